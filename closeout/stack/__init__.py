@@ -1,0 +1,5 @@
+"""The processes that make up an installation, and the data folder that they share."""
+
+
+class StackError(Exception):
+    """Something that the operator must put right. The message gives the cause and the cure."""
