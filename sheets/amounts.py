@@ -1,0 +1,147 @@
+"""Amounts as people type them. What has two readings is refused, never guessed."""
+
+import re
+from collections.abc import Iterable
+from decimal import Context, Decimal
+from enum import StrEnum
+
+from sheets.faults import AmbiguousError, quoted
+
+LIMIT = Decimal(10) ** 15
+RATE_PLACES = 12
+MAX_LENGTH = 80
+# Wide enough that no number of MAX_LENGTH characters is ever rounded.
+EXACT = Context(prec=2 * MAX_LENGTH)
+
+
+class NumberFormat(StrEnum):
+    """The mark that stands before the decimals."""
+
+    POINT = "point"
+    COMMA = "comma"
+
+
+_EXAMPLES = {NumberFormat.POINT: "1,250,000.50", NumberFormat.COMMA: "1.250.000,50"}
+_SYMBOLS = {"€": "EUR", "£": "GBP", "¥": "JPY", "$": "USD", "EURO": "EUR"}
+_LOOKALIKES = {
+    **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # full-width forms
+    **dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-"),
+    **dict.fromkeys(map(ord, "\u2018\u2019\u02bc\u00b4`"), "'"),
+    **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"), ""),
+}
+_CURRENCY = re.compile(r"[€£¥$]|(?<![A-Z])(?:EURO|[A-Z]{3})(?![A-Z])")
+_SIGNED = re.compile(r"\( ?(?P<bracketed>[^()]+?) ?\)|(?P<trailing>[^-+]+?) ?-|[-+]? ?(?P<rest>.+)")
+_NO_CENTS = re.compile(r"(?<=[0-9][.,])--?$")
+# Excel shows twelve digits or more like this, and saves just what it shows to a CSV file.
+_SHORTENED = re.compile(r"[1-9][.,][0-9]{5}E\+1[1-4]")
+
+
+def _grammar(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{group_mark}' ])\d{{3}}(?:(?P=mark)\d{{3}})*(?!.*E)"
+    return re.compile(
+        rf"(?=[{decimal_mark}]?\d)(?P<whole>{grouped}|\d*)"
+        rf"(?:[{decimal_mark}](?P<decimals>\d+))?(?P<exponent>E[-+]?\d{{1,2}})?",
+        re.ASCII,
+    )
+
+
+_GRAMMARS = {NumberFormat.POINT: _grammar(".", ","), NumberFormat.COMMA: _grammar(",", ".")}
+
+
+def parse_amount(
+    text: str,
+    *,
+    number_format: NumberFormat | None = None,
+    places: int = 2,
+    currency: str = "EUR",
+) -> Decimal:
+    """The amount that `text` spells, with exactly `places` decimals.
+
+    Raises ValueError with a message for the person who typed it.
+    """
+    if not text.strip():
+        raise ValueError("The amount is missing. Enter a number.")
+    found = readings(text)
+    if not found:
+        raise ValueError(f"{quoted(text)} is not a number. Write it like 1250000.50.")
+    body, named = _split_currency(text)
+    if named and _SYMBOLS.get(named, named) != currency and named + currency[2:] != "$D":
+        raise ValueError(f"{quoted(text)} is not in {currency}. Give the amount in {currency}.")
+    if _SHORTENED.search(body):
+        raise ValueError(
+            f"{quoted(text)} was shortened by a spreadsheet and has lost digits. "
+            "Write the number in full."
+        )
+    value = _choose(text, found, number_format)
+    if value.copy_abs() >= LIMIT:
+        raise ValueError(f"{quoted(text)} is too large. The limit is 15 digits (below 10^15).")
+    rounded = value.quantize(Decimal(1).scaleb(-places), context=EXACT)
+    if rounded != value:
+        cause = f"has more than {places} decimals" if places else "is not a whole number"
+        raise ValueError(f"{quoted(text)} {cause}. Round it.")
+    return rounded if rounded else rounded.copy_abs()
+
+
+def format_amount(amount: Decimal) -> str:
+    """An amount for people to read: "1,250,000.50". Further decimals are kept, never rounded."""
+    whole, _, decimals = f"{amount if amount else Decimal(0):,f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0'):0<2}"
+
+
+def format_number(number: Decimal) -> str:
+    """The shortest spelling with no exponent and no separators: "1250.5"."""
+    return f"{number.normalize(EXACT):f}" if number else "0"
+
+
+def readings(text: str) -> dict[NumberFormat, Decimal]:
+    """What `text` means in each number format that can read it."""
+    if len(text) > MAX_LENGTH:
+        return {}
+    body, _ = _split_currency(text)
+    signed = _SIGNED.fullmatch(_NO_CENTS.sub("00", body))
+    if not signed:
+        return {}
+    digits = signed["bracketed"] or signed["trailing"] or signed["rest"]
+    sign = "-" if signed["rest"] is None or body.startswith("-") else ""
+    found = {}
+    for number_format, grammar in _GRAMMARS.items():
+        if match := grammar.fullmatch(digits):
+            whole = match["whole"].replace(match["mark"] or " ", "")
+            decimals, exponent = match["decimals"] or "0", match["exponent"] or ""
+            found[number_format] = Decimal(f"{sign}{whole}.{decimals}{exponent}")
+    return found
+
+
+def detect_number_format(texts: Iterable[str]) -> NumberFormat | None:
+    """The format that a column's unambiguous cells agree on, if there is one."""
+    shown = {next(iter(found)) for found in map(readings, set(texts)) if len(found) == 1}
+    return shown.pop() if len(shown) == 1 else None
+
+
+def _split_currency(text: str) -> tuple[str, str]:
+    """The number in plain characters, and the currency that stood before or after it."""
+    text = " ".join(text.translate(_LOOKALIKES).upper().split())
+    match = _CURRENCY.search(text)
+    if not match:
+        return text, ""
+    before, after = text[: match.start()].strip(), text[match.end() :].strip()
+    if before.strip("-+(") and after.strip("-)"):
+        return text, ""
+    return before + after, match[0]
+
+
+def _choose(text: str, found: dict[NumberFormat, Decimal], chosen: NumberFormat | None) -> Decimal:
+    if chosen:
+        if chosen not in found:
+            raise ValueError(
+                f"{quoted(text)} is not in the chosen number format. "
+                f"Write it like {_EXAMPLES[chosen]}."
+            )
+        return found[chosen]
+    value, *others = sorted(set(found.values()), key=Decimal.copy_abs, reverse=True)
+    if others:
+        raise AmbiguousError(
+            f"{quoted(text)} could mean {format_number(value)} or {format_number(others[0])}.",
+            "Write it without a thousands separator, or with two decimals.",
+        )
+    return value

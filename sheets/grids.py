@@ -1,0 +1,78 @@
+"""A sheet's filled rows, tidied and within the limits, before any of them is called the header."""
+
+import re
+import unicodedata
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from sheets import limits
+from sheets.faults import refusal
+
+_SHARED_TEXTS = 50_000
+_EDGES = " \t\r\n\u200b\u200e\u200f\u2060\ufeff"
+_HARD_SPACES = re.compile("[\u00a0\u2007\u202f]")
+
+
+class StoredNumber(str):
+    """A workbook's number cell. Its point is a decimal point, whatever the person chose."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of any length. `numbers` has each one's place in the file, where empty rows count."""
+
+    name: str
+    rows: list[list[str]] = field(default_factory=list)
+    numbers: "array[int]" = field(default_factory=lambda: array("L"))
+
+
+def collect(numbered_rows: Iterable[tuple[int, list[str]]], *, name: str = "") -> Grid:
+    """Trim every cell, leave out empty rows, and stop at the first limit that is passed."""
+    grid = Grid(name)
+    width = 0
+    # Portfolios repeat most of their values: one object for each saves most of the memory.
+    shared: dict[str, str] = {}
+    for number, raw in numbered_rows:
+        row = list(map(str.strip, raw))
+        text = "".join(row)
+        if not text.isascii():
+            row = [cell if cell.isascii() else _tidy(cell) for cell in row]
+            text = "".join(row)
+        if not text:
+            continue
+        if len(row) > limits.MAX_COLUMNS:
+            if any(row[limits.MAX_COLUMNS :]):
+                raise refusal(limits.TOO_MANY_COLUMNS, row=number)
+            del row[limits.MAX_COLUMNS :]
+        if len(text) > limits.MAX_CELL_LENGTH and max(map(len, row)) > limits.MAX_CELL_LENGTH:
+            raise refusal(limits.CELL_TOO_LONG, row=number)
+        if len(shared) > _SHARED_TEXTS:
+            shared.clear()
+        row = list(map(shared.setdefault, row, row))
+        if name and StoredNumber in map(type, raw):
+            row = [a if type(a) is StoredNumber else b for a, b in zip(raw, row, strict=False)]
+        grid.rows.append(row)
+        grid.numbers.append(number)
+        width = max(width, len(row))
+        check_size(rows=len(grid.rows), columns=width)
+    return grid
+
+
+def check_size(*, rows: int, columns: int) -> None:
+    """Refuse a sheet that is too large even if a header and a title are among its rows."""
+    if rows > limits.MAX_ROWS + limits.MAX_ROWS_ABOVE_HEADER + 1:
+        raise refusal(limits.TOO_MANY_ROWS)
+    if rows * columns > limits.MAX_CELLS:
+        raise refusal(limits.TOO_MANY_CELLS)
+
+
+def filled(row: list[str]) -> int:
+    """How many of a row's cells hold something."""
+    return len(row) - row.count("")
+
+
+def _tidy(cell: str) -> str:
+    return unicodedata.normalize("NFC", _HARD_SPACES.sub(" ", cell)).strip(_EDGES)

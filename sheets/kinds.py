@@ -1,0 +1,201 @@
+"""The product's typed uploads, by name."""
+
+from dataclasses import replace
+
+from sheets.layouts import Column, Kind, Layout
+
+MEMBER_TYPES = ("clearing member", "FCM clearing member", "ISA Direct", "client", "bidding agent")
+
+_MEMBER = Column(
+    "Member ID",
+    Kind.ID,
+    aliases=("Member", "Member Code", "Clearing Member", "Clearing Member ID", "Firm ID"),
+    example="ALFA",
+    help="The firm's id at the clearing house.",
+)
+_GROUP = Column(
+    "Liquidation Group",
+    Kind.ID,
+    aliases=("Group", "Group ID", "Liquidation Group ID"),
+    example="RATES",
+    help="The group's id.",
+)
+_CURRENCY = Column(
+    "Currency", Kind.CURRENCY, aliases=("CCY",), example="EUR", help="Three letters."
+)
+_CLUSTER = Column(
+    "Bonds Cluster",
+    Kind.ID,
+    aliases=("Cluster", "Bond Cluster"),
+    example="CORE",
+    help="The cluster's id.",
+)
+_ACCOUNT = Column(
+    "Account", Kind.ID, aliases=("Account ID",), example="P1", help="The member's account."
+)
+
+
+def _optional(title: str, kind: Kind, example: str, help: str, *aliases: str) -> Column:
+    return Column(title, kind, required=False, aliases=aliases, example=example, help=help)
+
+
+def _contact(role: str, name: str, email: str, phone: str) -> tuple[Column, ...]:
+    return (
+        _optional(role, Kind.TEXT, name, f"The {role.lower()}'s name.", f"{role} Name"),
+        _optional(f"{role} E-mail", Kind.EMAIL, email, f"The {role.lower()}'s address."),
+        _optional(f"{role} Phone", Kind.TEXT, phone, f"The {role.lower()}'s number."),
+    )
+
+
+_REQUIREMENTS = Layout(
+    "requirements",
+    "Default fund requirements",
+    (
+        _MEMBER,
+        _GROUP,
+        Column(
+            "Requirement",
+            Kind.AMOUNT,
+            aliases=("Contribution Requirement",),
+            example="1250000.50",
+            help="The member's requirement for the group, in EUR.",
+        ),
+        replace(_CURRENCY, required=False, help="The currency of the trades that it is for."),
+    ),
+    key=("member_id", "liquidation_group", "currency"),
+)
+_GROUPS = Layout(
+    "groups",
+    "Liquidation groups",
+    (
+        _GROUP,
+        Column("Name", Kind.TEXT, True, ("Group Name",), "Rates", "The name that pages show."),
+        Column("Margin", Kind.AMOUNT, example="900000000.00", help="Of all members, in EUR."),
+    ),
+    key=("liquidation_group",),
+)
+_MEMBERS = Layout(
+    "members",
+    "Members and other firms",
+    (
+        _MEMBER,
+        Column("Name", Kind.TEXT, True, ("Member Name",), "Alfa Example Bank", "The legal name."),
+        Column(
+            "Type",
+            Kind.CHOICE,
+            aliases=("Member Type",),
+            example=MEMBER_TYPES[0],
+            help=f"One of: {', '.join(MEMBER_TYPES)}.",
+            choices=MEMBER_TYPES,
+        ),
+        _optional("Clearing Agent", Kind.ID, "", "For an ISA Direct member, its agent's id."),
+        _optional("LEI", Kind.LEI, "", "The Legal Entity Identifier."),
+        _optional("Street", Kind.TEXT, "1 Sample Street", "Street and number."),
+        _optional("Postcode", Kind.TEXT, "60000", "The postal code.", "Postal Code", "ZIP"),
+        _optional("City", Kind.TEXT, "Sampletown", "The town or city.", "Town"),
+        _optional("Country", Kind.TEXT, "DE", "The country."),
+        _optional("Licences", Kind.CODES, "RATES; EQUITY", "The groups it clears.", "Licenses"),
+        _optional("Currencies", Kind.CURRENCIES, "EUR; USD", "The currencies it clears."),
+        *_contact("Coordinator", "Kim Example", "kim@alfa.example", "069 5550 100"),
+        *_contact("Deputy", "Sam Example", "sam@alfa.example", "069 5550 101"),
+        _optional("Bond Currencies", Kind.CURRENCIES, "EUR", "From its Bonds Trading Sheet."),
+    ),
+    key=("member_id",),
+)
+_ACTIVITY = Layout(
+    "activity",
+    "Activity in the last three months",
+    (
+        _MEMBER,
+        _GROUP,
+        _CURRENCY,
+        Column("Trades", Kind.WHOLE_NUMBER, example="120", help="The number of trades booked."),
+        Column(
+            "Notional",
+            Kind.AMOUNT,
+            example="450000000.00",
+            help="The average notional, in the row's currency.",
+            in_row_currency=True,
+        ),
+        Column("Margin", Kind.AMOUNT, example="8200000.00", help="The average margin, in EUR."),
+        replace(_CLUSTER, required=False, example="", help="For repos, the cluster's id."),
+    ),
+    key=("member_id", "liquidation_group", "currency", "bonds_cluster"),
+)
+_BONDS = Layout(
+    "bonds",
+    "Bonds to auction",
+    (
+        Column("ISIN", Kind.ISIN, example="XS0000000009", help="The bond's ISIN."),
+        _CLUSTER,
+        _CURRENCY,
+        Column(
+            "Nominal",
+            Kind.AMOUNT,
+            example="50000000.00",
+            help="The nominal amount on sale, in the row's currency.",
+            in_row_currency=True,
+        ),
+        Column("Units", Kind.WHOLE_NUMBER, example="10", help="How many units it makes.", least=1),
+        _optional("Name", Kind.TEXT, "Example Republic 2% 2035", "The bond's name."),
+    ),
+    key=("isin",),
+)
+_POSITIONS = Layout(
+    "positions",
+    "Open positions",
+    (
+        _MEMBER,
+        _ACCOUNT,
+        Column("Product", Kind.ID, True, ("Product ID",), "FUT-2031", "The contract's id."),
+        Column("Contracts", Kind.SIGNED_WHOLE_NUMBER, example="-250", help="Negative if short."),
+    ),
+    key=("member_id", "account", "product"),
+)
+_MARGINS = Layout(
+    "margins",
+    "Average margins",
+    (
+        _MEMBER,
+        _ACCOUNT,
+        Column("Product Type", Kind.ID, example="EUR swaps", help="The type of product."),
+        Column("Average Margin", Kind.AMOUNT, example="8200000.00", help="Of 3 months, in EUR."),
+        _optional("Supplementary Margin", Kind.AMOUNT, "0.00", "The part that does not count."),
+    ),
+    key=("member_id", "account", "product_type"),
+)
+_CLAIMS = Layout(
+    "claims",
+    "Net claims",
+    (
+        _MEMBER,
+        Column("Netting Set", Kind.ID, example="OWN", help="The netting set's id."),
+        Column("Amount", Kind.SIGNED_AMOUNT, example="-310000.00", help="The net claim, in EUR."),
+    ),
+    key=("member_id", "netting_set"),
+)
+# A member may pay in several parts, so rows may repeat.
+_PAYMENTS = Layout(
+    "payments",
+    "Payments received",
+    (
+        _MEMBER,
+        Column("Amount", Kind.AMOUNT, example="500000.00", help="What was paid, in EUR."),
+        _optional("Value Date", Kind.DATE, "2026-03-31", "The day it was credited.", "Date"),
+    ),
+)
+
+LAYOUTS = {
+    layout.name: layout
+    for layout in (
+        _REQUIREMENTS,
+        _GROUPS,
+        _MEMBERS,
+        _ACTIVITY,
+        _BONDS,
+        _POSITIONS,
+        _MARGINS,
+        _CLAIMS,
+        _PAYMENTS,
+    )
+}

@@ -1,0 +1,126 @@
+"""The process that unpacks one workbook for `sheets.workbooks`.
+
+It reads the file from standard input and writes a JSON array a line: `["row", sheet, number,
+cells]`, `["hidden", sheet]`, or `["refused", message]`. Number cells stay JSON numbers.
+"""
+
+import io
+import json
+import math
+import resource
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, time, timedelta
+
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from sheets import limits
+from sheets.faults import SheetError, refusal
+from sheets.workbooks import DAMAGED, PROTECTED, TOO_FAR
+from sheets.xlsx_display import Displays, read_displays
+
+Cell = str | int | float
+
+
+def main(*, memory_bytes: int, seconds: int) -> None:
+    data = sys.stdin.buffer.read()
+    _cap(resource.RLIMIT_CORE, 0)
+    _cap(resource.RLIMIT_AS, memory_bytes)
+    _cap(resource.RLIMIT_CPU, seconds)
+    try:
+        written = 0
+        for event in _events(data):
+            written += sys.stdout.write(json.dumps(event) + "\n")
+            if written > limits.MAX_UNPACKED_BYTES:
+                raise refusal(limits.TOO_LARGE_UNPACKED)
+        return
+    except SheetError as error:
+        message = str(error)
+    except PasswordError:
+        message = PROTECTED
+    except MemoryError:
+        message = TOO_FAR
+    except BaseException as error:  # a panic in Rust is no Exception
+        message = TOO_FAR if "limit" in str(error).lower() else DAMAGED
+    print(json.dumps(["refused", message]))
+
+
+def _cap(kind: int, value: int) -> None:
+    soft, hard = resource.getrlimit(kind)
+    if soft == resource.RLIM_INFINITY or value < soft:
+        with suppress(ValueError, OSError):  # macOS has no cap on address space
+            resource.setrlimit(kind, (value, hard))
+
+
+def _events(data: bytes) -> Iterator[list[object]]:
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    # The checksums also expose a part that is larger than the archive declares.
+    if archive and archive.testzip():
+        raise refusal(DAMAGED)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    cells = 0
+    for index, entry in enumerate(workbook.sheets_metadata):
+        if entry.typ != SheetTypeEnum.WorkSheet:
+            continue
+        if entry.visible != SheetVisibleEnum.Visible:
+            yield ["hidden", entry.name]
+            continue
+        sheet = workbook.get_sheet_by_index(index)
+        if sheet.width > limits.MAX_COLUMNS:
+            raise refusal(limits.TOO_MANY_COLUMNS)
+        if sheet.height > limits.MAX_ROWS + limits.MAX_ROWS_ABOVE_HEADER + 1:
+            raise refusal(limits.TOO_MANY_ROWS)
+        cells += sheet.width * sheet.height
+        if cells > limits.MAX_CELLS:
+            raise refusal(TOO_FAR)
+        displays = read_displays(archive, entry.name) if archive else {}
+        for number, row in _rows(sheet, displays):
+            yield ["row", entry.name, number, row]
+
+
+def _rows(sheet: CalamineSheet, displays: Displays) -> Iterator[tuple[int, list[Cell]]]:
+    if sheet.start is None:
+        return
+    # The library starts at the sheet's first row, but at the first column that is used.
+    _, left = sheet.start
+    for index, values in enumerate(sheet.iter_rows()):
+        if values.count("") == len(values) and index not in displays:
+            continue
+        row = [value if type(value) is str else _cell(value) for value in values]
+        for column, display in displays.get(index, {}).items():
+            if 0 <= column - left < len(row):
+                row[column - left] = display(row[column - left])
+        yield index + 1, row
+
+
+def _cell(value: object) -> Cell:
+    match value:
+        case bool():
+            return "TRUE" if value else "FALSE"
+        case float() if not math.isfinite(value):
+            return "#NUM!"
+        case float():
+            return int(value) if value.is_integer() and abs(value) < 2**53 else value
+        case int():
+            return value
+        case datetime():
+            rounded = (value + timedelta(microseconds=500)).isoformat(" ", "milliseconds")
+            return rounded.removesuffix(".000").removesuffix(" 00:00:00")
+        case time():
+            return value.isoformat("milliseconds").removesuffix(".000")
+        case timedelta():
+            minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+            return f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
+
+
+if __name__ == "__main__":
+    main(memory_bytes=int(sys.argv[1]), seconds=int(sys.argv[2]))
