@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 
+from rulebook.editions import Step
+
 CCP = "CCP"
 """The payer's id where the clearing house's own money pays."""
 
@@ -121,6 +123,7 @@ class Case:
     defaulted: str
     dedicated_amount: Decimal
     ssitg: Decimal = ZERO
+    ssitg_after: Step | None = None
     further_dedicated_used: Decimal = ZERO
     indemnity: Indemnity | None = None
     recovered: Decimal = ZERO
@@ -141,3 +144,17 @@ class Case:
         """The Member in default. When an ISA Direct member fails, its agent survives."""
         defaulted = self.defaulted_contribution
         return None if defaulted.isa_direct else defaulted.member
+
+    @property
+    def members(self) -> frozenset[str]:
+        return frozenset(each.member for each in self.contributions)
+
+    @property
+    def assessable(self) -> tuple[Contribution, ...]:
+        """The contributions that are liable to assessment (FCM Default Rules 3.3.1)."""
+        in_default = self.defaulted_member
+        return tuple(
+            each
+            for each in self.contributions
+            if each.id != self.defaulted and each.member != in_default and not each.exempt
+        )

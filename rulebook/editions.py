@@ -9,8 +9,13 @@ from enum import StrEnum
 FURTHER_DEDICATED_AMOUNT = Decimal("300000000.00")
 """The most that the CCP adds to assessments, over all defaults (FCM Default Rules 3.3)."""
 
+LIABILITY_CAP = 2
+"""Assessments in one Capped Period total at most this many times the requirement."""
+
 
 class Step(StrEnum):
+    """One layer of money. It is direct, serving each group from its own slices, or a remainder."""
+
     DEFAULTER = "defaulter"
     DEFAULTER_REMAINDER = "defaulter_remainder"
     INDEMNITY = "indemnity"
@@ -29,6 +34,19 @@ class Step(StrEnum):
     FURTHER_JUNIOR = "further_junior"
     FURTHER_STANDARD = "further_standard"
 
+
+REMAINDER_OF: Mapping[Step, Step] = {
+    Step.DEFAULTER_REMAINDER: Step.DEFAULTER,
+    Step.AGENT_FURTHER_REMAINDER: Step.AGENT_FURTHER,
+    Step.DEDICATED_REMAINDER: Step.DEDICATED,
+    Step.JUNIOR_REMAINDER: Step.JUNIOR,
+    Step.STANDARD_REMAINDER: Step.STANDARD,
+    Step.SSITG_REMAINDER: Step.SSITG,
+    Step.SENIOR_REMAINDER: Step.SENIOR,
+}
+"""Each remainder step, with the direct step whose leftovers it pools."""
+
+SSITG_STEPS = (Step.SSITG, Step.SSITG_REMAINDER)
 
 TITLES: Mapping[Step, str] = {
     Step.DEFAULTER: "Defaulter's contribution",
@@ -138,6 +156,17 @@ def edition_on(day: date) -> str:
             f"The first took effect on {min(EDITIONS)}."
         )
     return max(in_force)
+
+
+def ssitg_places(edition: str) -> list[Step]:
+    """The steps that a moved SSITG may follow (FCM Default Rules 3.1.3 (2)).
+
+    It never goes ahead of the money that was provided for the defaulter itself.
+    """
+    steps = list(EDITIONS[edition].steps)
+    if Step.SSITG not in steps:
+        return []
+    return [step for step in steps[steps.index(Step.DEDICATED) - 1 :] if step not in SSITG_STEPS]
 
 
 def citation(edition: str, paragraph: int) -> str:

@@ -1,0 +1,53 @@
+"""From a case to its outcome. The server, a replay and every what-if call `decide`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from rulebook import waterfall
+from rulebook.bidding import Award, awards
+from rulebook.case import Case
+from rulebook.conduct import Conduct, conduct
+from rulebook.loss import after_surpluses, net_losses
+from rulebook.money import amount
+from rulebook.slices import slices
+from rulebook.standing import Standing, standings
+from rulebook.waterfall import Entry, Repayment
+
+__all__ = ["Entry", "Outcome", "Repayment", "Standing", "decide"]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Outcome:
+    """What a case comes to. Entries are in running order, and repayments in reverse."""
+
+    awards: tuple[Award, ...]
+    conduct: tuple[Conduct, ...]
+    standings: tuple[Standing, ...]
+    losses: Mapping[str, Decimal]
+    entries: tuple[Entry, ...]
+    uncovered: Mapping[str, Decimal]
+    repayments: tuple[Repayment, ...]
+
+
+def decide(case: Case) -> Outcome:
+    """Apply the rules to a case in which `rulebook.casefile.case_faults` finds nothing."""
+    verdicts = tuple(
+        verdict for auction in case.auctions for verdict in conduct(auction, case.contributions)
+    )
+    in_line = tuple(standings(case.auctions, verdicts))
+    losses = after_surpluses(net_losses(case))
+    money = slices(case, verdicts, in_line)
+    given, uncovered = waterfall.cover(
+        losses, steps=waterfall.running_order(case), sizes=waterfall.sizes(money)
+    )
+    entries = tuple(waterfall.entries(given, slices=money, edition=case.edition))
+    return Outcome(
+        awards=tuple(award for auction in case.auctions for award in awards(auction)),
+        conduct=verdicts,
+        standings=in_line,
+        losses={group: amount(loss) for group, loss in losses.items()},
+        entries=entries,
+        uncovered={group: amount(loss) for group, loss in uncovered.items()},
+        repayments=tuple(waterfall.repayments(case, entries)),
+    )

@@ -1,0 +1,114 @@
+"""Where a Member's money stands in line, from its conduct in all of a group's auctions.
+
+FCM Default Rules 4.2 (2) and 3.2.1.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from rulebook.bidding import units_won
+from rulebook.case import Auction, Kind
+from rulebook.conduct import Conduct, units_held_against
+from rulebook.money import ratio
+
+Seat = tuple[str, str]
+"""A Member and a group."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class HedgingRatios:
+    """One Member's units in one group's auctions, and the ratios that follow from them."""
+
+    minimum: int = 0
+    missed: int = 0
+    won: int = 0
+    dm_minimum: int = 0
+    dm_won: int = 0
+
+    @property
+    def non_bidding(self) -> Fraction:
+        return ratio(self.missed, self.minimum)
+
+    @property
+    def winning(self) -> Fraction:
+        return ratio(self.won, self.minimum)
+
+    @property
+    def remedied(self) -> Fraction:
+        return min(ratio(self.dm_won, self.dm_minimum), self.non_bidding)
+
+    @property
+    def fraction(self) -> Fraction:
+        """The share that missed hedging bids juniorise, after wins in DM auctions."""
+        return self.non_bidding - self.remedied
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """The shares of a Member's slices for a group that pay early and late."""
+
+    member: str
+    group: str
+    junior: Fraction
+    senior: Fraction
+
+    @property
+    def standard(self) -> Fraction:
+        return 1 - self.junior - self.senior
+
+
+def hedging_ratios(auctions: Iterable[Auction], *, member: str, group: str) -> HedgingRatios:
+    """One Member's ratios in one group. They are all 0 if it had no duty to hedge."""
+    in_group = (auction for auction in auctions if auction.group == group)
+    return _hedging_ratios(in_group).get((member, group), HedgingRatios())
+
+
+def dm_fractions(auctions: Iterable[Auction], verdicts: Iterable[Conduct]) -> dict[Seat, Fraction]:
+    """The sum of each Member's junior fractions in a group, at most 1, where it is not 0."""
+    group_of = {auction.id: auction.group for auction in auctions}
+    sums: dict[Seat, Fraction] = {}
+    for verdict in verdicts:
+        if verdict.fraction:
+            seat = verdict.member, group_of[verdict.auction]
+            sums[seat] = min(sums.get(seat, 0) + verdict.fraction, Fraction(1))
+    return sums
+
+
+def standing(*, member: str, group: str, hedging: HedgingRatios, dm_fraction: Fraction) -> Standing:
+    """Hedging wins shield money from poor DM bids, but not from missed hedging bids."""
+    senior = min(hedging.winning, 1 - hedging.fraction)
+    junior = min(hedging.fraction + dm_fraction, 1 - senior)
+    return Standing(member, group, junior, senior)
+
+
+def standings(auctions: tuple[Auction, ...], verdicts: Iterable[Conduct]) -> list[Standing]:
+    """Every standing that is not wholly standard."""
+    hedging = _hedging_ratios(auctions)
+    dm = dm_fractions(auctions, verdicts)
+    found = (
+        standing(
+            member=member,
+            group=group,
+            hedging=hedging.get((member, group), HedgingRatios()),
+            dm_fraction=dm.get((member, group), Fraction(0)),
+        )
+        for member, group in sorted(hedging.keys() | dm.keys())
+    )
+    return [each for each in found if each.junior or each.senior]
+
+
+def _hedging_ratios(auctions: Iterable[Auction]) -> dict[Seat, HedgingRatios]:
+    units: dict[Seat, Counter[str]] = defaultdict(Counter)
+    for auction in auctions:
+        if auction.kind == Kind.BONDS:
+            continue
+        won, missed = units_won(auction), units_held_against(auction)
+        for member, minimum in auction.duties.items():
+            tally = units[member, auction.group]
+            if auction.kind == Kind.HEDGING:
+                tally.update(minimum=minimum, missed=missed[member], won=min(won[member], minimum))
+            else:
+                tally.update(dm_minimum=minimum, dm_won=won[member])
+    return {seat: HedgingRatios(**tally) for seat, tally in units.items() if tally["minimum"]}
