@@ -84,6 +84,11 @@ class DataFolder:
         return self.path / "secret-key"
 
     @property
+    def unfinished_demo(self) -> Path:
+        """There from a demo's first migration until the database itself says that it is one."""
+        return self.path / "unfinished-demo"
+
+    @property
     def address_file(self) -> Path:
         """Where the server last answered, for the links that other commands write."""
         return self.run / "address"

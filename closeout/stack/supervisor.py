@@ -4,14 +4,14 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from types import FrameType
 from typing import Self
 
 from closeout.stack.folder import write_atomically
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 STEADY_SECONDS = 10
 LONGEST_PAUSE_SECONDS = 5
 
@@ -115,17 +115,22 @@ class Supervisor:
 
 
 class StopRequest:
-    """Notes SIGINT, SIGTERM and SIGHUP, for a loop that ends in its own time."""
+    """Notes a signal to stop, for a loop that ends in its own time."""
 
     def __init__(self) -> None:
         self.received = False
-        for number in STOP_SIGNALS:
-            # Under nohup, a hang-up is meant to pass unnoticed.
-            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-                signal.signal(number, self._receive)
+        on_stop_signals(self._receive)
 
     def _receive(self, *details: object) -> None:
         self.received = True
+
+
+def on_stop_signals(handler: Callable[[int, FrameType | None], object]) -> None:
+    signal.signal(signal.SIGINT, handler)
+    signal.signal(signal.SIGTERM, handler)
+    # Under nohup, a hang-up is meant to pass unnoticed.
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, handler)
 
 
 def python(module: str, *arguments: str) -> list[str]:

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: setup demo test test-deploy lint bench
+
+setup: $(INSTALLED)
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"Closeout needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --require-hashes -r requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	touch $@
+
+# ARGS goes to the command, as in: make demo ARGS="--port 8080"
+demo: setup
+	exec $(BIN)/closeout demo $(ARGS)
+
+test: setup
+	$(BIN)/python -m tests.support.chromium
+	$(BIN)/pytest -n 2 $(ARGS)
+
+# Needs nginx. It runs the commands and the proxy of docker-compose.yml as plain processes.
+test-deploy: setup
+	$(BIN)/pytest deploy/tests $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run
+
+bench: setup
+	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,0 +1,107 @@
+"""`closeout demo`: the whole server on loopback, with sample firms and their sign-ins."""
+
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from closeout.commands import add_data_option, add_port_option
+from closeout.stack import ROLES, StackError
+from closeout.stack.folder import DataFolder, write_atomically
+
+if TYPE_CHECKING:
+    from closeout.stack.installation import Installation
+    from rulebook.case import Case
+
+HELP = "Run the server on this machine alone, with sample firms and a default under way."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_data_option(parser)
+    add_port_option(parser)
+    parser.add_argument(
+        "--case",
+        type=Path,
+        metavar="FILE",
+        help="take the firms, the fund and the default from this case file",
+    )
+
+
+def run(args: Namespace) -> int:
+    case = None
+    if args.case and (case := _read(args.case)) is None:
+        return 2
+
+    os.environ["CLOSEOUT_DEMO"] = "1"
+    os.environ.pop("CLOSEOUT_URL", None)
+    folder = DataFolder.open(args.data)
+    logins_file = folder.path / "logins.json"
+    with folder.claim(*ROLES):
+        # Scripts wait for this file, so it goes before anything slow, even an import.
+        logins_file.unlink(missing_ok=True)
+        from closeout.stack.server import prepared
+
+        with prepared(folder, host="127.0.0.1", port=args.port) as server:
+            logins = _fill(server.installation, case)
+
+            def announce() -> None:
+                write_atomically(logins_file, json.dumps(logins, indent=2) + "\n")
+                print(_welcome(server.address, logins, logins_file), flush=True)
+
+            server.run(on_ready=announce)
+    return 0
+
+
+def _read(path: Path) -> "Case | None":
+    """The case in the file, or None once its faults are printed."""
+    from rulebook.casefile import MAX_BYTES, CaseFileError, read_case
+
+    try:
+        with path.open("rb") as file:
+            return read_case(file.read(MAX_BYTES + 1))
+    except OSError as error:
+        raise StackError(f"{path}: {error.strerror}. Give --case a case file.") from error
+    except CaseFileError as error:
+        for fault in error.faults:
+            print(f"{path}: {fault}", file=sys.stderr)
+        return None
+
+
+def _fill(installation: "Installation", case: "Case | None") -> Mapping[str, Any]:
+    from closeout.demo import NotADemo, prepare
+
+    refusal = StackError(
+        f"{installation.folder.path} holds a real installation, which the demo leaves alone. "
+        "Give the demo another --data folder, with DATABASE_URL unset."
+    )
+    if installation.is_empty():
+        installation.folder.unfinished_demo.touch()
+    elif not installation.is_demo():
+        raise refusal
+    installation.migrate()
+    try:
+        logins = prepare(case)
+    except NotADemo:
+        raise refusal from None
+    installation.folder.unfinished_demo.unlink(missing_ok=True)
+    return logins
+
+
+def _welcome(address: str, logins: Mapping[str, Any], logins_file: Path) -> str:
+    people = [*(("Staff", login) for login in logins["staff"]), *logins["firms"].items()]
+    rows = [("Who", "Username", "Password")]
+    rows += [(who, login["username"], login["password"]) for who, login in people]
+    who_width, name_width = (max(len(row[column]) for row in rows) for column in (0, 1))
+    table = [f"  {who:{who_width}}  {name:{name_width}}  {word}" for who, name, word in rows]
+    return "\n".join(
+        [
+            f"Closeout is ready at {address}",
+            "",
+            *table,
+            "",
+            f"These and the API tokens are in {logins_file}. Ctrl-C stops the demo.",
+        ]
+    )

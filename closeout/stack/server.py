@@ -1,0 +1,138 @@
+"""The server proper: Daphne, the worker and beat, under one supervisor."""
+
+import os
+import signal
+import socket
+import sys
+import time
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from http.client import HTTPConnection, HTTPException
+from urllib.parse import urlsplit
+
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from closeout.stack import ROLES, StackError, installation
+from closeout.stack.folder import DataFolder, write_atomically
+from closeout.stack.listener import allow_many_sockets, listen, local_address
+from closeout.stack.supervisor import Program, StopRequest, Supervisor, on_stop_signals, python
+
+WORKER_THREADS = 4
+
+# A program that dies this often before the server is ready will not get better by itself.
+EARLY_DEATHS = 3
+SLOW_START_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Server:
+    installation: installation.Installation
+    roles: Collection[str]
+    listener: socket.socket | None
+    workers: int
+
+    @property
+    def address(self) -> str:
+        return os.environ["CLOSEOUT_URL"]
+
+    def run(self, *, on_ready: Callable[[], None]) -> None:
+        """Keep everything running until a signal says stop."""
+        folder = self.installation.folder
+        installation.disconnect()
+        if self.listener:
+            write_atomically(folder.address_file, self.address + "\n")
+            for left_by_a_crash in folder.run.glob("daphne-*.pid"):
+                left_by_a_crash.unlink()
+        stop = StopRequest()
+        with Supervisor(self._programs(), pid_folder=folder.run) as supervisor:
+            if self._await_readiness(supervisor, stop):
+                on_ready()
+            while not stop.received:
+                supervisor.tend()
+                time.sleep(0.1)
+
+    def _programs(self) -> Iterator[Program]:
+        celery = python("celery", "--app=closeout.celery:app", "--quiet")
+        if self.listener:
+            descriptor = self.listener.fileno()
+            command = python("closeout.stack.web", str(descriptor))
+            for number in range(1, self.workers + 1):
+                yield Program(name=f"daphne-{number}", command=command, pass_fds=[descriptor])
+        if "worker" in self.roles:
+            options = [
+                f"--hostname={_worker_name()}",
+                "--pool=threads",
+                f"--concurrency={WORKER_THREADS}",
+                "--without-gossip",
+                "--without-heartbeat",
+                "--without-mingle",
+            ]
+            yield Program(name="worker", command=[*celery, "worker", *options])
+        if "beat" in self.roles:
+            schedule = self.installation.folder.run / "beat-schedule"
+            # Beat holds nothing that matters, and heeds a gentler signal only when it next wakes.
+            command = [*celery, "beat", f"--schedule={schedule}"]
+            yield Program(name="beat", command=command, stop_signal=signal.SIGKILL)
+
+    def _await_readiness(self, supervisor: Supervisor, stop: StopRequest) -> bool:
+        awaited: dict[str, Callable[[], bool]] = {}
+        if self.listener:
+            awaited["/readyz"] = self._web_is_ready
+        if "worker" in self.roles:
+            awaited["the worker"] = _worker_answers
+        complain_at = time.monotonic() + SLOW_START_SECONDS
+        while not stop.received:
+            supervisor.tend()
+            for name, deaths in supervisor.early_deaths.items():
+                if deaths >= EARLY_DEATHS:
+                    raise StackError(f"{name} does not start. Its own message is above.")
+            awaited = {name: is_ready for name, is_ready in awaited.items() if not is_ready()}
+            if not awaited:
+                return True
+            if time.monotonic() > complain_at:
+                print(f"closeout: still waiting for {' and '.join(awaited)}.", file=sys.stderr)
+                complain_at += SLOW_START_SECONDS
+            time.sleep(0.1)
+        return False
+
+    def _web_is_ready(self) -> bool:
+        assert self.listener is not None
+        connection = HTTPConnection(urlsplit(local_address(self.listener)).netloc, timeout=3)
+        try:
+            connection.request("GET", "/readyz", headers={"Host": urlsplit(self.address).netloc})
+            return connection.getresponse().status == 200
+        except (OSError, HTTPException):
+            return False
+        finally:
+            connection.close()
+
+
+@contextmanager
+def prepared(
+    folder: DataFolder, *, host: str, port: int, workers: int = 1, roles: Collection[str] = ROLES
+) -> Iterator[Server]:
+    """A server with its port and its services, and none of its own programs running yet."""
+    on_stop_signals(signal.default_int_handler)
+    allow_many_sockets()
+    with ExitStack() as stack:
+        listener = stack.enter_context(listen(host, port)) if "web" in roles else None
+        if listener and not os.environ.get("CLOSEOUT_URL"):
+            os.environ["CLOSEOUT_URL"] = local_address(listener)
+        opened = stack.enter_context(installation.opened(folder.path))
+        yield Server(opened, roles, listener, workers)
+
+
+def _worker_name() -> str:
+    """Different for each server, even where several share a machine and a broker."""
+    return f"worker-{os.getpid()}@{socket.gethostname()}"
+
+
+def _worker_answers() -> bool:
+    from closeout.celery import app
+
+    try:
+        return bool(app.control.ping([_worker_name()], timeout=0.3))
+    except (OperationalError, RedisError):
+        return False
