@@ -1,0 +1,1 @@
+"""Default cases, and the auctions that sell a defaulter's portfolio."""

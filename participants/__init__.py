@@ -1,0 +1,1 @@
+"""Firms, their people and their appointments, and the notices that reach them."""

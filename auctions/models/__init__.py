@@ -1,0 +1,40 @@
+from auctions.models.auctions import Auction, Event, Invitation, Presence, State, TermsVersion
+from auctions.models.bids import Award, Bar, Bid, LateBid, ReceiptKey, Voiding
+from auctions.models.cases import Case, CaseGroup, IndependentTrade, TradeRestriction
+from auctions.models.hedging import HedgingAgreement, Survey, SurveyAnswer
+from auctions.models.portfolios import Portfolio, PortfolioBlock, StoredFile
+from auctions.models.replies import (
+    Declaration,
+    ReleaseRequest,
+    ResidualOffer,
+    SpreadRecommendation,
+)
+
+__all__ = [
+    "Auction",
+    "Award",
+    "Bar",
+    "Bid",
+    "Case",
+    "CaseGroup",
+    "Declaration",
+    "Event",
+    "HedgingAgreement",
+    "IndependentTrade",
+    "Invitation",
+    "LateBid",
+    "Portfolio",
+    "PortfolioBlock",
+    "Presence",
+    "ReceiptKey",
+    "ReleaseRequest",
+    "ResidualOffer",
+    "SpreadRecommendation",
+    "State",
+    "StoredFile",
+    "Survey",
+    "SurveyAnswer",
+    "TermsVersion",
+    "TradeRestriction",
+    "Voiding",
+]

@@ -1,0 +1,251 @@
+import secrets
+from enum import Enum
+
+import pgtrigger
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from auctions.models.cases import Case
+from auctions.models.portfolios import Portfolio
+from doors.columns import MoneyField, RandomId, append_only, choices_of
+from doors.refusals import Refused
+from participants.models import Firm, Group
+from rulebook import bidding
+from rulebook.case import Capacity, Kind
+
+KINDS = [("dm", "DM auction"), ("hedging", "Hedging auction"), ("bonds", "Bonds auction")]
+
+
+class State(models.TextChoices):
+    DRAFT = "draft"
+    PUBLISHED = "published"
+    OPEN = "open"
+    CLOSED = "closed"
+    ACCEPTED = "accepted"
+    SETTLED = "settled"
+    CANCELLED = "cancelled"
+
+
+class Event(Enum):
+    """All that can happen to an auction: how it is worded, and the states that allow it."""
+
+    EDIT = "be edited", State.DRAFT
+    PUBLISH = "be published", State.DRAFT
+    AMEND = "be amended or extended", State.PUBLISHED, State.OPEN
+    REVOKE = "have a bid revoked", State.OPEN
+    VOID = "have a bid voided", State.OPEN, State.CLOSED
+    ENTER = "take a bid that came by e-mail", State.OPEN, State.CLOSED
+    REOPEN = "be re-opened", State.CLOSED
+    CANCEL = "be cancelled", State.PUBLISHED, State.OPEN, State.CLOSED
+    ACCEPT = "be accepted", State.CLOSED
+    RESIDUAL = "have a residual settlement", State.ACCEPTED
+    SETTLE = "be settled", State.ACCEPTED
+
+    def __init__(self, wording: str, *states: State) -> None:
+        self.wording, self.states = wording, states
+
+
+def toss() -> bool:
+    return secrets.choice([True, False])
+
+
+class Auction(RandomId):
+    LIVE = (State.PUBLISHED, State.OPEN)
+    DECIDED = (State.ACCEPTED, State.SETTLED)
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="auctions")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="+")
+    kind = models.TextField(choices=KINDS)
+    name = models.TextField()
+    state = models.TextField(choices=State, default=State.DRAFT, db_index=True)
+    version = models.PositiveIntegerField(default=1, help_text="Of the terms.")
+    revision = models.PositiveIntegerField(default=0, help_text="Rises with each change, not bid.")
+
+    units = models.PositiveIntegerField(default=1)
+    discloses_units = models.BooleanField(default=False)
+    currency = models.CharField(max_length=3, default="EUR")
+    fx = models.DecimalField(max_digits=27, decimal_places=12, default=1)
+    margin = MoneyField(null=True)
+    max_spread = MoneyField(null=True)
+    isin = models.CharField(max_length=12, blank=True)
+    cluster = models.TextField(blank=True)
+    asks_deletion = models.BooleanField(default=False)
+    note = models.TextField(blank=True, help_text="Further terms.")
+
+    commences_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+    accepts_at = models.DateTimeField()
+    announces_at = models.DateTimeField()
+    settles_at = models.DateTimeField()
+
+    portfolio = models.ForeignKey(
+        Portfolio, models.PROTECT, null=True, related_name="+", help_text="One real unit."
+    )
+    shown = models.ForeignKey(
+        Portfolio, models.PROTECT, null=True, related_name="+", help_text="What bidders see."
+    )
+    leftover = models.ForeignKey(Portfolio, models.PROTECT, null=True, related_name="+")
+    draws_mirror = models.BooleanField(default=toss, help_text="Secret until acceptance.")
+
+    created_at = models.DateTimeField(default=timezone.now)
+    reminded_at = models.DateTimeField(null=True)
+    closed_at = models.DateTimeField(null=True, help_text="From then on staff could see prices.")
+    announced_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["expires_at", "name", "id"]
+        constraints = [
+            models.CheckConstraint(
+                name="times_in_order",
+                condition=Q(commences_at__lte=F("expires_at"))
+                & Q(expires_at__lte=F("accepts_at"))
+                & Q(accepts_at__lte=F("announces_at"))
+                & Q(announces_at__lte=F("settles_at")),
+            ),
+            models.CheckConstraint(
+                name="margin_only_for_one_dm_unit",
+                condition=Q(margin=None) | Q(margin__gt=0, kind=Kind.DM.value, units=1),
+            ),
+            models.CheckConstraint(
+                name="hedging_is_two_way",
+                condition=~Q(kind=Kind.HEDGING.value, max_spread=None),
+            ),
+            models.CheckConstraint(name="something_on_sale", condition=Q(units__gte=1, fx__gt=0)),
+        ]
+        triggers = [pgtrigger.ReadOnly(name="drawn_once", fields=["case", "draws_mirror"])]
+
+    def __str__(self) -> str:
+        return self.case.marked(self.name)
+
+    def get_absolute_url(self) -> str:
+        return reverse("auction", args=[self.id])
+
+    @property
+    def chain(self) -> str:
+        return f"auction:{self.id}"
+
+    @property
+    def is_two_way(self) -> bool:
+        return self.max_spread is not None
+
+    @property
+    def is_single_unit(self) -> bool:
+        """Only a margin marks the format: else how many units are on sale may be a secret."""
+        return self.margin is not None
+
+    @property
+    def is_live(self) -> bool:
+        return self.state in self.LIVE
+
+    @property
+    def is_decided(self) -> bool:
+        return self.state in self.DECIDED
+
+    @property
+    def is_unsealed(self) -> bool:
+        """Whether staff may see prices. Those of an auction cancelled while open stay sealed."""
+        return self.closed_at is not None and not self.is_live
+
+    @property
+    def allows(self) -> set[str]:
+        """The names of the events allowed now, for templates."""
+        return {event.name for event in Event if self.state in event.states}
+
+    def require(self, event: Event) -> None:
+        if self.state not in event.states:
+            raise Refused(
+                f"This auction is {'a draft' if self.state == State.DRAFT else self.state}. "
+                f"It can {event.wording} only while it is {' or '.join(event.states)}."
+            )
+
+
+class Invitation(RandomId):
+    """A firm's place in an auction, in one capacity. A mandatory one carries the firm's duty."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="invitations")
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    capacity = models.TextField(choices=choices_of(Capacity))
+    appointer = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
+    minimum_units = models.PositiveIntegerField(
+        default=0, help_text="0 where there is no duty, or it was lifted."
+    )
+
+    class Meta:
+        ordering = ["firm_id", "-minimum_units", "capacity", "appointer_id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="invited_once",
+                fields=["auction", "firm", "capacity", "appointer"],
+                nulls_distinct=False,
+            ),
+            models.CheckConstraint(
+                name="only_mandatory_has_a_duty",
+                condition=Q(minimum_units=0) | Q(capacity=Capacity.MANDATORY.value),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        role = CAPACITY_NAMES[Capacity(self.capacity)]
+        return f"{role} for {self.appointer}" if self.appointer_id else role
+
+    @property
+    def bound_id(self) -> str:
+        return bidding.bound_firm(
+            capacity=Capacity(self.capacity), firm=self.firm_id, appointer=self.appointer_id
+        )
+
+    @property
+    def duty_holder_id(self) -> str | None:
+        return bidding.duty_holder(
+            capacity=Capacity(self.capacity), firm=self.firm_id, appointer=self.appointer_id
+        )
+
+
+CAPACITY_NAMES = {
+    Capacity.MANDATORY: "Mandatory Participant",
+    Capacity.MEMBER: "Invited member",
+    Capacity.BIDDING_AGENT: "Bidding Agent",
+    Capacity.CLIENT: "Client",
+    Capacity.CLEARING_AGENT: "Clearing Agent",
+    Capacity.SELECTED: "Selected Auction Participant",
+}
+
+
+class TermsVersion(RandomId):
+    """The terms as they were published or amended."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="versions")
+    number = models.PositiveIntegerField()
+    terms = models.JSONField(help_text="What every invitee may see.")
+    duties = models.JSONField()
+    reason = models.TextField(blank=True)
+    prejudiced = ArrayField(
+        models.TextField(), default=list, help_text="The firms that may revoke earlier bids."
+    )
+    revocable_until = models.DateTimeField(null=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(name="one_version", fields=["auction", "number"])]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Version {self.number}"
+
+
+class Presence(models.Model):
+    """A firm's connection to one server. It lapses by itself if that server dies."""
+
+    pk = models.CompositePrimaryKey("auction", "firm", "server")
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="presences")
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    server = models.UUIDField()
+    since = models.DateTimeField(default=timezone.now)
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.firm_id} until {self.until}"

@@ -1,0 +1,102 @@
+import pgtrigger
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from doors.columns import MoneyField, RandomId, append_only
+from participants.models import Firm, Group
+
+
+class Case(RandomId):
+    """One firm's default, from the first hedge to the last recovery."""
+
+    defaulter = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    defaulted_on = models.DateField()
+    edition = models.TextField(help_text="The edition of the rulebook in force on that day.")
+    is_drill = models.BooleanField(default=False)
+    opened_at = models.DateTimeField(default=timezone.now)
+    closed_on = models.DateField(null=True, help_text="When the default process was completed.")
+
+    class Meta:
+        ordering = ["-opened_at"]
+        constraints = [
+            models.UniqueConstraint(
+                name="a_firm_defaults_once",
+                fields=["defaulter"],
+                condition=models.Q(is_drill=False),
+            )
+        ]
+        triggers = [pgtrigger.ReadOnly(name="what_it_is", fields=["defaulter", "is_drill"])]
+
+    def __str__(self) -> str:
+        return self.marked(f"Default of {self.defaulter}")
+
+    def get_absolute_url(self) -> str:
+        return reverse("case", args=[self.id])
+
+    @property
+    def chain(self) -> str:
+        return f"case:{self.id}"
+
+    def marked(self, text: str) -> str:
+        """A title, subject or file name, which must say so if this is only a drill."""
+        return f"DRILL: {text}" if self.is_drill else text
+
+
+class CaseGroup(RandomId):
+    """A group in which the defaulter had positions."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="groups")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="+")
+    loss = MoneyField(help_text="Close-out loss and costs, before auctions and independent trades.")
+    collateral = MoneyField()
+
+    class Meta:
+        ordering = ["group_id"]
+        constraints = [
+            models.UniqueConstraint(name="a_group_once_in_a_case", fields=["case", "group"]),
+            models.CheckConstraint(name="collateral_held", condition=models.Q(collateral__gte=0)),
+        ]
+
+    def __str__(self) -> str:
+        return self.group_id
+
+
+class IndependentTrade(RandomId):
+    """A sale outside an auction: of what was left after cutting units, or in place of one."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="trades")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="+")
+    auction = models.ForeignKey(
+        "Auction",
+        models.PROTECT,
+        null=True,
+        related_name="trades",
+        help_text="The auction whose leftover it sells or, if that was cancelled, replaces.",
+    )
+    description = models.TextField()
+    counterparty = models.TextField()
+    proceeds = MoneyField(help_text="In EUR. Negative where the clearing house paid.")
+    traded_on = models.DateField()
+    recorded_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["recorded_at"]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.description
+
+
+class TradeRestriction(RandomId):
+    """A committee has advised against independent trades in this group."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="trade_restrictions")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="+")
+    reason = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="restricted_once", fields=["case", "group"])]
+
+    def __str__(self) -> str:
+        return self.reason

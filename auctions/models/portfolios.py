@@ -1,0 +1,53 @@
+"""Files live in PostgreSQL, since that is all that several servers share."""
+
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+
+from doors.columns import RandomId, append_only
+
+
+class StoredFile(RandomId):
+    name = models.TextField()
+    sha256 = models.CharField(max_length=64)
+    packed = models.BinaryField(help_text="The content, compressed with zlib.")
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Portfolio(RandomId):
+    """Any table, with its cells as text."""
+
+    name = models.TextField()
+    columns = ArrayField(models.TextField())
+    row_count = models.PositiveIntegerField()
+    sha256 = models.CharField(max_length=64, help_text="Of the columns and rows.")
+    original = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, related_name="+", help_text="None if derived."
+    )
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PortfolioBlock(models.Model):
+    """A run of rows, so that one page of a large portfolio costs one small read."""
+
+    ROWS = 1000
+
+    pk = models.CompositePrimaryKey("portfolio", "number")
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="blocks")
+    number = models.PositiveIntegerField()
+    packed = models.BinaryField(help_text="A JSON array of rows, compressed with zlib.")
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Block {self.number} of {self.portfolio_id}"

@@ -1,0 +1,21 @@
+"""Deadlines and mail live in PostgreSQL. Beat only prompts a worker to look at them."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "closeout.settings")
+
+SECONDS_BETWEEN_SWEEPS = {
+    "auctions.tasks.keep_deadlines": 1,
+    "records.tasks.send_mail": 2,
+}
+
+app = Celery("closeout")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+app.conf.beat_schedule = {
+    # A prompt that has waited behind a dead worker is dropped: a newer one follows it.
+    task: {"task": task, "schedule": seconds, "options": {"expires": 5 * seconds}}
+    for task, seconds in SECONDS_BETWEEN_SWEEPS.items()
+}

@@ -1,0 +1,22 @@
+"""The first page: what this person must do next, gathered from every app."""
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+import auctions.queries.todo
+import defaultfund.queries.todo
+import participants.queries.todo
+import records.queries
+from doors.pages import Request
+
+SOURCES = [
+    records.queries.todo,
+    auctions.queries.todo.todo,
+    participants.queries.todo.todo,
+    defaultfund.queries.todo.todo,
+]
+
+
+def home(request: Request) -> HttpResponse:
+    todo = [item for source in SOURCES for item in source(request.user)]
+    return render(request, "home.html", {"todo": todo})

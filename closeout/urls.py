@@ -1,0 +1,37 @@
+from typing import Any, cast
+
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView
+
+import auctions.urls
+import defaultfund.urls
+import participants.urls
+import records.urls
+from closeout import health, home
+from participants.consumers import NoSuchSocket, PageConsumer
+
+api = [
+    *records.urls.api,
+    *participants.urls.api,
+    *auctions.urls.api,
+    *defaultfund.urls.api,
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+]
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("healthz", health.alive),
+    path("readyz", health.ready),
+    path("accounts/", include("allauth.urls")),
+    path("api/v1/", include((api, "api"))),
+    *records.urls.pages,
+    *participants.urls.pages,
+    *auctions.urls.pages,
+    *defaultfund.urls.pages,
+]
+
+# Django's `path` routes ASGI applications too, though its annotations know only views.
+socketpatterns: list[Any] = [
+    path("ws/pages/", cast(Any, PageConsumer.as_asgi())),
+    re_path("", cast(Any, NoSuchSocket.as_asgi())),
+]

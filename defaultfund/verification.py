@@ -1,0 +1,3 @@
+from collections.abc import Callable, Iterator
+
+CHECKS: dict[str, Callable[[], Iterator[str | None]]] = {}

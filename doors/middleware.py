@@ -1,0 +1,57 @@
+from collections.abc import Awaitable, Callable
+from datetime import datetime
+from functools import cache
+from typing import Any
+from urllib.parse import unquote
+from zoneinfo import available_timezones
+
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.template.loader import render_to_string
+from django.utils import timezone
+from django.utils.decorators import sync_and_async_middleware
+
+CONTENT_SECURITY_POLICY = (
+    "default-src 'self'; img-src 'self' data:; base-uri 'none'; object-src 'none'; "
+    "frame-ancestors 'none'"
+)
+ARRIVAL = "closeout.arrived_at"
+
+Handler = Callable[[HttpRequest], HttpResponseBase | Awaitable[HttpResponseBase]]
+zones = cache(available_timezones)
+
+
+@sync_and_async_middleware
+def stamp_arrival(get_response: Handler) -> Handler:
+    """Note the time once the whole request is in, before it waits for a thread or a connection."""
+
+    def middleware(request: HttpRequest) -> Any:
+        request.META[ARRIVAL] = timezone.now()
+        return get_response(request)
+
+    return middleware
+
+
+def arrived_at(request: HttpRequest) -> datetime:
+    stamp: datetime = request.META[ARRIVAL]
+    return stamp
+
+
+class PageMiddleware:
+    """Shows times in the viewer's zone, and keeps every answer out of caches and foreign code."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        zone = unquote(request.COOKIES.get("zone", ""))
+        with timezone.override(zone if zone in zones() else None):
+            response = self.get_response(request)
+        response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        response.headers.setdefault("Cache-Control", "no-store")
+        return response
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, OperationalError | InterfaceError):
+            return HttpResponse(render_to_string("503.html"), status=503)
+        return None

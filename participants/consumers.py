@@ -1,0 +1,140 @@
+"""Sockets that stay open only for as long as their sign-in and rights hold."""
+
+import asyncio
+import logging
+from typing import Any
+
+from channels.exceptions import StopConsumer
+from channels.generic.websocket import AsyncWebsocketConsumer
+from django.db import Error as DatabaseError
+
+from doors import live
+from doors.threads import query
+from participants.credentials import current_rights
+from participants.handshake import Caller, identify
+
+logger = logging.getLogger(__name__)
+
+RIGHTS_CHANGED = 4401
+CHECK_SECONDS = 1
+
+
+class SignedInConsumer(AsyncWebsocketConsumer):
+    # Hints arrive through the server's one subscription, so a socket needs no channel of its own.
+    channel_layer_alias = ""
+    caller: Caller
+
+    async def dispatch(self, message: Any) -> None:
+        # Channels would first visit the database thread, which all sockets share, for each frame.
+        await getattr(self, message["type"].replace(".", "_"))(message)
+
+    async def connect(self) -> None:
+        headers = {k.decode("latin-1"): v.decode("latin-1") for k, v in self.scope["headers"]}
+        try:
+            caller = await query(self._admit, headers)
+        except DatabaseError:
+            caller = None
+        if caller is None:
+            await self.close()
+            raise StopConsumer
+        self.caller = caller
+        await self.accept()
+        doorman.watch(self)
+        await self.joined()
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            if hasattr(self, "caller"):
+                doorman.forget(self)
+                self.left()
+
+    def _admit(self, headers: dict[str, str]) -> Caller | None:
+        caller = identify(headers)
+        return caller if caller and self.admits(caller) else None
+
+    def admits(self, caller: Caller) -> bool:
+        """Whether this person may open this socket. It runs on a database thread."""
+        return True
+
+    async def joined(self) -> None:
+        raise NotImplementedError
+
+    def left(self) -> None:
+        raise NotImplementedError
+
+
+class Doorman:
+    """Checks all of this server's sockets at once, and closes those whose rights have changed."""
+
+    def __init__(self) -> None:
+        self._sockets: set[SignedInConsumer] = set()
+        self._task: asyncio.Task[None] | None = None
+
+    def watch(self, socket: SignedInConsumer) -> None:
+        self._sockets.add(socket)
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self._patrol())
+
+    def forget(self, socket: SignedInConsumer) -> None:
+        self._sockets.discard(socket)
+
+    def knows(self, socket: SignedInConsumer) -> bool:
+        return socket in self._sockets
+
+    async def check(self) -> None:
+        sockets = list(self._sockets)
+        rights = await query(current_rights, {socket.caller.credential for socket in sockets})
+        for socket in sockets:
+            if self.knows(socket) and rights.get(socket.caller.credential) != socket.caller.rights:
+                self.forget(socket)
+                await socket.close(RIGHTS_CHANGED)
+
+    async def _patrol(self) -> None:
+        while self._sockets:
+            await asyncio.sleep(CHECK_SECONDS)
+            try:
+                await self.check()
+            except DatabaseError as error:
+                logger.warning("Open sockets could not be checked: %r", error)
+
+
+doorman = Doorman()
+
+
+class PageConsumer(SignedInConsumer):
+    """Tells a page that it should read itself again. It never says what changed."""
+
+    PAUSE_SECONDS = 0.5
+    _telling: asyncio.Task[None]
+
+    @property
+    def topic(self) -> str:
+        firm_id = self.caller.rights.firm_id
+        return live.firm_topics([firm_id])[0] if firm_id else live.STAFF
+
+    async def joined(self) -> None:
+        self._changed = asyncio.Event()
+        self._telling = asyncio.create_task(self._tell())
+        if self.caller.rights.firm_id or self.caller.rights.staff_role:
+            live.listeners.add(self.topic, self._changed.set)
+
+    def left(self) -> None:
+        live.listeners.discard(self.topic, self._changed.set)
+        self._telling.cancel()
+
+    async def _tell(self) -> None:
+        while await self._changed.wait():
+            self._changed.clear()
+            await self.send('{"type":"changed"}')
+            await asyncio.sleep(self.PAUSE_SECONDS)
+
+
+class NoSuchSocket(AsyncWebsocketConsumer):
+    """Answers a wrong address just as a forbidden one is answered."""
+
+    channel_layer_alias = ""
+
+    async def connect(self) -> None:
+        await self.close()

@@ -1,0 +1,409 @@
+import uuid
+
+import django.contrib.postgres.fields
+import django.db.models.deletion
+import django.utils.timezone
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.conf import settings
+from django.db import migrations, models
+
+import doors.columns
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = []
+
+    operations = [
+        migrations.CreateModel(
+            name="Group",
+            fields=[
+                ("id", models.TextField(primary_key=True, serialize=False)),
+                ("name", models.TextField()),
+                (
+                    "margin",
+                    doors.columns.MoneyField(
+                        decimal_places=2,
+                        help_text="The initial margin of all Members, in EUR.",
+                        max_digits=20,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Firm",
+            fields=[
+                (
+                    "id",
+                    models.TextField(primary_key=True, serialize=False, verbose_name="Member ID"),
+                ),
+                ("name", models.TextField()),
+                (
+                    "kind",
+                    models.TextField(
+                        choices=[
+                            ("clearing_member", "Clearing Member"),
+                            ("fcm", "FCM Clearing Member"),
+                            ("isa_direct", "ISA Direct member"),
+                            ("client", "Client"),
+                            ("bidding_agent", "Bidding agent"),
+                        ],
+                        default="clearing_member",
+                    ),
+                ),
+                (
+                    "currencies",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(max_length=3),
+                        default=list,
+                        help_text="Those it clears; empty for all.",
+                        size=None,
+                    ),
+                ),
+                (
+                    "bond_currencies",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(max_length=3),
+                        default=list,
+                        help_text="Its Bonds Trading Sheet.",
+                        size=None,
+                    ),
+                ),
+                ("suspended_on", models.DateField(null=True)),
+                ("defaulted_on", models.DateField(null=True)),
+                (
+                    "clearing_agent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="isa_direct_members",
+                        to="participants.firm",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Appointment",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                (
+                    "capacity",
+                    models.TextField(
+                        choices=[
+                            ("mandatory", "Mandatory"),
+                            ("member", "Member"),
+                            ("bidding_agent", "Bidding agent"),
+                            ("client", "Client"),
+                            ("clearing_agent", "Clearing agent"),
+                            ("selected", "Selected"),
+                        ]
+                    ),
+                ),
+                (
+                    "appointee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="participants.firm",
+                    ),
+                ),
+                (
+                    "appointer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="participants.firm",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Person",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("password", models.CharField(max_length=128, verbose_name="password")),
+                (
+                    "last_login",
+                    models.DateTimeField(blank=True, null=True, verbose_name="last login"),
+                ),
+                ("username", models.CharField(max_length=254, unique=True)),
+                ("email", models.EmailField(max_length=254, unique=True)),
+                ("name", models.TextField()),
+                (
+                    "staff_role",
+                    models.TextField(
+                        blank=True, choices=[("operator", "Operator"), ("auditor", "Auditor")]
+                    ),
+                ),
+                ("is_active", models.BooleanField(default=True)),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="people",
+                        to="participants.firm",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Activity",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("currency", models.CharField(max_length=3)),
+                ("cluster", models.TextField(blank=True)),
+                ("trades", models.PositiveBigIntegerField()),
+                ("notional", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("margin", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="activity",
+                        to="participants.firm",
+                    ),
+                ),
+                (
+                    "group",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="participants.group",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Licence",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="licences",
+                        to="participants.firm",
+                    ),
+                ),
+                (
+                    "group",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="licences",
+                        to="participants.group",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Notice",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                (
+                    "about",
+                    models.TextField(
+                        db_index=True, help_text="The audit chain of what it concerns."
+                    ),
+                ),
+                ("kind", models.TextField(help_text="A dotted name, such as auction.published.")),
+                (
+                    "subject",
+                    models.TextField(help_text="It is also mailed, so it holds no figure."),
+                ),
+                ("body", models.TextField()),
+                ("url", models.TextField(blank=True)),
+                ("sent_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="notices",
+                        to="participants.firm",
+                    ),
+                ),
+                (
+                    "group",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="participants.group",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-sent_at", "firm_id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="NoticeRead",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "notice",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reads",
+                        to="participants.notice",
+                    ),
+                ),
+                (
+                    "person",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Role",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                (
+                    "level",
+                    models.TextField(
+                        choices=[("manager", "Manager"), ("bidder", "Bidder"), ("viewer", "Viewer")]
+                    ),
+                ),
+                (
+                    "group",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="participants.group",
+                    ),
+                ),
+                (
+                    "person",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="roles",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddConstraint(
+            model_name="firm",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("clearing_agent__isnull", False), ("kind", "isa_direct")),
+                    models.Q(
+                        models.Q(("kind", "isa_direct"), _negated=True), ("clearing_agent", None)
+                    ),
+                    _connector="OR",
+                ),
+                name="only_isa_direct_members_have_a_clearing_agent",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="person",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("staff_role", ""), ("firm", None), _connector="OR"),
+                name="staff_belong_to_no_firm",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="activity",
+            constraint=models.UniqueConstraint(
+                fields=("firm", "group", "currency", "cluster"), name="one_activity_row"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="licence",
+            constraint=models.UniqueConstraint(fields=("firm", "group"), name="one_licence"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="c35e6ea53f3acf6feddb970aa39c900e1534b4ff",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_81de9",
+                    table="participants_notice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot truncate an append-only table';",
+                    hash="a0b9195d8704c9b0961bf04e3c8e146b481ce6af",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_40b3c",
+                    table="participants_notice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="noticeread",
+            constraint=models.UniqueConstraint(fields=("notice", "person"), name="read_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="role",
+            constraint=models.UniqueConstraint(
+                fields=("person", "group"), name="one_role_in_a_group", nulls_distinct=False
+            ),
+        ),
+    ]

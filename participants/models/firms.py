@@ -1,0 +1,98 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+
+from doors.columns import MoneyField, RandomId
+
+
+class Group(models.Model):
+    """A Liquidation Group."""
+
+    id = models.TextField(primary_key=True)
+    name = models.TextField()
+    margin = MoneyField(help_text="The initial margin of all Members, in EUR.")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Firm(models.Model):
+    class Kind(models.TextChoices):
+        CLEARING_MEMBER = "clearing_member", "Clearing Member"
+        FCM = "fcm", "FCM Clearing Member"
+        ISA_DIRECT = "isa_direct", "ISA Direct member"
+        CLIENT = "client", "Client"
+        BIDDING_AGENT = "bidding_agent", "Bidding agent"
+
+    MEMBER_KINDS = (Kind.CLEARING_MEMBER, Kind.FCM)
+
+    id = models.TextField("Member ID", primary_key=True)
+    name = models.TextField()
+    kind = models.TextField(choices=Kind, default=Kind.CLEARING_MEMBER)
+    clearing_agent = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="isa_direct_members"
+    )
+    currencies = ArrayField(
+        models.CharField(max_length=3), default=list, help_text="Those it clears; empty for all."
+    )
+    bond_currencies = ArrayField(
+        models.CharField(max_length=3), default=list, help_text="Its Bonds Trading Sheet."
+    )
+    suspended_on = models.DateField(null=True)
+    defaulted_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                name="only_isa_direct_members_have_a_clearing_agent",
+                condition=models.Q(kind="isa_direct", clearing_agent__isnull=False)
+                | (~models.Q(kind="isa_direct") & models.Q(clearing_agent=None)),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def chain(self) -> str:
+        return f"firm:{self.id}"
+
+    @property
+    def is_member(self) -> bool:
+        return self.kind in self.MEMBER_KINDS
+
+
+class Licence(RandomId):
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="licences")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="licences")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_licence", fields=["firm", "group"])]
+
+    def __str__(self) -> str:
+        return f"{self.firm_id} in {self.group_id}"
+
+
+class Activity(RandomId):
+    """A firm's last three months in one group and currency, and for repos in one Bonds Cluster."""
+
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="activity")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="+")
+    currency = models.CharField(max_length=3)
+    cluster = models.TextField(blank=True)
+    trades = models.PositiveBigIntegerField()
+    notional = MoneyField()
+    margin = MoneyField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_activity_row", fields=["firm", "group", "currency", "cluster"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.firm_id} in {self.group_id}, {self.currency}"

@@ -1,0 +1,76 @@
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+
+from doors.columns import RandomId
+from participants.models.firms import Firm, Group
+
+
+class Level(models.TextChoices):
+    """Each level includes those after it."""
+
+    MANAGER = "manager"
+    BIDDER = "bidder"
+    VIEWER = "viewer"
+
+
+BIDDING_LEVELS = (Level.MANAGER, Level.BIDDER)
+
+
+class Person(RandomId, AbstractBaseUser):
+    """Either one of the clearing house's staff, or one of a firm's people."""
+
+    class StaffRole(models.TextChoices):
+        OPERATOR = "operator"
+        AUDITOR = "auditor"
+
+    username = models.CharField(max_length=254, unique=True)
+    email = models.EmailField(unique=True)
+    name = models.TextField()
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="people")
+    staff_role = models.TextField(choices=StaffRole, blank=True)
+    is_active = models.BooleanField(default=True)
+
+    USERNAME_FIELD = "username"
+    objects = BaseUserManager["Person"]()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.CheckConstraint(
+                name="staff_belong_to_no_firm",
+                condition=models.Q(staff_role="") | models.Q(firm=None),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_staff(self) -> bool:
+        return self.is_active and bool(self.staff_role)
+
+    @property
+    def is_operator(self) -> bool:
+        return self.is_active and self.staff_role == self.StaffRole.OPERATOR
+
+    def may_bid_in(self, group_id: str) -> bool:
+        roles = self.roles.filter(models.Q(group=None) | models.Q(group=group_id))
+        return roles.filter(level__in=BIDDING_LEVELS).exists()
+
+
+class Role(RandomId):
+    """What a person may do for their firm, in one group or, with no group, in all."""
+
+    person = models.ForeignKey(Person, models.CASCADE, related_name="roles")
+    group = models.ForeignKey(Group, models.PROTECT, null=True, related_name="+")
+    level = models.TextField(choices=Level)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_role_in_a_group", fields=["person", "group"], nulls_distinct=False
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_level_display()} in {self.group_id or 'all groups'}"

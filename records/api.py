@@ -1,0 +1,54 @@
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from doors.api import StaffEndpoint
+from doors.schema import list_of
+from doors.serializers import Moment, Reason, Shape
+from records import approvals, queries
+from records.models import Approval
+
+
+class ApprovalRow(Shape):
+    id = serializers.UUIDField()
+    action = serializers.CharField()
+    state = serializers.ChoiceField(Approval.State.choices)
+    proposal = serializers.JSONField(source="shown", help_text="For people to read.")
+    proposed_by = serializers.CharField(source="proposed_by.username")
+    proposed_at = Moment()
+    decided_by = serializers.CharField(source="decided_by.username", allow_null=True)
+    decided_at = Moment(allow_null=True)
+    reason = serializers.CharField(allow_blank=True)
+
+
+class ApprovalList(StaffEndpoint):
+    @extend_schema(summary="List proposals, newest first", responses=list_of(ApprovalRow))
+    def get(self, request: Request) -> Response:
+        return self.page(queries.approvals(self.person), ApprovalRow)
+
+
+class ApprovalDetail(StaffEndpoint):
+    @extend_schema(summary="Read a proposal", responses=ApprovalRow)
+    def get(self, request: Request, approval_id: UUID) -> Response:
+        approval = get_object_or_404(queries.approvals(self.person), id=approval_id)
+        return Response(ApprovalRow(approval).data)
+
+
+class Approve(StaffEndpoint):
+    @extend_schema(summary="Approve another's proposal", request=None, responses=ApprovalRow)
+    def post(self, request: Request, approval_id: UUID) -> Response:
+        get_object_or_404(queries.approvals(self.person), id=approval_id)
+        approval = approvals.approve(approval_id=approval_id, by=self.person)
+        return Response(ApprovalRow(approval).data)
+
+
+class Reject(StaffEndpoint):
+    @extend_schema(summary="Turn a proposal down", request=Reason, responses=ApprovalRow)
+    def post(self, request: Request, approval_id: UUID) -> Response:
+        get_object_or_404(queries.approvals(self.person), id=approval_id)
+        approval = approvals.reject(approval_id=approval_id, by=self.person, **self.read(Reason))
+        return Response(ApprovalRow(approval).data)

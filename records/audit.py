@@ -1,0 +1,75 @@
+"""The audit trail: one hash chain for each auction, case or firm."""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import msgspec
+from django.db import connection
+from django.utils import timezone
+
+from records.models import AuditRow
+
+if TYPE_CHECKING:
+    from participants.models import Person
+
+
+class Chained(Protocol):
+    @property
+    def chain(self) -> str: ...
+
+
+class Chain(NamedTuple):
+    """A chain with no row of its own to stand for it."""
+
+    chain: str
+
+
+HOUSE = Chain("house")  # staff, groups, calendars: what belongs to no one firm
+
+
+class Event(NamedTuple):
+    action: str
+    actor: str
+    data: dict[str, Any]
+
+
+def record(subject: Chained, action: str, /, *, by: "Person | None", **data: Any) -> None:
+    """Add a row, inside the caller's transaction. `by` is None for the server itself."""
+    record_all(subject, [Event(action, by.username if by else "", data)])
+
+
+def record_all(subject: Chained, events: Iterable[Event]) -> None:
+    if not connection.in_atomic_block:
+        raise RuntimeError("An audit row belongs in the transaction of the change that it records.")
+    chain = subject.chain
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [chain])
+        last = AuditRow.objects.filter(chain=chain).order_by("-position")
+        position, previous = last.values_list("position", "hash").first() or (0, "")
+        at = timezone.now()
+        # COPY, because the closing second brings hundreds of rows at a time.
+        with cursor.copy(
+            "COPY records_auditrow (chain, position, at, actor, action, data, hash) FROM STDIN"
+        ) as copy:
+            for action, actor, data in events:
+                position += 1
+                previous = link(previous, chain, position, at, actor, action, data)
+                row = (chain, position, at, actor, action, canonical(data).decode(), previous)
+                copy.write_row(row)
+
+
+def canonical(value: Any) -> bytes:
+    return msgspec.json.encode(value, order="sorted")
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(canonical(value)).hexdigest()
+
+
+def link(
+    previous: str, chain: str, position: int, at: datetime, actor: str, action: str, data: Any
+) -> str:
+    """A row's hash: SHA-256 of these seven values as compact JSON with sorted keys."""
+    return digest([previous, chain, position, at.astimezone(UTC), actor, action, data])

@@ -1,0 +1,47 @@
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from doors.forms import ReasonForm
+from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from records import approvals, queries
+from records.models import Approval
+
+
+@staff_only
+def approval_list(request: Request) -> HttpResponse:
+    decided = queries.approvals(request.user).exclude(state=Approval.State.PENDING)
+    context = {"pending": queries.pending(request.user), "page": page_of(request, decided)}
+    return render(request, "records/approvals.html", context)
+
+
+@staff_only
+def approval_page(request: Request, approval_id: UUID) -> HttpResponse:
+    approval = get_object_or_404(queries.approvals(request.user), id=approval_id)
+    context = {"approval": approval, "proposal": approval.proposal}
+    return render(request, "records/approval.html", context)
+
+
+@operators_only
+def approve(request: Request, approval_id: UUID) -> HttpResponse:
+    approval = get_object_or_404(queries.approvals(request.user), id=approval_id)
+    return button_press(
+        request,
+        lambda: approvals.approve(approval_id=approval.id, by=request.user).proposal.url,
+        back=approval,
+        done=f"Approved: {approval}.",
+    )
+
+
+@operators_only
+def reject(request: Request, approval_id: UUID) -> HttpResponse:
+    approval = get_object_or_404(queries.approvals(request.user), id=approval_id)
+    return form_page(
+        request,
+        ReasonForm,
+        lambda data: approvals.reject(approval_id=approval.id, by=request.user, **data),
+        title="Turn the proposal down",
+        button="Turn it down",
+        back=approval,
+    )

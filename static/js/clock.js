@@ -1,0 +1,28 @@
+// Countdowns run on the server's time. The browser's own clock may be wrong, or be changed.
+
+let serverAtSync = Date.parse(document.body.dataset.now);
+let ticksAtSync = performance.getEntriesByType("navigation")[0]?.responseStart ?? performance.now();
+
+export function setServerTime(iso) {
+  serverAtSync = Date.parse(iso);
+  ticksAtSync = performance.now();
+  draw();
+}
+
+function worded(seconds) {
+  const two = (value) => String(Math.floor(value)).padStart(2, "0");
+  const days = Math.floor(seconds / 86400);
+  const time = `${two((seconds % 86400) / 3600)}:${two((seconds % 3600) / 60)}:${two(seconds % 60)}`;
+  return days ? `${days} d ${time}` : time;
+}
+
+export function draw() {
+  const now = serverAtSync + performance.now() - ticksAtSync;
+  for (const element of document.querySelectorAll("[data-countdown]")) {
+    const left = (Date.parse(element.dataset.countdown) - now) / 1000;
+    element.textContent = worded(Math.max(0, left));
+  }
+}
+
+draw();
+setInterval(draw, 200);

@@ -1,0 +1,62 @@
+"""Tests run on a real PostgreSQL and Redis, and their transactions really commit."""
+
+import os
+
+import environ
+import pytest
+from django.apps import apps
+from django.conf import settings
+from django.core.cache import cache
+from django.core.management import call_command
+from django.db import connection
+
+from closeout.stack.services import services
+from tests.support.tampering import tamper
+
+pytest_plugins = ["tests.support.browsing"]
+
+
+def pytest_configure():
+    # The tests empty their database, so they must never be pointed at anyone's own.
+    for name in list(os.environ):
+        if name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL") or (
+            name.startswith("CLOSEOUT_") and name != "CLOSEOUT_CHROMIUM"
+        ):
+            del os.environ[name]
+    # Playwright's synchronous API keeps an event loop running in the test's thread.
+    os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
+
+
+@pytest.fixture(scope="session")
+def stack(tmp_path_factory, django_db_blocker):
+    """The environment of this process's own embedded services, migrated."""
+    with services(tmp_path_factory.mktemp("data"), durable=False) as environment:
+        database = settings.DATABASES["default"]
+        given = environ.Env.db_url_config(environment["DATABASE_URL"])
+        database.update(given, OPTIONS=database["OPTIONS"] | given.get("OPTIONS", {}))
+        settings.SECRET_KEY = environment["CLOSEOUT_SECRET_KEY"]
+        settings.REDIS_URL = environment["REDIS_URL"]
+        settings.CHANNEL_LAYERS["default"]["CONFIG"]["hosts"] = [environment["REDIS_URL"]]
+        with django_db_blocker.unblock():
+            call_command("migrate", verbosity=0)
+            yield environment
+            connection.close()
+            connection.close_pool()
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(stack):
+    """Replaces pytest-django's, which would create a second database."""
+
+
+@pytest.fixture
+def db(stack):
+    """Replaces pytest-django's, whose transaction would hide commits from other connections."""
+    yield
+    empty_database()
+
+
+def empty_database():
+    cache.clear()
+    tables = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
+    tamper("; ".join(f'DELETE FROM "{table}"' for table in sorted(tables)))
