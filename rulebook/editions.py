@@ -75,6 +75,7 @@ class Edition:
 
     title: str
     number: str
+    repayment_rule: str
     steps: Mapping[Step, int]
 
 
@@ -82,6 +83,7 @@ EDITIONS: Mapping[str, Edition] = {
     "2022-07-15": Edition(
         title="Clearing Conditions",
         number="6.2.1",
+        repayment_rule="Clearing Conditions 6.2.3",
         steps={
             Step.DEFAULTER: 1,
             Step.DEFAULTER_REMAINDER: 2,
@@ -103,6 +105,7 @@ EDITIONS: Mapping[str, Edition] = {
     "2023-07-03": Edition(
         title="FCM Default Rules",
         number="3.2.1",
+        repayment_rule="FCM Default Rules 3.2.3",
         steps={
             Step.DEFAULTER: 1,
             Step.DEFAULTER_REMAINDER: 2,
@@ -126,6 +129,7 @@ EDITIONS: Mapping[str, Edition] = {
     "2026-02-02": Edition(
         title="FCM Default Rules",
         number="3.2.1",
+        repayment_rule="FCM Default Rules 3.2.3",
         steps={
             Step.DEFAULTER: 1,
             Step.DEFAULTER_REMAINDER: 2,

@@ -39,6 +39,13 @@ def at_risk(contribution: Contribution, *, defaulted: bool) -> int:
     return paid if defaulted else min(paid, total_cents(contribution.requirement.values()))
 
 
+def exact_slice(contribution: Contribution, group: str, *, defaulted: bool) -> Fraction:
+    """The cents at risk, times the group's share of the requirement, before any rounding."""
+    required = contribution.requirement
+    share = ratio(cents(required.get(group, ZERO)), total_cents(required.values()))
+    return at_risk(contribution, defaulted=defaulted) * share
+
+
 def paid_penalties(case: Case, verdicts: Iterable[Conduct]) -> int:
     """The penalties that have joined the Dedicated Amount (FCM Default Rules 4.3.3 (6))."""
     paid = {(auction.id, member) for auction in case.auctions for member in auction.penalties_paid}

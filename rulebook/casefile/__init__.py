@@ -4,6 +4,14 @@ from rulebook.casefile.checks import case_faults
 from rulebook.casefile.document import MAX_BYTES
 from rulebook.casefile.faults import CaseFileError
 from rulebook.casefile.reading import read_case
-from rulebook.casefile.writing import case_json, outcome_json
+from rulebook.casefile.writing import case_json, explanation_json, outcome_json
 
-__all__ = ["MAX_BYTES", "CaseFileError", "case_faults", "case_json", "outcome_json", "read_case"]
+__all__ = [
+    "MAX_BYTES",
+    "CaseFileError",
+    "case_faults",
+    "case_json",
+    "explanation_json",
+    "outcome_json",
+    "read_case",
+]

@@ -23,6 +23,8 @@ class CaseFileError(ValueError):
 
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that none of them reaches a terminal."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from rulebook.case import Case
 from rulebook.casefile.reading import FORMAT
+from rulebook.explanation import Explanation
 from rulebook.money import amount, cents, fraction_text
 from rulebook.outcome import Outcome
 
@@ -22,6 +23,11 @@ def case_json(case: Case) -> dict[str, Any]:
 def outcome_json(outcome: Outcome) -> dict[str, Any]:
     """What `closeout replay --json` prints."""
     return _record(outcome)
+
+
+def explanation_json(explanation: Explanation) -> dict[str, Any]:
+    """What `closeout replay --explain MEMBER --json` prints."""
+    return _record(explanation)
 
 
 def _record(record: Any) -> dict[str, Any]:

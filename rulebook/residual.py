@@ -1,0 +1,41 @@
+"""Offering unsold units to those who missed their minimum (FCM Default Rules 4.2 (2)(viii))."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from rulebook.bidding import ranked, units_missed, unsold_units
+from rulebook.case import Auction, Residual
+from rulebook.money import split
+
+
+def first_offers(auction: Auction) -> list[Residual]:
+    """The unsold units at the highest price accepted. There are none if nothing was sold."""
+    bids = ranked(auction)
+    return _offers(auction, unsold_units(auction), bids[0].price) if bids else []
+
+
+def second_offers(auction: Auction, *, price: Decimal) -> list[Residual]:
+    """The units that the settlements so far have left, at a price that the CCP sets."""
+    left = unsold_units(auction) - sum(settlement.units for settlement in auction.residual)
+    return _offers(auction, left, price) if ranked(auction) else []
+
+
+def settlements(auction: Auction, accepted: Sequence[Residual]) -> tuple[Residual, ...]:
+    """The accepted offers that clear their Members, which is what `Auction.residual` holds.
+
+    An offer that rounding left with no units clears only if all who missed accepted.
+    """
+    all_accepted = _missed(auction).keys() <= {offer.member for offer in accepted}
+    return tuple(offer for offer in accepted if offer.units or all_accepted)
+
+
+def _missed(auction: Auction) -> dict[str, int]:
+    return {member: units for member, units in units_missed(auction).items() if units}
+
+
+def _offers(auction: Auction, units: int, price: Decimal) -> list[Residual]:
+    missed = _missed(auction)
+    if not units or not missed:
+        return []
+    shares = sorted(split(units, missed).items())
+    return [Residual(member=member, units=share, price=price) for member, share in shares]

@@ -1,0 +1,53 @@
+"""What a Member risks by not bidding. It depends on nobody else's bids in the auction."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from rulebook.case import ZERO, Auction, Case, Kind
+from rulebook.conduct import no_bid_penalties
+from rulebook.money import amount, round_half_away
+from rulebook.slices import exact_slice
+from rulebook.standing import hedging_ratios, standing
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Stake:
+    """`junior` is the part of `contribution`, its money for the group, that would pay first.
+
+    The penalty is None where staff would set it.
+    """
+
+    contribution: Decimal
+    fraction: Fraction
+    junior: Decimal
+    penalty: Decimal | None
+
+
+def at_stake(case: Case, auction: Auction, member: str) -> Stake:
+    """The cost to a Member with a duty of making no bid, after the case's other auctions."""
+    unbid = replace(auction, bids=(), residual=())
+    others = [each for each in case.auctions if each.id != auction.id]
+    is_hedging = auction.kind == Kind.HEDGING
+    # For a hedge, earlier DM fractions are left out: a medium one would betray a winning price.
+    fraction = standing(
+        member=member,
+        group=auction.group,
+        hedging=hedging_ratios([*others, unbid], member=member, group=auction.group),
+        dm_fraction=Fraction(0 if is_hedging else 1),
+    ).junior
+    provided = (each for each in case.contributions if each.member == member)
+    in_group = sum(
+        (
+            exact_slice(each, auction.group, defaulted=False)
+            for each in provided
+            if each.id != case.defaulted
+        ),
+        Fraction(0),
+    )
+    return Stake(
+        contribution=amount(round_half_away(in_group)),
+        fraction=fraction,
+        junior=amount(round_half_away(in_group * fraction)),
+        penalty=ZERO if is_hedging else no_bid_penalties(unbid, case.contributions).get(member),
+    )
