@@ -1,4 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from participants.api import uploads as upload_api
+from participants.views import uploads
+
+pages = [path("uploads/groups/", uploads.groups, name="upload_groups")]
+api = [path("uploads/groups/", upload_api.GroupUpload.as_view())]
