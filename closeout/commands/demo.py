@@ -37,6 +37,8 @@ def run(args: Namespace) -> int:
 
     os.environ["CLOSEOUT_DEMO"] = "1"
     os.environ.pop("CLOSEOUT_URL", None)
+    # Celery's advice is for a real installation. Here it would only bury the sign-ins.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:You're running the worker with superuser")
     folder = DataFolder.open(args.data)
     logins_file = folder.path / "logins.json"
     with folder.claim(*ROLES):
