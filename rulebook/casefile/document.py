@@ -64,7 +64,10 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     rest = error.doc[error.pos : error.pos + 30].partition("\n")[0].rstrip()
     found = quoted(rest) if rest else "the end of the line"
     cause = error.msg.removesuffix(" at").removesuffix(" starting")
-    return f"Line {error.lineno}, column {error.colno}: not valid JSON. {cause} at {found}."
+    fault = f"Line {error.lineno}, column {error.colno}: not valid JSON. {cause} at {found}."
+    if rest.startswith(("}", "]")) and error.doc[: error.pos].rstrip().endswith(","):
+        return f"{fault} Remove the comma before it."
+    return fault
 
 
 def _is_too_deep(document: object) -> bool:

@@ -57,7 +57,7 @@ def _record(
 
 
 def _format(value: object, place: str) -> int:
-    if value != Number(str(FORMAT)):
+    if value not in (Number(f"{FORMAT}"), Number(f"{FORMAT}.0")):
         values.refuse(value, place, f"is not a format that this version reads. It reads {FORMAT}.")
     return FORMAT
 

@@ -210,7 +210,7 @@ def test_a_fault_can_lie_between_two_values(name, place, raw, fault):
     [
         (b" \n", "The file is empty"),
         (b"[]", "The file: a list is not an object"),
-        (b'{\n "format": 1,\n}', "Line 3, column 1: not valid JSON"),
+        (b'{\n "format": 1\n]', "Line 3, column 1: not valid JSON"),
         (b'{\n"id": "M\xfcller"}', "Line 2: the byte 0xFC is not valid UTF-8"),
         (b"\xff\xfe{\x00\x00\xd8", "Line 1: the byte 0x00 is not valid UTF-16"),
         (b"[" * 20 + b"]" * 20, "The file: a list is not an object"),
@@ -234,6 +234,15 @@ def test_faults_are_listed_together_up_to_a_hundred():
         101,
         "There are more than 100 faults. Mend these and try again.",
     )
+
+
+def test_a_trailing_comma_is_pointed_out():
+    assert faults(b'{"format": 1,\n}')[0].endswith("Remove the comma before it.")
+
+
+def test_whole_numbers_may_be_written_with_a_point():
+    for place, raw in (("format", "1.0"), ("auctions.0.duties.ALFA", "2.0")):
+        assert read_case(edited(place, raw)) == worked(BASE)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])

@@ -157,11 +157,13 @@ def test_the_order_of_the_input_never_matters(case, draw):
 
 @quick
 @given(cases, st.integers(1, 10**11) | st.integers(1, 5))
-def test_a_larger_loss_never_lowers_the_total_taken(case, more):
+def test_a_larger_loss_never_lowers_the_total_taken_beyond_the_odd_cent(case, more):
     first, *others = case.groups
     larger = replace(case, groups=(replace(first, loss=amount(cents(first.loss) + more)), *others))
     before, after = (total_cents(e.amount for e in decide(each).entries) for each in (case, larger))
-    assert after >= before
+    # Money that serves one group alone can be left a cent short when an odd cent changes groups.
+    has_unpooled_money = case.indemnity or any(each.further for each in case.contributions)
+    assert after >= before - (len(others) if has_unpooled_money else 0)
 
 
 @quick
