@@ -23,6 +23,11 @@ class NumberFormat(StrEnum):
 
 _EXAMPLES = {NumberFormat.POINT: "1,250,000.50", NumberFormat.COMMA: "1.250.000,50"}
 _SYMBOLS = {"€": "EUR", "£": "GBP", "¥": "JPY", "$": "USD", "EURO": "EUR"}
+# Three other letters beside a number make it a name, such as "Leg 1", unless they are asked for.
+_CODES = re.compile(
+    "AUD|BRL|CAD|CHF|CNH|CNY|CZK|DKK|EUR|GBP|HKD|HUF|ILS|INR|JPY|KRW|MXN|NOK|NZD|PLN|RON|SEK|SGD"
+    "|TWD|USD|ZAR"
+)
 _LOOKALIKES = {
     **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # full-width forms
     **dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-"),
@@ -61,11 +66,11 @@ def parse_amount(
     """
     if not text.strip():
         raise ValueError("The amount is missing. Enter a number.")
-    found = readings(text)
+    found = readings(text, currency=currency)
     if not found:
         raise ValueError(f"{quoted(text)} is not a number. Write it like 1250000.50.")
-    body, named = _split_currency(text)
-    if named and _SYMBOLS.get(named, named) != currency and named + currency[2:] != "$D":
+    body, named = split_currency(text, expected=currency)
+    if named not in ("", currency):
         raise ValueError(f"{quoted(text)} is not in {currency}. Give the amount in {currency}.")
     if _SHORTENED.search(body):
         raise ValueError(
@@ -93,11 +98,11 @@ def format_number(number: Decimal) -> str:
     return f"{number.normalize(EXACT):f}" if number else "0"
 
 
-def readings(text: str) -> dict[NumberFormat, Decimal]:
+def readings(text: str, *, currency: str = "EUR") -> dict[NumberFormat, Decimal]:
     """What `text` means in each number format that can read it."""
     if len(text) > MAX_LENGTH:
         return {}
-    body, _ = _split_currency(text)
+    body, _ = split_currency(text, expected=currency)
     signed = _SIGNED.fullmatch(_NO_CENTS.sub("00", body))
     if not signed:
         return {}
@@ -118,16 +123,20 @@ def detect_number_format(texts: Iterable[str]) -> NumberFormat | None:
     return shown.pop() if len(shown) == 1 else None
 
 
-def _split_currency(text: str) -> tuple[str, str]:
-    """The number in plain characters, and the currency that stood before or after it."""
+def split_currency(text: str, *, expected: str = "EUR") -> tuple[str, str]:
+    """The number in plain characters, and the code of any currency before or after it."""
     text = " ".join(text.translate(_LOOKALIKES).upper().split())
     match = _CURRENCY.search(text)
     if not match:
         return text, ""
+    is_dollar = match[0] == "$" and expected.endswith("D")
+    code = expected if is_dollar else _SYMBOLS.get(match[0], match[0])
     before, after = text[: match.start()].strip(), text[match.end() :].strip()
-    if before.strip("-+(") and after.strip("-)"):
+    if (before.strip("-+(") and after.strip("-)")) or not (
+        code == expected or _CODES.fullmatch(code)
+    ):
         return text, ""
-    return before + after, match[0]
+    return before + after, code
 
 
 def _choose(text: str, found: dict[NumberFormat, Decimal], chosen: NumberFormat | None) -> Decimal:

@@ -19,6 +19,7 @@ SAMPLE_ROWS = 200
 MAX_LINE_BYTES = 4 * 1024**2
 
 _HINT = re.compile(rb'"?sep=([\t!#-~])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
+_QUOTED = re.compile(rb'(?<![^\t;,|\r\n ])"(?:[^"]|"")*+"')
 _FENCE = re.compile(rb"```\w*")
 
 
@@ -90,9 +91,10 @@ def _refuse_oversize(text: bytes, separator: str) -> None:
 
 
 def _detect_separator(sample: bytes) -> str:
+    sample = _QUOTED.sub(b"text", sample)
     splits = {separator: _sample_rows(sample, separator) for separator in SEPARATORS}
     for separator in "\t;":
-        if _leads_a_table(splits[separator], separator):
+        if _leads_a_table(splits[separator]):
             return separator
     best = max(SEPARATORS, key=lambda separator: _evenness(splits[separator]))
     if not _evenness(splits[best]):
@@ -110,13 +112,13 @@ def _sample_rows(sample: bytes, separator: str) -> list[list[str]]:
     return []
 
 
-def _leads_a_table(rows: list[list[str]], separator: str) -> bool:
-    """Whether a row with this separator and no comma heads rows that mostly have it too."""
+def _leads_a_table(rows: list[list[str]]) -> bool:
+    """Whether a row that splits at this separator alone heads rows that mostly split too."""
     start = next((n for n, row in enumerate(rows) if len(row) > 1), len(rows))
     table = rows[start:]
     return (
         len(table) > 1
-        and "," not in separator.join(table[0])
+        and not re.search("[\t;,]", "".join(table[0]))
         and sum(len(row) > 1 for row in table[1:]) > len(table[1:]) / 2
     )
 

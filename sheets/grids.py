@@ -1,9 +1,11 @@
 """A sheet's filled rows, tidied and within the limits, before any of them is called the header."""
 
+import gc
 import re
 import unicodedata
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from sheets import limits
@@ -29,6 +31,19 @@ class Grid:
     numbers: "array[int]" = field(default_factory=lambda: array("L"))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some again and again took a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def collect(numbered_rows: Iterable[tuple[int, list[str]]], *, name: str = "") -> Grid:
     """Trim every cell, leave out empty rows, and stop at the first limit that is passed."""
     grid = Grid(name)
@@ -52,6 +67,7 @@ def collect(numbered_rows: Iterable[tuple[int, list[str]]], *, name: str = "") -
         if len(shared) > _SHARED_TEXTS:
             shared.clear()
         row = list(map(shared.setdefault, row, row))
+        # Trimming and sharing lose a number cell's type. Only workbooks name their sheets.
         if name and StoredNumber in map(type, raw):
             row = [a if type(a) is StoredNumber else b for a, b in zip(raw, row, strict=False)]
         grid.rows.append(row)

@@ -8,37 +8,48 @@ from sheets.faults import quoted
 from sheets.grids import Grid, filled
 from sheets.limits import MAX_ROWS_ABOVE_HEADER
 
+MAX_TITLE_CELLS = 3
+
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum:?|summe:?|gesamt(?:summe)?:?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|[A-Z]{3}|[€$£%-]")
 
 
 def find_header(grid: Grid) -> int:
     """The index of the header: the first row, unless what stands there is plainly a title."""
-    top = grid.rows[: MAX_ROWS_ABOVE_HEADER + 1]
     widest_above = 0
-    for index, row in enumerate(top[: len(grid.rows) - 1]):
-        if index and filled(row) > widest_above and _heads_the_rest(grid, index, widest_above):
+    for index in range(min(MAX_ROWS_ABOVE_HEADER + 1, len(grid.rows) - 1)):
+        row = grid.rows[index]
+        if index and _weight(row) > widest_above and _heads_the_rest(grid, index, widest_above):
             return index
-        widest_above = max(widest_above, filled(row))
-        # A title is one cell, and a detail of the export is a label with its value.
-        if widest_above > 2:
+        widest_above = max(widest_above, _weight(row))
+        if widest_above > MAX_TITLE_CELLS or all(amounts.readings(cell) for cell in row if cell):
             break
     return 0
 
 
+def _weight(row: list[str]) -> int:
+    """The filled cells of a row. A label with its values ("Exported:", a date) counts as one."""
+    first = next(filter(None, row))
+    is_label = first.endswith(":") or first.startswith("# ")
+    return 1 if is_label and filled(row) <= MAX_TITLE_CELLS else filled(row)
+
+
 def _heads_the_rest(grid: Grid, index: int, widest_above: int) -> bool:
+    """Whether there is good cause to take the narrower rows above this one for a title."""
     row, below = grid.rows[index], grid.rows[index + 1 : index + 21]
     if sum(len(other) > widest_above for other in below) <= len(below) / 2:
         return False
     names_only = not any(map(is_figure, row))
+    over_figures = _is_second_header(row, below)
     after_gap = grid.numbers[index] > grid.numbers[index - 1] + 1
-    if widest_above == 1:
-        is_sentence = " " in "".join(grid.rows[0]) and not is_figure(row[0])
-        return names_only or (index <= 3 and (is_sentence or (after_gap and not is_figure(row[0]))))
-    # Two cells may well be a header themselves, so more has to speak against them.
-    labelled = all(filled(above) == 1 or above[0].endswith(":") for above in grid.rows[:index])
-    figures_below = any(is_figure(cell) for other in below for cell in other)
-    return names_only and (labelled or (after_gap and figures_below))
+    if widest_above > 1:
+        # These could be a header themselves, with some names missing.
+        return over_figures and (after_gap or filled(row) > 2 * widest_above)
+    words = min(len(" ".join(above).split()) for above in grid.rows[:index])
+    if names_only:
+        return after_gap or words > 1 or any(is_figure(cell) for other in below for cell in other)
+    # A grid has figures for names, such as strikes or years.
+    return (after_gap or words > 2) and not is_figure(row[0])
 
 
 def title_notes(grid: Grid, header: int) -> list[str]:
@@ -63,10 +74,14 @@ def remarks(grid: Grid, header: int) -> list[str]:
 
 
 def _is_second_header(row: list[str], below: list[list[str]]) -> bool:
-    return not any(map(is_figure, row)) and any(
-        cell and all(position < len(other) and is_figure(other[position]) for other in below)
-        for position, cell in enumerate(row)
-    )
+    """Whether a row has only words, and one of them stands over nothing but figures."""
+    if any(map(is_figure, row)):
+        return False
+    for position, name in enumerate(row):
+        cells = [other[position] for other in below if position < len(other) and other[position]]
+        if name and cells and all(map(is_figure, cells)):
+            return True
+    return False
 
 
 def is_figure(cell: str) -> bool:

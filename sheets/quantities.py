@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal, localcontext
+from itertools import chain
 
 from sheets import amounts, dates
 from sheets.amounts import EXACT, RATE_PLACES, NumberFormat
@@ -59,13 +60,13 @@ def align(
 ) -> tuple[Table, Table]:
     """Two uploaded files, respelled so that they differ in what they say and in nothing else."""
     _require_same_shape(real, mirror)
-    spellings = {_loose(cell): cell for row in real.rows for cell in row}
+    spellings = {_loose(cell): cell for cell in dict.fromkeys(chain.from_iterable(real.rows))}
     real_columns, mirror_columns = [], []
     for position in range(len(real.columns)):
         ours, theirs = ([row[position] for row in table.rows] for table in (real, mirror))
         if all(map(_say_the_same, ours, theirs)):
             theirs = ours
-        else:
+        elif not _are_ids(ours + theirs):
             ours = _respelled(real, position, "portfolio", spellings, number_format)
             theirs = _respelled(mirror, position, "mirror file", spellings, number_format)
             theirs = [a if _same_date(a, b) else b for a, b in zip(ours, theirs, strict=True)]
@@ -160,11 +161,30 @@ def _loose(cell: str) -> str:
     return " ".join(cell.casefold().split())
 
 
+def _are_ids(cells: list[str]) -> bool:
+    """Whether these are digits that a number's spelling would spoil, such as 007."""
+    return all(cell.isdigit() for cell in cells if cell) and any(
+        re.match(r"0\d|\d{16}", cell) for cell in cells
+    )
+
+
 def _say_the_same(ours: str, theirs: str) -> bool:
     if ours == theirs or _loose(ours) == _loose(theirs):
         return True
-    numbers = set(amounts.readings(ours).values()) & set(amounts.readings(theirs).values())
-    return bool(numbers) or _same_date(ours, theirs)
+    return not _meanings(ours).isdisjoint(_meanings(theirs)) or _same_date(ours, theirs)
+
+
+def _meanings(cell: str) -> set[tuple[Decimal, str]]:
+    figure, unit = _split_unit(cell)
+    return {(value, unit) for value in amounts.readings(figure).values()}
+
+
+def _split_unit(cell: str) -> tuple[str, str]:
+    """A cell without its percent sign or currency, and that. Euros go without saying."""
+    if cell.endswith("%"):
+        return cell[:-1], "%"
+    figure, currency = amounts.split_currency(cell)
+    return figure, "" if currency in ("", "EUR") else f" {currency}"
 
 
 def _same_date(ours: str, theirs: str) -> bool:
@@ -176,18 +196,21 @@ def _same_date(ours: str, theirs: str) -> bool:
 def _respelled(
     table: Table, position: int, file: str, spellings: dict[str, str], chosen: NumberFormat | None
 ) -> list[str]:
-    """A column with its numbers canonical, and its words as the real portfolio spells them."""
+    """A column with canonical numbers and dates, and words as the real portfolio spells them."""
     cells = [row[position] for row in table.rows]
-    number_format = chosen or amounts.detect_number_format(cells)
+    number_format = chosen or amounts.detect_number_format(_split_unit(cell)[0] for cell in cells)
+    order = dates.detect_date_order(cells)
     respelled, faults = [], []
     for index, cell in enumerate(cells):
-        figure = cell.removesuffix("%")
-        # Letters make it a name, such as INV001, and not an amount in some currency.
-        if not amounts.readings(figure) or re.search(r"[A-Za-z]{3}", figure.replace("EUR", "")):
-            respelled.append(spellings.get(_loose(cell), cell))
-            continue
+        figure, unit = _split_unit(cell)
+        days = {day for o, day in dates.readings(cell).items() if order in (None, o)}
         try:
-            respelled.append(_canonical(_quantity(figure, number_format)) + cell[len(figure) :])
+            if amounts.readings(figure):
+                respelled.append(_canonical(_quantity(figure, number_format)) + unit)
+            elif len(days) == 1 and ":" not in cell:
+                respelled.append(days.pop().isoformat())
+            else:
+                respelled.append(spellings.get(_loose(cell), cell))
         except ValueError as error:
             message = f"In the {file}, {_message(error)}"
             faults.append(Fault(table.row_number(index), table.columns[position], message))

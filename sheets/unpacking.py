@@ -17,17 +17,15 @@ from datetime import datetime, time, timedelta
 from python_calamine import (
     CalamineSheet,
     CalamineWorkbook,
-    PasswordError,
     SheetTypeEnum,
     SheetVisibleEnum,
 )
 
-from sheets import limits
+from sheets import limits, ods_display, xlsx_display
+from sheets.displays import Displays, Stored
 from sheets.faults import SheetError, refusal
+from sheets.grids import check_size
 from sheets.workbooks import DAMAGED, PROTECTED, TOO_FAR
-from sheets.xlsx_display import Displays, read_displays
-
-Cell = str | int | float
 
 
 def main(*, memory_bytes: int, seconds: int) -> None:
@@ -44,8 +42,6 @@ def main(*, memory_bytes: int, seconds: int) -> None:
         return
     except SheetError as error:
         message = str(error)
-    except PasswordError:
-        message = PROTECTED
     except MemoryError:
         message = TOO_FAR
     except BaseException as error:  # a panic in Rust is no Exception
@@ -65,6 +61,11 @@ def _events(data: bytes) -> Iterator[list[object]]:
     # The checksums also expose a part that is larger than the archive declares.
     if archive and archive.testzip():
         raise refusal(DAMAGED)
+    displays = {}
+    if archive and "content.xml" in archive.namelist():
+        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+            raise refusal(PROTECTED)
+        displays = ods_display.survey(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     cells = 0
     for index, entry in enumerate(workbook.sheets_metadata):
@@ -76,17 +77,17 @@ def _events(data: bytes) -> Iterator[list[object]]:
         sheet = workbook.get_sheet_by_index(index)
         if sheet.width > limits.MAX_COLUMNS:
             raise refusal(limits.TOO_MANY_COLUMNS)
-        if sheet.height > limits.MAX_ROWS + limits.MAX_ROWS_ABOVE_HEADER + 1:
-            raise refusal(limits.TOO_MANY_ROWS)
         cells += sheet.width * sheet.height
         if cells > limits.MAX_CELLS:
             raise refusal(TOO_FAR)
-        displays = read_displays(archive, entry.name) if archive else {}
-        for number, row in _rows(sheet, displays):
+        check_size(rows=sheet.height, columns=sheet.width)
+        if archive and entry.name not in displays:
+            displays[entry.name] = xlsx_display.read_displays(archive, entry.name)
+        for number, row in _rows(sheet, displays.get(entry.name, {})):
             yield ["row", entry.name, number, row]
 
 
-def _rows(sheet: CalamineSheet, displays: Displays) -> Iterator[tuple[int, list[Cell]]]:
+def _rows(sheet: CalamineSheet, displays: Displays) -> Iterator[tuple[int, list[Stored]]]:
     if sheet.start is None:
         return
     # The library starts at the sheet's first row, but at the first column that is used.
@@ -101,7 +102,7 @@ def _rows(sheet: CalamineSheet, displays: Displays) -> Iterator[tuple[int, list[
         yield index + 1, row
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object) -> Stored:
     match value:
         case bool():
             return "TRUE" if value else "FALSE"

@@ -1,12 +1,13 @@
 """XLSX, XLS and ODS files.
 
 They are unpacked in a process of their own, with capped memory and time. The library allocates a
-sheet's whole rectangle at once, so one far cell would otherwise abort the server.
+sheet's whole rectangle at once, and a failed allocation would abort the server.
 """
 
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -35,6 +36,8 @@ MAX_PARTS = 10_000
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+# In an encrypted XLS file, the record FILEPASS follows the opening one.
+_XLS_PASSWORD = re.compile(rb"\x09\x08\x10\0\0\x06\x05\0.{12}(?:\x86\0\0\0)?\x2f\0", re.DOTALL)
 _MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -80,7 +83,7 @@ def _spell(text: str) -> str:
 
 def _unpacked_size(data: bytes) -> int:
     if data.startswith(_COMPOUND_FILE):
-        if "EncryptedPackage".encode("utf-16-le") in data:
+        if "EncryptedPackage".encode("utf-16-le") in data or _XLS_PASSWORD.search(data):
             raise refusal(PROTECTED)
         return 4 * len(data)  # about what the same cells take as XML
     if data.count(b"PK\x01\x02") > MAX_PARTS:

@@ -33,7 +33,9 @@ def write_csv(columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     """UTF-8 with commas. Text that could run as a formula gets an apostrophe in front."""
     output = io.BytesIO()
     text = io.TextIOWrapper(output, encoding="utf-8", newline="")
-    writer = csv.writer(text)
+    # Quotation marks keep a reader from taking a semicolon or a tab for the separator.
+    doubtful = len(columns) == 1 or re.search("[;\t|]", "".join(columns))
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL if doubtful else csv.QUOTE_MINIMAL)
     writer.writerow(map(_defused, columns))
     writer.writerows(map(_defused, row) for row in rows)
     text.flush()

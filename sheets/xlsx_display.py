@@ -1,23 +1,13 @@
-"""What an XLSX sheet shows and the workbook library leaves out.
-
-The library gives an empty cell for `#N/A` and for a formula that was never calculated, 7 for an id
-shown as `007`, and 0.05 for `5%`.
-"""
+"""The cells of an XLSX sheet that show something other than what the workbook library gives."""
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
-from decimal import Decimal
 from functools import partial
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from sheets.amounts import format_number
+from sheets.displays import Display, Displays, as_percentage, instead, with_leading_zeros
 from sheets.faults import refusal
-
-Display = Callable[[str | int | float], str | int | float]
-# By row and then column, both counted from 0.
-Displays = dict[int, dict[int, Display]]
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
@@ -51,8 +41,7 @@ def read_displays(archive: ZipFile, sheet_name: str) -> Displays:
 def _display(cell: ElementTree.Element, styles: dict[str, Display], *, row: int) -> Display | None:
     kind = cell.get("t", "n")
     if kind == "e":
-        error = cell.findtext("{*}v") or "#N/A"
-        return lambda _: error
+        return instead(cell.findtext("{*}v") or "#N/A")
     if kind != "n":
         return None
     if len(cell) and cell[0].tag.endswith("}f") and not cell.findtext("{*}v"):
@@ -90,9 +79,9 @@ def _styles(archive: ZipFile) -> dict[str, Display]:
     for index, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
         code = codes.get(style.get("numFmtId", ""), "")
         if re.fullmatch("0{2,30}", code):
-            styles[str(index)] = partial(_with_leading_zeros, digits=len(code))
+            styles[str(index)] = partial(with_leading_zeros, digits=len(code))
         elif "%" in _LITERALS.sub("", code):
-            styles[str(index)] = _as_percentage
+            styles[str(index)] = as_percentage
     return styles
 
 
@@ -112,13 +101,3 @@ def _column(reference: str) -> int:
     for letter in reference.rstrip("0123456789").upper():
         number = 26 * number + ord(letter) - ord("A") + 1
     return number - 1
-
-
-def _with_leading_zeros(value: str | int | float, *, digits: int) -> str | int | float:
-    return f"{value:0{digits}}" if isinstance(value, int) and value >= 0 else value
-
-
-def _as_percentage(value: str | int | float) -> str:
-    if isinstance(value, str):
-        return value
-    return f"{format_number(Decimal(f'{value:.15g}').scaleb(2))}%"
