@@ -1,0 +1,4 @@
+from auctions.urls import hedging
+
+pages = [*hedging.pages]
+api = [*hedging.api]
