@@ -18,6 +18,46 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Person",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("password", models.CharField(max_length=128, verbose_name="password")),
+                (
+                    "last_login",
+                    models.DateTimeField(blank=True, null=True, verbose_name="last login"),
+                ),
+                ("username", models.CharField(max_length=254, unique=True)),
+                ("email", models.EmailField(max_length=254, unique=True)),
+                ("name", models.TextField()),
+                (
+                    "staff_role",
+                    models.TextField(
+                        blank=True, choices=[("operator", "Operator"), ("auditor", "Auditor")]
+                    ),
+                ),
+                ("is_active", models.BooleanField(default=True)),
+            ],
+            options={
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CalendarDay",
+            fields=[
+                ("day", models.DateField(primary_key=True, serialize=False)),
+                ("is_business_day", models.BooleanField()),
+                ("reason", models.TextField()),
+            ],
+            options={
+                "ordering": ["day"],
+            },
+        ),
+        migrations.CreateModel(
             name="Group",
             fields=[
                 ("id", models.TextField(primary_key=True, serialize=False)),
@@ -34,6 +74,14 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.CreateModel(
+            name="Throttle",
+            fields=[
+                ("cache_key", models.CharField(max_length=255, primary_key=True, serialize=False)),
+                ("value", models.TextField()),
+                ("expires", models.DateTimeField(db_index=True)),
+            ],
         ),
         migrations.CreateModel(
             name="Firm",
@@ -56,6 +104,17 @@ class Migration(migrations.Migration):
                         default="clearing_member",
                     ),
                 ),
+                ("lei", models.CharField(blank=True, max_length=20, verbose_name="LEI")),
+                ("street", models.TextField(blank=True)),
+                ("postcode", models.TextField(blank=True)),
+                ("city", models.TextField(blank=True)),
+                ("country", models.TextField(blank=True)),
+                ("coordinator", models.TextField(blank=True)),
+                ("coordinator_email", models.EmailField(blank=True, max_length=254)),
+                ("coordinator_phone", models.TextField(blank=True)),
+                ("deputy", models.TextField(blank=True)),
+                ("deputy_email", models.EmailField(blank=True, max_length=254)),
+                ("deputy_phone", models.TextField(blank=True)),
                 (
                     "currencies",
                     django.contrib.postgres.fields.ArrayField(
@@ -76,6 +135,11 @@ class Migration(migrations.Migration):
                 ),
                 ("suspended_on", models.DateField(null=True)),
                 ("defaulted_on", models.DateField(null=True)),
+                ("licences_ended_on", models.DateField(null=True)),
+                (
+                    "trades_settled_on",
+                    models.DateField(help_text="When its last trade was settled.", null=True),
+                ),
                 (
                     "clearing_agent",
                     models.ForeignKey(
@@ -113,8 +177,79 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "state",
+                    models.TextField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("countersigning", "Waiting for countersignatures"),
+                            ("submitted", "With the clearing house"),
+                            ("accepted", "Accepted"),
+                            ("withdrawn", "Withdrawn"),
+                            ("declined", "Declined"),
+                            ("vetoed", "Vetoed"),
+                            ("ended", "Ended"),
+                        ],
+                        default="draft",
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=1, help_text="A signature is for one version."
+                    ),
+                ),
+                ("company", models.TextField()),
+                ("lei", models.CharField(blank=True, max_length=20, verbose_name="LEI")),
+                ("street", models.TextField(blank=True)),
+                ("postcode", models.TextField(blank=True)),
+                ("city", models.TextField(blank=True)),
+                ("country", models.TextField(blank=True)),
+                ("contact_name", models.TextField(blank=True)),
+                ("contact_phone", models.TextField(blank=True)),
+                ("contact_email", models.EmailField(blank=True, max_length=254)),
+                (
+                    "is_affiliate",
+                    models.BooleanField(help_text="Null where the form does not ask.", null=True),
+                ),
+                (
+                    "groups",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.TextField(),
+                        default=list,
+                        help_text="Empty for all.",
+                        size=None,
+                    ),
+                ),
+                ("drafted_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "is_loaded",
+                    models.BooleanField(
+                        default=False, help_text="Sample data, which nobody signed."
+                    ),
+                ),
+                ("accepted_at", models.DateTimeField(null=True)),
+                ("effective_on", models.DateField(null=True)),
+                (
+                    "ends_on",
+                    models.DateField(
+                        help_text="The first day on which it no longer holds.", null=True
+                    ),
+                ),
+                ("reason", models.TextField(blank=True, help_text="Why it was stopped.")),
+                (
+                    "accepted_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
                     "appointee",
                     models.ForeignKey(
+                        help_text="A firm that is new to the platform gets its row when the form is accepted.",
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="participants.firm",
@@ -130,46 +265,18 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "abstract": False,
+                "ordering": ["-drafted_at"],
             },
         ),
-        migrations.CreateModel(
-            name="Person",
-            fields=[
-                (
-                    "id",
-                    models.UUIDField(
-                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
-                    ),
-                ),
-                ("password", models.CharField(max_length=128, verbose_name="password")),
-                (
-                    "last_login",
-                    models.DateTimeField(blank=True, null=True, verbose_name="last login"),
-                ),
-                ("username", models.CharField(max_length=254, unique=True)),
-                ("email", models.EmailField(max_length=254, unique=True)),
-                ("name", models.TextField()),
-                (
-                    "staff_role",
-                    models.TextField(
-                        blank=True, choices=[("operator", "Operator"), ("auditor", "Auditor")]
-                    ),
-                ),
-                ("is_active", models.BooleanField(default=True)),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="people",
-                        to="participants.firm",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["name"],
-            },
+        migrations.AddField(
+            model_name="person",
+            name="firm",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="people",
+                to="participants.firm",
+            ),
         ),
         migrations.CreateModel(
             name="Activity",
@@ -202,6 +309,53 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Invite",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("email", models.EmailField(max_length=254)),
+                (
+                    "staff_role",
+                    models.TextField(
+                        blank=True, choices=[("operator", "Operator"), ("auditor", "Auditor")]
+                    ),
+                ),
+                (
+                    "roles",
+                    models.JSONField(
+                        default=list, help_text="Pairs of a group, or null, and a level."
+                    ),
+                ),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("expires_at", models.DateTimeField()),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="invites",
+                        to="participants.firm",
+                    ),
+                ),
+                (
+                    "invited_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name"],
+            },
         ),
         migrations.CreateModel(
             name="Licence",
@@ -337,6 +491,75 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="Signature",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("version", models.PositiveIntegerField()),
+                ("name", models.TextField(help_text="The signatory's, on that day.")),
+                ("place", models.TextField()),
+                ("at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("wording", models.JSONField(help_text="The form exactly as it was signed.")),
+                (
+                    "appointment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="signatures",
+                        to="participants.appointment",
+                    ),
+                ),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="participants.firm",
+                    ),
+                ),
+                (
+                    "person",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Token",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("digest", models.CharField(max_length=128, unique=True)),
+                ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("expires_at", models.DateTimeField()),
+                (
+                    "person",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="tokens",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-made_at"],
+            },
+        ),
         migrations.AddConstraint(
             model_name="firm",
             constraint=models.CheckConstraint(
@@ -348,6 +571,24 @@ class Migration(migrations.Migration):
                     _connector="OR",
                 ),
                 name="only_isa_direct_members_have_a_clearing_agent",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="appointment",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("appointer", models.F("appointee")), _negated=True),
+                name="no_firm_appoints_itself",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="appointment",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("state", "accepted"), _negated=True),
+                    models.Q(("appointee__isnull", False), ("effective_on__isnull", False)),
+                    _connector="OR",
+                ),
+                name="accepted_for_a_firm_from_a_day",
             ),
         ),
         migrations.AddConstraint(
@@ -404,6 +645,41 @@ class Migration(migrations.Migration):
             model_name="role",
             constraint=models.UniqueConstraint(
                 fields=("person", "group"), name="one_role_in_a_group", nulls_distinct=False
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="signature",
+            constraint=models.UniqueConstraint(
+                fields=("appointment", "version", "person"), name="a_person_signs_once"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="signature",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="acc1e7abd5d63771e27b8f0a12457113cff3d40b",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_268a9",
+                    table="participants_signature",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="signature",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot truncate an append-only table';",
+                    hash="11567dca621cbce5b20971be19908fe665aedf9d",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_6e480",
+                    table="participants_signature",
+                    when="BEFORE",
+                ),
             ),
         ),
     ]

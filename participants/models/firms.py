@@ -1,7 +1,12 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.urls import reverse
 
 from doors.columns import MoneyField, RandomId
+
+
+def address_line(street: str, postcode: str, city: str, country: str) -> str:
+    return ", ".join(filter(None, [street, f"{postcode} {city}".strip(), country]))
 
 
 class Group(models.Model):
@@ -34,6 +39,17 @@ class Firm(models.Model):
     clearing_agent = models.ForeignKey(
         "self", models.PROTECT, null=True, related_name="isa_direct_members"
     )
+    lei = models.CharField("LEI", max_length=20, blank=True)
+    street = models.TextField(blank=True)
+    postcode = models.TextField(blank=True)
+    city = models.TextField(blank=True)
+    country = models.TextField(blank=True)
+    coordinator = models.TextField(blank=True)
+    coordinator_email = models.EmailField(blank=True)
+    coordinator_phone = models.TextField(blank=True)
+    deputy = models.TextField(blank=True)
+    deputy_email = models.EmailField(blank=True)
+    deputy_phone = models.TextField(blank=True)
     currencies = ArrayField(
         models.CharField(max_length=3), default=list, help_text="Those it clears; empty for all."
     )
@@ -42,6 +58,8 @@ class Firm(models.Model):
     )
     suspended_on = models.DateField(null=True)
     defaulted_on = models.DateField(null=True)
+    licences_ended_on = models.DateField(null=True)
+    trades_settled_on = models.DateField(null=True, help_text="When its last trade was settled.")
 
     class Meta:
         ordering = ["id"]
@@ -50,11 +68,18 @@ class Firm(models.Model):
                 name="only_isa_direct_members_have_a_clearing_agent",
                 condition=models.Q(kind="isa_direct", clearing_agent__isnull=False)
                 | (~models.Q(kind="isa_direct") & models.Q(clearing_agent=None)),
-            )
+            ),
         ]
 
     def __str__(self) -> str:
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("firm", args=[self.id])
+
+    @property
+    def address(self) -> str:
+        return address_line(self.street, self.postcode, self.city, self.country)
 
     @property
     def chain(self) -> str:

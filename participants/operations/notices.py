@@ -1,10 +1,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
+from uuid import UUID
 
 from django.conf import settings
 
 from doors import live
-from participants.models import Notice, Role
+from participants.models import Notice, NoticeRead, Person, Role
+from participants.queries.notices import unread
 from records import outbox
 from records.models import Mail
 
@@ -31,3 +33,18 @@ def notify(notices: Iterable[Notice]) -> None:
         }
     )
     live.hint(*live.firm_topics(firm_ids))
+
+
+def mark_read(person: Person, *, about: str) -> None:
+    """Whoever opens a thing's page has seen what the notices about it announce."""
+    _receipt(person, unread(person).filter(about=about))
+
+
+def mark_notice_read(person: Person, *, notice_id: UUID) -> None:
+    _receipt(person, unread(person).filter(id=notice_id))
+
+
+def _receipt(person: Person, notices: Iterable[Notice]) -> None:
+    if reads := [NoticeRead(notice=notice, person=person) for notice in notices]:
+        NoticeRead.objects.bulk_create(reads, ignore_conflicts=True)
+        live.hint(live.STAFF)

@@ -2,11 +2,36 @@
 
 from datetime import date
 
+from django.db import transaction
+
+from doors import live
 from participants.models import Firm, Person
+from participants.operations.appointments import end_on_default
 from records import audit
 
 
+@transaction.atomic
 def mark_defaulted(firm: Firm, *, on: date, by: Person) -> None:
     firm.defaulted_on = on
     firm.save(update_fields=["defaulted_on"])
-    audit.record(firm, "firm.defaulted", by=by, on=on)
+    end_on_default(firm, by=by)
+    _record(firm, "firm.defaulted", by=by, on=on)
+
+
+@transaction.atomic
+def mark_suspended(firm: Firm, *, on: date, reason: str, by: Person) -> None:
+    firm.suspended_on = on
+    firm.save(update_fields=["suspended_on"])
+    _record(firm, "firm.suspended", by=by, on=on, reason=reason)
+
+
+@transaction.atomic
+def mark_reinstated(firm: Firm, *, by: Person) -> None:
+    firm.suspended_on = None
+    firm.save(update_fields=["suspended_on"])
+    _record(firm, "firm.reinstated", by=by)
+
+
+def _record(firm: Firm, action: str, *, by: Person, **data: object) -> None:
+    audit.record(firm, action, by=by, **data)
+    live.hint(live.STAFF, *live.firm_topics([firm.id]))

@@ -1,0 +1,56 @@
+from django.db import models
+from django.utils import timezone
+
+from doors.columns import RandomId
+from participants.models.firms import Firm
+from participants.models.people import Person
+
+
+class Invite(RandomId):
+    """An offer of an account, by a link that works once. Only the link's hash is kept."""
+
+    name = models.TextField()
+    email = models.EmailField()
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="invites")
+    staff_role = models.TextField(choices=Person.StaffRole, blank=True)
+    roles = models.JSONField(default=list, help_text="Pairs of a group, or null, and a level.")
+    digest = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
+
+
+class Token(RandomId):
+    """What its owner knows of an API token. Knox holds the part that signs in."""
+
+    person = models.ForeignKey(Person, models.CASCADE, related_name="tokens")
+    name = models.TextField()
+    digest = models.CharField(max_length=128, unique=True)
+    made_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-made_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Throttle(models.Model):
+    """The table of Django's database cache, in which allauth counts attempts to sign in."""
+
+    cache_key = models.CharField(max_length=255, primary_key=True)
+    value = models.TextField()
+    expires = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.cache_key

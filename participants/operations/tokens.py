@@ -1,0 +1,39 @@
+"""People make and revoke their own API tokens."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from django.db import transaction
+from knox.models import AuthToken
+
+from doors.refusals import Refused
+from participants.models import Person, Token
+from records import audit
+
+DEFAULT_DAYS = 90
+LONGEST_DAYS = 365
+MOST_TOKENS = 50
+
+
+@transaction.atomic
+def make_token(person: Person, *, name: str, days: int = DEFAULT_DAYS) -> str:
+    """The token itself, which is not kept and cannot be shown again."""
+    if person.tokens.count() >= MOST_TOKENS:
+        raise Refused(f"You have reached the limit of {MOST_TOKENS} tokens. Revoke one first.")
+    stored, secret = AuthToken.objects.create(person, expiry=timedelta(days=days))
+    token = person.tokens.create(name=name, digest=stored.digest, expires_at=stored.expiry)
+    _record(token, "token.made")
+    return str(secret)
+
+
+@transaction.atomic
+def revoke_token(person: Person, *, token_id: UUID) -> None:
+    for token in person.tokens.select_for_update().filter(id=token_id):
+        _record(token, "token.revoked")
+        AuthToken.objects.filter(digest=token.digest).delete()
+        token.delete()
+
+
+def _record(token: Token, action: str) -> None:
+    owner = token.person
+    audit.record(owner.firm or audit.HOUSE, action, by=owner, title=token.name, token=token.id)
