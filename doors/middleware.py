@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import unquote
 from zoneinfo import available_timezones
 
+from asgiref.sync import iscoroutinefunction, markcoroutinefunction
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.template.loader import render_to_string
@@ -29,7 +30,7 @@ def stamp_arrival(get_response: Handler) -> Handler:
         request.META[ARRIVAL] = timezone.now()
         return get_response(request)
 
-    return middleware
+    return markcoroutinefunction(middleware) if iscoroutinefunction(get_response) else middleware
 
 
 def arrived_at(request: HttpRequest) -> datetime:

@@ -7,7 +7,8 @@ import base64
 import hashlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import msgspec
 from django import forms
@@ -41,7 +42,8 @@ if TYPE_CHECKING:
 HELD_SECONDS = 60 * 60
 
 
-class Change(NamedTuple):
+@dataclass(frozen=True)
+class Change:
     action: Literal["add", "change", "remove"]
     subject: str
     details: list[str]
@@ -80,7 +82,8 @@ class Importer:
         raise NotImplementedError
 
 
-class Preview(NamedTuple):
+@dataclass(frozen=True)
+class Preview:
     upload: Upload
     changes: list[Change]
 

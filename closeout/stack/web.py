@@ -5,12 +5,11 @@ python -m closeout.stack.web DESCRIPTOR
 
 import socket
 import sys
-from typing import cast
+from typing import Any, cast
 
 # Daphne chooses Twisted's reactor, so it comes first.
 from daphne.server import Server
 from twisted.internet import reactor
-from twisted.internet.interfaces import IReactorSocket
 
 from closeout.asgi import application
 
@@ -24,8 +23,7 @@ HANDSHAKE_SECONDS = 30
 
 def serve(listener: socket.socket) -> None:
     def adopt() -> None:
-        sockets = cast(IReactorSocket, reactor)
-        sockets.adoptStreamPort(listener.fileno(), listener.family, server.http_factory)
+        cast(Any, reactor).adoptStreamPort(listener.fileno(), listener.family, server.http_factory)
 
     # There is no access log, since some paths are secrets: the link that sets a password, for one.
     server = Server(
