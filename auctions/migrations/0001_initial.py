@@ -225,7 +225,7 @@ class Migration(migrations.Migration):
                 ("due_on", models.DateField()),
             ],
             options={
-                "ordering": ["-sent_on", "title"],
+                "ordering": ["-sent_on", "title", "id"],
             },
         ),
         migrations.CreateModel(
@@ -240,9 +240,11 @@ class Migration(migrations.Migration):
                 (
                     "spreads",
                     django.contrib.postgres.fields.ArrayField(
-                        base_field=doors.columns.MoneyField(decimal_places=2, max_digits=20),
+                        base_field=doors.columns.MoneyField(
+                            decimal_places=2, max_digits=20, null=True
+                        ),
                         default=list,
-                        help_text="In the order of the products.",
+                        help_text="In the order of the products; None for one that the firm does not clear.",
                         size=None,
                     ),
                 ),
@@ -668,8 +670,21 @@ class Migration(migrations.Migration):
                         ]
                     ),
                 ),
-                ("products", models.TextField()),
-                ("since", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "products",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.TextField(), size=None
+                    ),
+                ),
+                ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "since",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        help_text="None until the clearing house countersigns.",
+                        null=True,
+                    ),
+                ),
                 (
                     "objection",
                     models.TextField(
@@ -678,6 +693,7 @@ class Migration(migrations.Migration):
                 ),
                 ("objection_answer", models.TextField(blank=True)),
                 ("ended_at", models.DateTimeField(null=True)),
+                ("ending_reason", models.TextField(blank=True)),
                 (
                     "firm",
                     models.ForeignKey(
@@ -694,9 +710,18 @@ class Migration(migrations.Migration):
                         to="participants.group",
                     ),
                 ),
+                (
+                    "signed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                "ordering": ["group_id", "firm_id", "since"],
+                "ordering": ["group_id", "firm_id", "made_at"],
             },
         ),
         migrations.CreateModel(

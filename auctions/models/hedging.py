@@ -2,38 +2,63 @@
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 
 from doors.columns import MoneyField, RandomId
-from participants.models import Firm, Group
+from participants.models import Firm, Group, Person
 
 
 class HedgingAgreement(RandomId):
+    """A Member's place on a group's hedging panel, which it signed for or was appointed to."""
+
     class Basis(models.TextChoices):
         SIGNED = "signed", "Signed an agreement"
         APPOINTED = "appointed", "Appointed by volume"
 
+    class State(models.TextChoices):
+        PENDING = "pending", "Waiting for countersignature"
+        IN_FORCE = "in_force", "In force"
+        CONTESTED = "contested", "In force, products contested"
+        ENDED = "ended"
+
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="hedging_agreements")
     group = models.ForeignKey(Group, models.PROTECT, related_name="+")
     basis = models.TextField(choices=Basis)
-    products = models.TextField()
-    since = models.DateTimeField(default=timezone.now)
+    products = ArrayField(models.TextField())
+    signed_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+    since = models.DateTimeField(
+        null=True, default=timezone.now, help_text="None until the clearing house countersigns."
+    )
     objection = models.TextField(blank=True, help_text="An appointee's, to its list of products.")
     objection_answer = models.TextField(blank=True)
     ended_at = models.DateTimeField(null=True)
+    ending_reason = models.TextField(blank=True)
 
     class Meta:
-        ordering = ["group_id", "firm_id", "since"]
+        ordering = ["group_id", "firm_id", "made_at"]
         constraints = [
             models.UniqueConstraint(
-                name="one_hedging_agreement",
-                fields=["firm", "group"],
-                condition=models.Q(ended_at=None),
+                name="one_hedging_agreement", fields=["firm", "group"], condition=Q(ended_at=None)
             )
         ]
 
     def __str__(self) -> str:
-        return f"{self.firm} in {self.group}"
+        return f"{self.firm} on the hedging panel for {self.group}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("hedging_agreement", args=[self.id])
+
+    @property
+    def state(self) -> State:
+        if self.ended_at:
+            return self.State.ENDED
+        if not self.since:
+            return self.State.PENDING
+        contested = self.objection and not self.objection_answer
+        return self.State.CONTESTED if contested else self.State.IN_FORCE
 
 
 class Survey(RandomId):
@@ -47,10 +72,13 @@ class Survey(RandomId):
     due_on = models.DateField()
 
     class Meta:
-        ordering = ["-sent_on", "title"]
+        ordering = ["-sent_on", "title", "id"]
 
     def __str__(self) -> str:
         return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("survey", args=[self.id])
 
 
 class SurveyAnswer(RandomId):
@@ -58,7 +86,11 @@ class SurveyAnswer(RandomId):
 
     survey = models.ForeignKey(Survey, models.PROTECT, related_name="answers")
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
-    spreads = ArrayField(MoneyField(), default=list, help_text="In the order of the products.")
+    spreads = ArrayField(
+        MoneyField(null=True),
+        default=list,
+        help_text="In the order of the products; None for one that the firm does not clear.",
+    )
     answered_on = models.DateField(null=True)
 
     class Meta:
@@ -67,7 +99,3 @@ class SurveyAnswer(RandomId):
 
     def __str__(self) -> str:
         return f"Answer of {self.firm_id}"
-
-    @property
-    def is_late(self) -> bool:
-        return (self.answered_on or timezone.localdate()) > self.survey.due_on

@@ -1,0 +1,142 @@
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.models import HedgingAgreement
+from auctions.operations import hedging as operations
+from auctions.queries import hedging as queries
+from doors.api import Endpoint, StaffEndpoint
+from doors.schema import list_of
+from doors.serializers import Amount, Moment, Proposed, Reason, Shape
+from participants.models import Group
+from records import approvals
+
+
+class HedgingAgreementRow(Shape):
+    id = serializers.UUIDField()
+    firm = serializers.CharField(source="firm_id")
+    group = serializers.CharField(source="group_id")
+    basis = serializers.ChoiceField(HedgingAgreement.Basis.choices)
+    state = serializers.ChoiceField(HedgingAgreement.State.choices)
+    products = serializers.ListField(child=serializers.CharField())
+    since = Moment(allow_null=True)
+    objection = serializers.CharField(allow_blank=True)
+    objection_answer = serializers.CharField(allow_blank=True)
+    ended_at = Moment(allow_null=True)
+    ending_reason = serializers.CharField(allow_blank=True)
+
+
+class HedgingSignature(Shape):
+    group = serializers.CharField(source="group_id")
+    products = serializers.ListField(child=serializers.CharField())
+
+
+class HedgingObjectionAnswer(Reason):
+    products = serializers.ListField(child=serializers.CharField(), help_text="Those that stay.")
+
+
+class HedgingAppointments(Shape):
+    wanted = serializers.IntegerField(min_value=1, help_text="The panel's size afterwards.")
+    products = serializers.ListField(child=serializers.CharField())
+    fx = serializers.DictField(
+        child=Amount(places=12),
+        required=False,
+        help_text="EUR for one unit of each other currency.",
+    )
+    passed_over = serializers.ListField(child=serializers.CharField(), required=False)
+    reason = serializers.CharField(max_length=2000, required=False, help_text="For passing over.")
+
+
+class HedgingCandidate(Shape):
+    firm = serializers.CharField(source="firm.id")
+    volumes = serializers.DictField(child=Amount(), help_text="Its own notional, by currency.")
+
+
+class Agreements(Endpoint):
+    @extend_schema(summary="List hedging agreements", responses=list_of(HedgingAgreementRow))
+    def get(self, request: Request) -> Response:
+        return self.page(queries.agreements(self.person), HedgingAgreementRow)
+
+    @extend_schema(
+        summary="Sign a hedging agreement for your firm",
+        request=HedgingSignature,
+        responses={201: HedgingAgreementRow},
+    )
+    def post(self, request: Request) -> Response:
+        agreement = operations.sign(by=self.person, **self.read(HedgingSignature))
+        return Response(HedgingAgreementRow(agreement).data, status=201)
+
+
+class Agreement(Endpoint):
+    @extend_schema(summary="Read a hedging agreement", responses=HedgingAgreementRow)
+    def get(self, request: Request, agreement_id: UUID) -> Response:
+        agreement = get_object_or_404(queries.agreements(self.person), id=agreement_id)
+        return Response(HedgingAgreementRow(agreement).data)
+
+
+class Countersign(StaffEndpoint):
+    @extend_schema(summary="Countersign an agreement", request=None, responses=HedgingAgreementRow)
+    def post(self, request: Request, agreement_id: UUID) -> Response:
+        get_object_or_404(queries.agreements(self.person), id=agreement_id)
+        agreement = operations.countersign(agreement_id=agreement_id, by=self.person)
+        return Response(HedgingAgreementRow(agreement).data)
+
+
+class Contest(Endpoint):
+    @extend_schema(
+        summary="Contest an appointment's products", request=Reason, responses=HedgingAgreementRow
+    )
+    def post(self, request: Request, agreement_id: UUID) -> Response:
+        get_object_or_404(queries.agreements(self.person), id=agreement_id)
+        body = self.read(Reason)
+        agreement = operations.contest(agreement_id=agreement_id, by=self.person, **body)
+        return Response(HedgingAgreementRow(agreement).data)
+
+
+class AnswerObjection(StaffEndpoint):
+    @extend_schema(
+        summary="Answer an appointee's objection",
+        request=HedgingObjectionAnswer,
+        responses=HedgingAgreementRow,
+    )
+    def post(self, request: Request, agreement_id: UUID) -> Response:
+        get_object_or_404(queries.agreements(self.person), id=agreement_id)
+        body = self.read(HedgingObjectionAnswer)
+        agreement = operations.answer_objection(agreement_id=agreement_id, by=self.person, **body)
+        return Response(HedgingAgreementRow(agreement).data)
+
+
+class End(Endpoint):
+    @extend_schema(
+        summary="End or decline an agreement", request=Reason, responses=HedgingAgreementRow
+    )
+    def post(self, request: Request, agreement_id: UUID) -> Response:
+        get_object_or_404(queries.agreements(self.person), id=agreement_id)
+        agreement = operations.end(agreement_id=agreement_id, by=self.person, **self.read(Reason))
+        return Response(HedgingAgreementRow(agreement).data)
+
+
+class Candidates(StaffEndpoint):
+    @extend_schema(
+        summary="List the Members that could be appointed",
+        responses=list_of(HedgingCandidate),
+    )
+    def get(self, request: Request, group_id: str) -> Response:
+        group = get_object_or_404(Group, id=group_id)
+        return self.page(queries.candidates(group.id), HedgingCandidate)
+
+
+class Appoint(StaffEndpoint):
+    @extend_schema(
+        summary="Propose appointments by volume",
+        request=HedgingAppointments,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request, group_id: str) -> Response:
+        get_object_or_404(Group, id=group_id)
+        action = operations.Appoint(group_id=group_id, **self.read(HedgingAppointments))
+        return self.proposed(approvals.propose(action, by=self.person))

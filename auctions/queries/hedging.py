@@ -1,0 +1,209 @@
+"""The hedging panel: who is on it, who would be appointed next, and its surveys."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, time
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db import models
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum, Value, When
+from django.utils import timezone
+
+from auctions.models import Case, HedgingAgreement, Survey, SurveyAnswer
+from doors import figures
+from doors.pages import Todo
+from participants.models import Activity, Firm, Group, Level, Person
+from participants.models.people import BIDDING_LEVELS
+from participants.queries.access import in_groups_of
+from rulebook.duties import mean_spread
+from rulebook.money import amount, cents, round_half_away
+
+PENDING = Q(ended_at=None, since=None)
+CONTESTED = Q(ended_at=None, objection_answer="") & ~Q(objection="")
+
+
+class Reply(models.TextChoices):
+    """How a firm stands with a survey."""
+
+    WAITING = "waiting"
+    OVERDUE = "overdue"
+    ANSWERED = "answered"
+    ANSWERED_LATE = "answered_late", "Answered late"
+    EXCUSED = "excused", "Left the panel"
+
+
+OWED = (Reply.WAITING, Reply.OVERDUE)
+
+
+def in_force() -> QuerySet[HedgingAgreement]:
+    return HedgingAgreement.objects.filter(
+        ended_at=None, since__isnull=False, firm__defaulted_on=None
+    )
+
+
+def participants_in(group_id: str) -> QuerySet[Firm]:
+    """The group's Hedging Auction Participants."""
+    return Firm.objects.filter(id__in=in_force().filter(group=group_id).values("firm"))
+
+
+def default_in_progress() -> bool:
+    return Case.objects.filter(is_drill=False, closed_on=None).exists()
+
+
+def eligible_in(group_id: str) -> QuerySet[Firm]:
+    """The Members that meet those of the panel's requirements that the register can tell."""
+    return Firm.objects.filter(
+        kind__in=Firm.MEMBER_KINDS, licences__group=group_id, defaulted_on=None
+    )
+
+
+@dataclass(frozen=True)
+class Candidate:
+    firm: Firm
+    volumes: dict[str, Decimal]  # its own notional, by currency
+
+    def volume_in_eur(self, fx: Mapping[str, Decimal]) -> Decimal:
+        rates = {**fx, "EUR": Decimal(1)}
+        exact = sum(cents(each) * Fraction(rates[code]) for code, each in self.volumes.items())
+        return amount(round_half_away(Fraction(exact)))
+
+
+def candidates(group_id: str) -> list[Candidate]:
+    """The Members that could be appointed: those with own volume that are not on the panel."""
+    taken = HedgingAgreement.objects.filter(group=group_id, ended_at=None).values("firm")
+    firms = eligible_in(group_id).exclude(id__in=taken)
+    activity = Activity.objects.filter(group=group_id, firm__in=firms, notional__gt=0)
+    volumes: dict[str, dict[str, Decimal]] = defaultdict(dict)
+    for firm_id, currency, total in activity.values_list("firm", "currency").annotate(
+        Sum("notional")
+    ):
+        volumes[firm_id][currency] = total
+    return [Candidate(firm, volumes[firm.id]) for firm in firms if firm.id in volumes]
+
+
+def currencies_of(found: Iterable[Candidate]) -> list[str]:
+    return sorted({currency for candidate in found for currency in candidate.volumes})
+
+
+def agreements(viewer: Person) -> QuerySet[HedgingAgreement]:
+    found = HedgingAgreement.objects.select_related("firm", "group", "signed_by")
+    return found if viewer.is_staff else found.filter(in_groups_of(viewer), firm=viewer.firm_id)
+
+
+def panels(viewer: Person) -> list[tuple[Group, int]]:
+    """Each group with the size of its panel, which only staff may know."""
+    sizes = dict(in_force().order_by().values_list("group").annotate(Count("id")))
+    groups = Group.objects.all() if viewer.is_staff else ()
+    return [(group, sizes.get(group.id, 0)) for group in groups]
+
+
+def managed_groups(viewer: Person) -> QuerySet[Group]:
+    """The groups in which this person signs for their firm."""
+    roles = viewer.roles.filter(Q(group=None) | Q(group=OuterRef("pk")), level=Level.MANAGER)
+    return Group.objects.filter(Exists(roles))
+
+
+def signable_groups(viewer: Person) -> QuerySet[Group]:
+    firm = viewer.firm
+    if firm is None or not firm.is_member or firm.defaulted_on:
+        return Group.objects.none()
+    taken = firm.hedging_agreements.filter(ended_at=None).values("group")
+    return managed_groups(viewer).filter(licences__firm=firm).exclude(id__in=taken)
+
+
+def answers(viewer: Person) -> QuerySet[SurveyAnswer]:
+    """A firm sees only its own. Each row's `state` is a `Reply`."""
+    on_panel = in_force().filter(firm=OuterRef("firm"), group=OuterRef("survey__group"))
+    found = SurveyAnswer.objects.select_related("firm", "survey__group").annotate(
+        state=models.Case(
+            When(answered_on__gt=F("survey__due_on"), then=Value(Reply.ANSWERED_LATE)),
+            When(answered_on__isnull=False, then=Value(Reply.ANSWERED)),
+            When(~Exists(on_panel), then=Value(Reply.EXCUSED)),
+            When(survey__due_on__lt=figures.today(), then=Value(Reply.OVERDUE)),
+            default=Value(Reply.WAITING),
+        )
+    )
+    if viewer.is_staff:
+        return found
+    return found.filter(in_groups_of(viewer, "survey__group"), firm=viewer.firm_id)
+
+
+def owed_answers(viewer: Person) -> QuerySet[SurveyAnswer]:
+    return answers(viewer).filter(Q(state__in=OWED))
+
+
+def surveys(viewer: Person) -> QuerySet[Survey]:
+    """Each with the answers that the viewer may see, as `replies`."""
+    seen = answers(viewer)
+    return (
+        Survey.objects.filter(id__in=seen.values("survey"))
+        .select_related("group")
+        .prefetch_related(models.Prefetch("answers", seen, to_attr="replies"))
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quoted:
+    product: str
+    answers: int
+    narrowest: Decimal | None
+    mean: Decimal | None
+    widest: Decimal | None
+
+
+def quoted(viewer: Person, survey: Survey) -> list[Quoted]:
+    """What the answers that the viewer may see come to, product by product."""
+    given = answers(viewer).filter(survey=survey, answered_on__isnull=False)
+    rows = list(given.values_list("spreads", flat=True))
+    found = []
+    for position, product in enumerate(survey.products):
+        spreads = [row[position] for row in rows if row[position] is not None]
+        found.append(
+            Quoted(
+                product=product,
+                answers=len(spreads),
+                narrowest=min(spreads, default=None),
+                mean=mean_spread(spreads),
+                widest=max(spreads, default=None),
+            )
+        )
+    return found
+
+
+def todo(viewer: Person) -> list[Todo]:
+    if viewer.is_staff:
+        return _staff_todo(viewer) if viewer.is_operator else []
+    may_answer = viewer.roles.filter(
+        Q(group=None) | Q(group=OuterRef("survey__group")), level__in=BIDDING_LEVELS
+    )
+    return [
+        Todo(
+            text=f"Answer the bid-offer survey “{answer.survey}”.",
+            url=answer.survey.get_absolute_url(),
+            button="Answer",
+            due=datetime.combine(
+                answer.survey.due_on, time(23, 59, 59), timezone.get_default_timezone()
+            ),
+        )
+        for answer in owed_answers(viewer).filter(Exists(may_answer)).order_by("survey__due_on")
+    ]
+
+
+def _staff_todo(viewer: Person) -> list[Todo]:
+    waiting = [
+        Todo(
+            text=f"{each.firm} contests its hedging products in {each.group}."
+            if each.since
+            else f"{each.firm} has signed a hedging agreement for {each.group}.",
+            url=each.get_absolute_url(),
+            button="Review",
+        )
+        for each in agreements(viewer).filter(PENDING | CONTESTED)
+    ]
+    overdue = answers(viewer).filter(Q(state=Reply.OVERDUE))
+    return waiting + [
+        Todo(text=f"Answers to the survey “{survey}” are overdue.", url=survey.get_absolute_url())
+        for survey in Survey.objects.filter(id__in=overdue.values("survey"))
+    ]
