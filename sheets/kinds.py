@@ -141,13 +141,76 @@ _BONDS = Layout(
     ),
     key=("isin",),
 )
+_PRODUCT = Column("Product", Kind.ID, True, ("Product ID",), "EUR-10Y", "The contract's id.")
+_PRODUCT_TYPE = Column("Product Type", Kind.ID, example="EUR swaps", help="The type of product.")
+_TERMS = Column(
+    "Terms",
+    Kind.TEXT,
+    aliases=("Description",),
+    example="Long receives 2.5% on EUR 1m for 10 years",
+    help="What one contract is, as the notices will state it.",
+)
+_PRICES = tuple(
+    _optional(f"{source} Price", Kind.SIGNED_AMOUNT, example, f"{meaning} of one long contract.")
+    for source, example, meaning in (
+        ("Settlement", "-1250.50", "The last settlement price, in cash,"),
+        ("Market", "", "Failing that, the last market price"),
+        ("Model", "", "Failing that, a model's price"),
+    )
+)
+_RATE = _optional(
+    "Exchange Rate", Kind.RATE, "", "For another currency, the EUR that one of it is worth.", "FX"
+)
+_UNIT = Layout(
+    "unit",
+    "One unsold unit, with prices",
+    (
+        _PRODUCT,
+        Column(
+            "Contracts per Unit",
+            Kind.SIGNED_WHOLE_NUMBER,
+            example="50",
+            help="As the auction's winner would have held them: negative if short.",
+        ),
+        _TERMS,
+        replace(_PRODUCT_TYPE, required=False, help="For imposed swaps, as the margins name it."),
+        _optional(
+            "Part of Auction Price",
+            Kind.SIGNED_AMOUNT,
+            "",
+            "For a tear-up of several products after a partly successful auction: "
+            "how much of the best price for one unit falls on this row.",
+        ),
+        *_PRICES,
+    ),
+    key=("product",),
+)
+_HEDGES = Layout(
+    "hedges",
+    "Hedging swaps, with prices",
+    (
+        _PRODUCT,
+        Column(
+            "Contracts",
+            Kind.SIGNED_WHOLE_NUMBER,
+            example="-200",
+            help="The clearing house's side: negative if short. Members take the other.",
+        ),
+        _TERMS,
+        _PRODUCT_TYPE,
+        replace(_CURRENCY, required=False, help="Of the prices. If empty, the auction's."),
+        _RATE,
+        *(replace(price, in_row_currency=True) for price in _PRICES),
+    ),
+    key=("product",),
+)
 _POSITIONS = Layout(
     "positions",
     "Open positions",
     (
         _MEMBER,
         _ACCOUNT,
-        Column("Product", Kind.ID, True, ("Product ID",), "FUT-2031", "The contract's id."),
+        _PRODUCT,
         Column("Contracts", Kind.SIGNED_WHOLE_NUMBER, example="-250", help="Negative if short."),
     ),
     key=("member_id", "account", "product"),
@@ -158,7 +221,7 @@ _MARGINS = Layout(
     (
         _MEMBER,
         _ACCOUNT,
-        Column("Product Type", Kind.ID, example="EUR swaps", help="The type of product."),
+        _PRODUCT_TYPE,
         Column("Average Margin", Kind.AMOUNT, example="8200000.00", help="Of 3 months, in EUR."),
         _optional("Supplementary Margin", Kind.AMOUNT, "0.00", "The part that does not count."),
     ),
@@ -166,13 +229,22 @@ _MARGINS = Layout(
 )
 _CLAIMS = Layout(
     "claims",
-    "Net claims",
+    "Claims by netting set",
     (
         _MEMBER,
         Column("Netting Set", Kind.ID, example="OWN", help="The netting set's id."),
-        Column("Amount", Kind.SIGNED_AMOUNT, example="-310000.00", help="The net claim, in EUR."),
+        _optional("Trade ID", Kind.ID, "", "If the file has a row for each trade.", "Trade"),
+        replace(_CURRENCY, required=False, help="Of the amount. If empty, EUR."),
+        _RATE,
+        Column(
+            "Amount",
+            Kind.SIGNED_AMOUNT,
+            example="-310000.00",
+            help="What the member pays. Negative if the clearing house pays.",
+            in_row_currency=True,
+        ),
     ),
-    key=("member_id", "netting_set"),
+    key=("member_id", "netting_set", "trade_id", "currency"),
 )
 # A member may pay in several parts, so rows may repeat.
 _PAYMENTS = Layout(
@@ -193,6 +265,8 @@ LAYOUTS = {
         _MEMBERS,
         _ACTIVITY,
         _BONDS,
+        _UNIT,
+        _HEDGES,
         _POSITIONS,
         _MARGINS,
         _CLAIMS,
