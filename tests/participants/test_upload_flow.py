@@ -3,6 +3,7 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from doors.uploads import Change
 from participants.models import Group
 from records.models import AuditRow
 from tests.support import make
@@ -31,8 +32,8 @@ def test_a_file_changes_nothing_until_its_preview_is_confirmed():
     url = hold(client, "RATES;Rates;7,50\n007;Equity;1.250.000,50\n")
     preview = client.get(url).context["preview"]
     assert preview.changes == [
-        ("change", "RATES", ["Margin: from EUR 5.00 to EUR 7.50"]),
-        ("add", "007", ["Name: Equity", "Margin: EUR 1,250,000.50"]),
+        Change("change", "RATES", ["Margin: from EUR 5.00 to EUR 7.50"]),
+        Change("add", "007", ["Name: Equity", "Margin: EUR 1,250,000.50"]),
     ]
     assert margins() == {"RATES": 5}
     client.post(url, {"previewed": preview.digest})
