@@ -1,0 +1,41 @@
+"""What the fund's routes share."""
+
+from datetime import date
+from typing import Any
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.models import Case
+from auctions.queries import access
+from doors import figures
+from doors.api import Shaped, StaffEndpoint
+from doors.serializers import Day, Shape
+from records import approvals
+
+
+class FundEndpoint(StaffEndpoint):
+    def case(self, case_id: UUID) -> Case:
+        return get_object_or_404(access.cases(self.person), id=case_id)
+
+    def propose(self, action: approvals.Action) -> Response:
+        return self.proposed(approvals.propose(action, by=self.person))
+
+
+class AsOf(Shape):
+    on = Day(required=False, help_text="Today, unless given.")
+
+
+def parameters(request: Request, shape: Shaped) -> dict[str, Any]:
+    """The query's keys that the shape names. Others, such as `page`, are not its business."""
+    names = shape().fields
+    query = shape(data={key: text for key, text in request.query_params.items() if key in names})
+    query.is_valid(raise_exception=True)
+    return dict(query.validated_data)
+
+
+def day_asked(request: Request) -> date:
+    day: date = parameters(request, AsOf).get("on") or figures.today()
+    return day

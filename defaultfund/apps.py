@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class DefaultFundConfig(AppConfig):
+    name = "defaultfund"
+
+    def ready(self) -> None:
+        from defaultfund.operations.realisation import Realise
+        from records import approvals
+
+        approvals.register(Realise)

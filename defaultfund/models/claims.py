@@ -1,0 +1,113 @@
+"""What the clearing house asks of a Member, and what a Member asks of it."""
+
+import pgtrigger
+from django.db import models
+from django.db.models import F, Q
+from django.utils import timezone
+
+from auctions.models import Auction, Case
+from defaultfund.models.contributions import Contribution
+from defaultfund.models.ledger import never_for_a_drill
+from doors.columns import MoneyField, RandomId, append_only
+from participants.models import Firm, Group
+
+
+class Demand(RandomId):
+    """An assessment of one contribution for one group."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="+")
+    contribution = models.ForeignKey(Contribution, models.PROTECT, related_name="+")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="+")
+    amount = MoneyField()
+    set_off = MoneyField(default=0, help_text="The part that came out of an excess.")
+    demanded_on = models.DateField()
+    due_on = models.DateField()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="set_off_within_the_demand",
+                condition=Q(amount__gt=0, set_off__gte=0, set_off__lte=F("amount")),
+            )
+        ]
+        triggers = [*append_only(), never_for_a_drill()]
+
+    def __str__(self) -> str:
+        return f"{self.contribution_id} for {self.group_id}"
+
+
+class PenaltyReview(models.Model):
+    """The penalties of this accepted auction have been assessed, even if there were none."""
+
+    auction = models.OneToOneField(
+        Auction, models.PROTECT, primary_key=True, related_name="penalty_review"
+    )
+
+    def __str__(self) -> str:
+        return str(self.auction_id)
+
+
+class Penalty(RandomId):
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="+")
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    amount = MoneyField()
+    assessed_at = models.DateTimeField(default=timezone.now)
+    paid_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["-assessed_at", "firm_id", "id"]
+        constraints = [
+            models.UniqueConstraint(name="penalised_once", fields=["auction", "firm"]),
+            models.CheckConstraint(name="penalty_owed", condition=Q(amount__gt=0)),
+        ]
+        triggers = [
+            pgtrigger.Protect(
+                name="final_once_paid",
+                operation=pgtrigger.Update | pgtrigger.Delete,
+                condition=pgtrigger.Q(old__paid_on__isnull=False),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Penalty of {self.firm_id}"
+
+
+class Replenishment(RandomId):
+    """A call to bring a contribution back up to its requirement."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="+")
+    contribution = models.ForeignKey(Contribution, models.PROTECT, related_name="+")
+    amount = MoneyField()
+    due_on = models.DateField()
+    called_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        triggers = [*append_only(), never_for_a_drill()]
+
+    def __str__(self) -> str:
+        return f"Replenishment of {self.contribution_id}"
+
+
+class ReleaseRequest(RandomId):
+    class State(models.TextChoices):
+        PENDING = "pending", "Waiting"
+        RELEASED = "released"
+        DECLINED = "declined"
+
+    contribution = models.ForeignKey(Contribution, models.PROTECT, related_name="+")
+    amount = MoneyField()
+    state = models.TextField(choices=State, default=State.PENDING)
+    reason = models.TextField(blank=True, help_text="Why it was declined.")
+    requested_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-requested_at"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_request_at_a_time", fields=["contribution"], condition=Q(state="pending")
+            ),
+            models.CheckConstraint(name="something_requested", condition=Q(amount__gt=0)),
+        ]
+
+    def __str__(self) -> str:
+        return f"Release from {self.contribution_id}"

@@ -1,0 +1,64 @@
+"""The one way into the ledger."""
+
+from datetime import date
+from uuid import UUID
+
+from django.db import connection
+
+from auctions.models import Case
+from defaultfund import postings
+from defaultfund.models import Entry, Movement, Transaction
+from defaultfund.models.ledger import LOCK_BOOKS
+from doors import figures, live
+from doors.refusals import Refused
+from participants.models import Person
+from records import audit
+
+BOOKS = audit.Chain("fund")
+
+
+def lock_books() -> None:
+    """Whoever decides from a balance holds this until the commit, so no cent is spent twice."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {LOCK_BOOKS}")
+
+
+def real_case(case_id: UUID) -> Case:
+    """Lock the books for a case that may move money."""
+    lock_books()
+    case = Case.objects.select_related("defaulter").get(id=case_id)
+    if case.is_drill:
+        raise Refused("This is a drill, in which no money moves.")
+    return case
+
+
+def post(
+    movement: Movement,
+    legs: postings.Postings,
+    *,
+    case: Case | None = None,
+    value_on: date | None = None,
+    reference: str = "",
+    by: Person,
+) -> Transaction | None:
+    """Book one transaction, or nothing if every amount is 0."""
+    legs = postings.added_up(legs.items())
+    if not legs:
+        return None
+    lock_books()
+    booked = Transaction.objects.create(
+        movement=movement, case=case, value_on=value_on or figures.today(), reference=reference
+    )
+    Entry.objects.bulk_create(
+        Entry(transaction=booked, amount=amount, **leg._asdict()) for leg, amount in legs.items()
+    )
+    audit.record(
+        case or BOOKS,
+        "ledger.posted",
+        by=by,
+        title=movement.label,
+        transaction=booked.id,
+        digest=postings.digest(booked.heading, legs),
+    )
+    live.hint(live.STAFF)
+    return booked

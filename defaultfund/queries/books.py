@@ -1,0 +1,110 @@
+"""Balances and their history. A firm sees what it provides, and what is provided for it."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import F, Q, QuerySet, Sum
+
+from defaultfund.models import Account, Contribution, Entry, Movement, Requirement
+from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, Leg
+from defaultfund.queries import ledger, requirements
+from participants.models import Person
+from rulebook.balances import excess, shortfall
+from rulebook.case import ZERO
+from rulebook.editions import FURTHER_DEDICATED_AMOUNT
+
+
+@dataclass(frozen=True)
+class Balance:
+    contribution: Contribution
+    requirement: Decimal
+    balance: Decimal
+    further: Decimal
+
+    @property
+    def excess(self) -> Decimal:
+        return excess(balance=self.balance, requirement=self.requirement)
+
+    @property
+    def shortfall(self) -> Decimal:
+        return shortfall(balance=self.balance, requirement=self.requirement)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnResources:
+    dedicated_amount: Decimal
+    ssitg: Decimal
+    further_dedicated_left: Decimal
+
+
+def contributions(viewer: Person) -> QuerySet[Contribution]:
+    found = Contribution.objects.select_related("member")
+    if viewer.is_staff:
+        return found
+    return found.filter(Q(member=viewer.firm_id) | Q(isa_direct=True, id=viewer.firm_id))
+
+
+def provided(viewer: Person) -> QuerySet[Contribution]:
+    """Those whose money is the viewer's firm's. What is asked of them is only that firm's news."""
+    found = contributions(viewer)
+    return found if viewer.is_staff else found.filter(member=viewer.firm_id)
+
+
+def balances(wanted: QuerySet[Contribution], *, on: date) -> list[Balance]:
+    held = ledger.pots(Entry.objects.filter(transaction__value_on__lte=on))
+    required = requirements.totals(on)
+    return [
+        Balance(
+            each,
+            required[each.id],
+            held.get(Leg(Account.CONTRIBUTION, each.id), ZERO),
+            held.get(Leg(Account.FURTHER, each.id), ZERO),
+        )
+        for each in wanted
+    ]
+
+
+def own_resources(*, on: date) -> OwnResources:
+    held = ledger.pots(Entry.objects.filter(contribution=None, transaction__value_on__lte=on))
+    return OwnResources(
+        dedicated_amount=held.get(DEDICATED, ZERO),
+        ssitg=held.get(SSITG, ZERO),
+        further_dedicated_left=FURTHER_DEDICATED_AMOUNT + held.get(FURTHER_DEDICATED, ZERO),
+    )
+
+
+def requirements_seen(viewer: Person, *, on: date) -> QuerySet[Requirement]:
+    found = requirements.in_force(on).filter(set__contribution__in=contributions(viewer))
+    return found.select_related("set").order_by("set__contribution_id", "group_id", "currency")
+
+
+def history(viewer: Person, *, until: date, contribution_id: str | None = None) -> QuerySet[Any]:
+    """What each transaction did to each account, newest first.
+
+    Steps are added up: they would tell an ISA Direct member how its agent has bid.
+    """
+    entries = Entry.objects.filter(transaction__value_on__lte=until)
+    if not viewer.is_staff:
+        entries = entries.filter(contribution__in=contributions(viewer))
+    if contribution_id is not None:
+        entries = entries.filter(contribution=contribution_id)
+    return (
+        entries.values(
+            "transaction",
+            "account",
+            "contribution",
+            value_on=F("transaction__value_on"),
+            recorded_at=F("transaction__recorded_at"),
+            movement=F("transaction__movement"),
+            case=F("transaction__case"),
+            defaulter=F("transaction__case__defaulter__name"),
+        )
+        .annotate(change=Sum("amount"))
+        .exclude(change=0)
+        .order_by("-value_on", "-recorded_at", "transaction", "account", "contribution_id")
+    )
+
+
+LABELS = {"movements": dict(Movement.choices), "accounts": dict(Account.choices)}

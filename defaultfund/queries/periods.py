@@ -1,0 +1,49 @@
+"""Capped Periods. They are worked out from the real defaults each time, and never stored."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Exists, OuterRef
+
+from auctions.models import Case
+from defaultfund.models import Demand, Movement, Transaction
+from participants.queries.calendar import business_calendar
+from rulebook.capped_period import CappedPeriod, Default, capped_periods
+
+
+@dataclass(frozen=True)
+class Period:
+    days: CappedPeriod
+    cases: list[Case]
+
+
+def periods() -> list[Period]:
+    realised = Transaction.objects.filter(case=OuterRef("pk"), movement=Movement.REALISATION)
+    cases = (
+        Case.objects.filter(is_drill=False)
+        .annotate(used=Exists(realised) | Exists(Demand.objects.filter(case=OuterRef("pk"))))
+        .select_related("defaulter")
+        .order_by("defaulted_on", "opened_at")
+    )
+    defaults = [Default(case.defaulted_on, None if case.used else case.closed_on) for case in cases]
+    return [
+        Period(days, [case for case in cases if case.defaulted_on in days])
+        for days in capped_periods(defaults, business_calendar())
+    ]
+
+
+def period_of(case: Case) -> Period:
+    """A drill has a period of its own, which neither joins nor extends a real one."""
+    if case.is_drill:
+        return Period(capped_periods([Default(case.defaulted_on)], business_calendar())[0], [case])
+    return next(period for period in periods() if case in period.cases)
+
+
+def running_cases(day: date) -> list[Case]:
+    """The real defaults that are not completed, or whose Capped Period has not ended."""
+    return [
+        case
+        for period in periods()
+        for case in period.cases
+        if case.closed_on is None or day <= period.days.end
+    ]

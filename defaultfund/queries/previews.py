@@ -1,0 +1,104 @@
+"""The fund's figures for an auction's own pages."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from django.http import Http404
+
+from auctions.models import Auction, Case, State
+from auctions.queries.ruled import as_ruled
+from defaultfund.models import Penalty, PenaltyReview
+from defaultfund.queries.case_file import case_file, completed, decided
+from defaultfund.queries.penalties import with_penalties
+from defaultfund.queries.waterfall import Change, Waterfall, side_by_side
+from participants.models import Firm
+from rulebook import case as rules
+from rulebook.conduct import BidClass, Conduct, classes, conduct
+from rulebook.outcome import Standing
+from rulebook.stake import Stake, at_stake
+
+PENALISED = (BidClass.NO_BID, BidClass.SHORT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Acceptance:
+    conduct: list[Conduct]
+    standings: list[Standing]
+    names: dict[str, str]
+    changes: list[Change]
+
+    @property
+    def penalised(self) -> list[Conduct]:
+        return [each for each in self.conduct if each.bid_class in PENALISED]
+
+    @property
+    def penalties(self) -> Decimal:
+        return sum((each.penalty for each in self.conduct), rules.ZERO)
+
+
+def acceptance(auction: Auction) -> Acceptance:
+    """The case without this auction and with it. It does not exist while prices are sealed."""
+    if not auction.is_unsealed or auction.state == State.CANCELLED:
+        raise Http404
+    ruled, file = _with_auction(auction.case, as_ruled(auction))
+    before, after = decided(replace(file, auctions=file.auctions[:-1])), decided(file)
+    return Acceptance(
+        conduct=[each for each in after.outcome.conduct if each.auction == ruled.id],
+        standings=[
+            each
+            for each in after.outcome.standings
+            if each.group == ruled.group and each.member in ruled.duties
+        ],
+        names=dict(Firm.objects.filter(id__in=ruled.duties).values_list("id", "name")),
+        changes=list(side_by_side(Waterfall(before), Waterfall(after))),
+    )
+
+
+def stake(auction: Auction, member_id: str) -> Stake | None:
+    """What a firm risks by not bidding; None if it has no duty. No bid is read."""
+    duties = auction.invitations.filter(firm=member_id, minimum_units__gt=0)
+    minimum = duties.values_list("minimum_units", flat=True).first()
+    if minimum is None:
+        return None
+    unbid = rules.Auction(
+        id=str(auction.id),
+        group=auction.group_id,
+        kind=rules.Kind(auction.kind),
+        currency=auction.currency,
+        margin=auction.margin,
+        duties={member_id: minimum},
+        bids=(),
+    )
+    ruled, file = _with_auction(auction.case, unbid)
+    return at_stake(file, ruled, member_id)
+
+
+def own_penalty(auction: Auction, member_id: str) -> Penalty | None:
+    """As it was assessed or, until then, as the formula gives it: a row that is not stored."""
+    if assessed := Penalty.objects.filter(auction=auction, firm=member_id).first():
+        return assessed
+    if auction.margin is None:
+        return None
+    owed = (each.penalty for each in verdicts(auction) if each.member == member_id)
+    amount = next(owed, rules.ZERO)
+    return Penalty(auction=auction, firm_id=member_id, amount=amount) if amount else None
+
+
+def may_yet_be_penalised(auction: Auction, member_id: str) -> bool:
+    """Whether the Member was short, and staff have still to say what that costs."""
+    if auction.margin is not None or PenaltyReview.objects.filter(auction=auction).exists():
+        return False
+    return classes(as_ruled(auction)).get(member_id) == BidClass.SHORT
+
+
+def verdicts(auction: Auction) -> list[Conduct]:
+    ruled, file = _with_auction(auction.case, as_ruled(auction))
+    return conduct(ruled, file.contributions)
+
+
+def _with_auction(case: Case, auction: rules.Auction) -> tuple[rules.Auction, rules.Case]:
+    """The case's file with this auction as its last."""
+    file = case_file(case)
+    accepted = {each.id: each for each in file.auctions}
+    ruled = accepted.pop(auction.id, None) or next(with_penalties(case, [auction]))
+    return ruled, completed(case, file, [*accepted.values(), ruled])

@@ -1,0 +1,51 @@
+"""How far the fund has got with a case. For staff."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from auctions.models import Case, State
+from defaultfund import postings
+from defaultfund.queries.case_file import standing_outcome
+from defaultfund.queries.stored import Decided, realisations
+from defaultfund.queries.waterfall import Waterfall, unposted
+from doors.refusals import Refused
+from rulebook.case import ZERO
+
+UNDECIDED = (State.PUBLISHED, State.OPEN, State.CLOSED)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    result: Decided
+    waterfall: Waterfall
+    changes: postings.Postings
+    times_realised: int
+    undecided_auctions: int
+
+    @property
+    def is_realised(self) -> bool:
+        return bool(self.times_realised) and not self.changes
+
+    @property
+    def to_post(self) -> Decimal:
+        """What realising now would move between accounts."""
+        return sum((change for change in postings.by_pot(self.changes).values() if change > 0), ZERO)
+
+
+@dataclass(frozen=True)
+class Stalled:
+    obstacle: str
+
+
+def progress(case: Case) -> Progress | Stalled:
+    try:
+        result = standing_outcome(case)
+    except Refused as refusal:
+        return Stalled(refusal.message)
+    return Progress(
+        result=result,
+        waterfall=Waterfall(result),
+        changes=unposted(case, result),
+        times_realised=realisations(case).count(),
+        undecided_auctions=case.auctions.filter(state__in=UNDECIDED).count(),
+    )

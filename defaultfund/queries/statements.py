@@ -1,0 +1,121 @@
+"""A Member's statement: its own part of a realisation, and nothing of anyone else's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from auctions.models import Auction, Case
+from auctions.queries.access import bars_on
+from defaultfund.models import Realisation
+from defaultfund.queries.stored import Decided, realisations, realised
+from defaultfund.queries.waterfall import payers
+from participants.models import Firm, Notice, Person
+from participants.queries.access import in_groups_of
+from rulebook import case as rules
+from rulebook.explanation import Explanation, Line, explain
+from rulebook.tables import Table, statement_tables
+
+NOTICE = "fund.statement"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement:
+    case: Case
+    firm: Firm
+    realisation: Realisation
+    file: rules.Case
+    explanation: Explanation
+
+    @property
+    def charged(self) -> Decimal:
+        return _total(self.explanation.charges)
+
+    @property
+    def repaid(self) -> Decimal:
+        return _total(self.explanation.repayments)
+
+    @property
+    def net(self) -> Decimal:
+        return self.charged - self.repaid
+
+    @property
+    def title(self) -> str:
+        return self.case.marked(f"Default fund statement for {self.firm}")
+
+    @property
+    def conduct(self) -> list[Table]:
+        """The Member's duties, bids and fractions, from which the lines' arithmetic starts."""
+        own = replace(self.explanation, charges=(), repayments=())
+        *tables, _totals = statement_tables(self.file, own)
+        return [table for table in tables if table.rows]
+
+
+@dataclass
+class Total:
+    charged: Decimal = rules.ZERO
+    repaid: Decimal = rules.ZERO
+
+    @property
+    def net(self) -> Decimal:
+        return self.charged - self.repaid
+
+
+def cases_with_statements(viewer: Person) -> QuerySet[Case]:
+    """For a firm, the cases in which it was sent a statement."""
+    found = Case.objects.select_related("defaulter").filter(
+        Exists(Realisation.objects.filter(case=OuterRef("pk")))
+    )
+    if viewer.is_staff:
+        return found
+    sent = Notice.objects.filter(firm=viewer.firm_id, kind=NOTICE).values_list("about", flat=True)
+    return found.filter(id__in={chain.removeprefix("case:") for chain in sent})
+
+
+def statement(viewer: Person, case_id: UUID, member_id: str, *, number: int | None) -> Statement:
+    """As of the realisation with this number, or of the last."""
+    case = get_object_or_404(cases_with_statements(viewer), id=case_id)
+    found = realisations(case)
+    realisation = (found if number is None else found.filter(number=number)).last()
+    if realisation is None or not (viewer.is_staff or viewer.firm_id == member_id):
+        raise Http404
+    file, outcome = realised(realisation.id)
+    firm = Firm.objects.filter(id=member_id).first()
+    if firm is None or member_id not in file.members:
+        raise Http404
+    explanation = explain(file, outcome, member_id)
+    if not viewer.is_staff:
+        explanation = _within_role(viewer, case, explanation)
+    return Statement(
+        case=case, firm=firm, realisation=realisation, file=file, explanation=explanation
+    )
+
+
+def totals(decided: Decided) -> dict[str, Total]:
+    """What each Member has been charged and repaid, for all that it provides."""
+    found = {member: Total() for member in sorted(decided.file.members)}
+    for payer in payers(decided):
+        if payer.member:
+            found[payer.member].charged += payer.charged
+            found[payer.member].repaid += payer.repaid
+    return found
+
+
+def _within_role(viewer: Person, case: Case, explanation: Explanation) -> Explanation:
+    """A person sees the firm's bids here only where the auction's own page would show them."""
+    in_role = Auction.objects.filter(in_groups_of(viewer), case=case)
+    open_to = {
+        str(auction.id)
+        for auction in in_role.filter(id__in=[duty.auction for duty in explanation.duties])
+        if not bars_on(auction).filter(person=viewer).exists()
+    }
+    duties = tuple(duty for duty in explanation.duties if duty.auction in open_to)
+    return replace(explanation, duties=duties)
+
+
+def _total(lines: Iterable[Line]) -> Decimal:
+    return sum((line.amount for line in lines), rules.ZERO)

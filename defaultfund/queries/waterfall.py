@@ -1,0 +1,151 @@
+"""An outcome by step and group, as the pages draw it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import accumulate
+
+from auctions.models import Case
+from defaultfund import postings
+from defaultfund.queries.stored import Decided, last_realised
+from rulebook.case import CCP, ZERO
+from rulebook.editions import EDITIONS, TITLES, Step, citation
+from rulebook.waterfall import running_order
+
+BAR_LEFT, BAR_SPAN, ROW_HEIGHT = 370, 450, 26
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    step: Step
+    title: str
+    paragraph: int
+    citation: str
+    by_group: list[Decimal]
+    tone: str
+
+    @property
+    def total(self) -> Decimal:
+        return sum(self.by_group, ZERO)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bar:
+    label: str
+    amount: Decimal
+    tone: str
+    x: int
+    y: int
+    width: int
+
+
+class Waterfall:
+    def __init__(self, decided: Decided) -> None:
+        file, outcome = decided
+        self.edition = EDITIONS[file.edition]
+        self.groups = file.relevant_groups
+        self.losses = [outcome.losses[group.id] for group in self.groups]
+        self.gaps = [outcome.uncovered[group.id] for group in self.groups]
+        self.loss, self.uncovered = sum(self.losses, ZERO), sum(self.gaps, ZERO)
+        self.covered = self.loss - self.uncovered
+        self.repaid = sum((back.amount for back in outcome.repayments), ZERO)
+        given: dict[tuple[Step, str], Decimal] = defaultdict(lambda: ZERO)
+        paid_by = defaultdict(set)
+        for entry in outcome.entries:
+            given[entry.step, entry.group] += entry.amount
+            paid_by[entry.step].add(entry.payer)
+        self.layers = [
+            Layer(
+                step=step,
+                title=TITLES[step],
+                paragraph=self.edition.steps[step],
+                citation=citation(file.edition, self.edition.steps[step]),
+                by_group=[given[step, group.id] for group in self.groups],
+                tone=_tone(paid_by[step], file.defaulted),
+            )
+            for step in running_order(file)
+        ]
+
+    @property
+    def used(self) -> list[Layer]:
+        return [layer for layer in self.layers if layer.total]
+
+    @property
+    def bars(self) -> list[Bar]:
+        """Each bar starts where the one before ended, and together they span the loss."""
+        parts = [(f"({each.paragraph}) {each.title}", each.total, each.tone) for each in self.used]
+        if self.uncovered:
+            parts.append(("Uncovered", self.uncovered, "bad"))
+        starts = accumulate((amount for _, amount, _ in parts), initial=ZERO)
+        return [
+            Bar(
+                label=label,
+                amount=amount,
+                tone=tone,
+                x=BAR_LEFT + int(BAR_SPAN * start / self.loss),
+                y=row * ROW_HEIGHT,
+                width=max(2, int(BAR_SPAN * amount / self.loss)),
+            )
+            for row, ((label, amount, tone), start) in enumerate(zip(parts, starts, strict=False))
+        ]
+
+    @property
+    def height(self) -> int:
+        return len(self.bars) * ROW_HEIGHT
+
+
+@dataclass(frozen=True)
+class Change:
+    label: str
+    before: Decimal
+    after: Decimal
+
+    @property
+    def difference(self) -> Decimal:
+        return self.after - self.before
+
+
+def side_by_side(before: Waterfall, after: Waterfall) -> Iterator[Change]:
+    """The loss, each step that either outcome uses, and what is left."""
+    yield Change("Loss to cover", before.loss, after.loss)
+    old, new = ({layer.step: layer.total for layer in each.used} for each in (before, after))
+    for step in Step:
+        if step in old or step in new:
+            yield Change(TITLES[step], old.get(step, ZERO), new.get(step, ZERO))
+    yield Change("Uncovered", before.uncovered, after.uncovered)
+
+
+@dataclass
+class Payer:
+    id: str
+    member: str = ""
+    charged: Decimal = ZERO
+    repaid: Decimal = ZERO
+
+    @property
+    def net(self) -> Decimal:
+        return self.charged - self.repaid
+
+
+def payers(decided: Decided) -> list[Payer]:
+    """Those who pay anything, the largest first."""
+    found = {CCP: Payer(CCP)} | {c.id: Payer(c.id, c.member) for c in decided.file.contributions}
+    for entry in decided.outcome.entries:
+        found[entry.payer].charged += entry.amount
+    for back in decided.outcome.repayments:
+        found[back.payer].repaid += back.amount
+    return sorted((p for p in found.values() if p.charged), key=lambda p: (-p.charged, p.id))
+
+
+def unposted(case: Case, decided: Decided) -> postings.Postings:
+    """What realising now would post: the difference from the last realisation."""
+    last = last_realised(case)
+    before = postings.of_outcome(last.outcome) if last else {}
+    return postings.difference(postings.of_outcome(decided.outcome), before)
+
+
+def _tone(paid_by: set[str], defaulted: str) -> str:
+    if paid_by == {defaulted}:
+        return "neutral"
+    return "soft" if paid_by == {CCP} else ""
