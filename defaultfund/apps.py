@@ -5,7 +5,8 @@ class DefaultFundConfig(AppConfig):
     name = "defaultfund"
 
     def ready(self) -> None:
+        from defaultfund.operations.penalties import AssessPenalties
         from defaultfund.operations.realisation import Realise
         from records import approvals
 
-        approvals.register(Realise)
+        approvals.register(Realise, AssessPenalties)

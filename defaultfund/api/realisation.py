@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -9,7 +10,6 @@ from defaultfund.api.endpoints import FundEndpoint
 from defaultfund.operations.realisation import Realise
 from defaultfund.queries.case_file import case_file, standing_outcome
 from defaultfund.queries.stored import realisations
-from django.shortcuts import get_object_or_404
 from doors.schema import list_of
 from doors.serializers import Moment, Proposed, Shape
 from rulebook.casefile import case_json, outcome_json

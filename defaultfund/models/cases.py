@@ -24,8 +24,8 @@ class CaseFund(models.Model):
     tool_in_use = models.TextField(blank=True, help_text="One for unsold positions, if any.")
     ssitg_after = models.TextField(choices=choices_of(Step), blank=True)
     liquidated_on = models.DateField(null=True, help_text="When the last position went.")
-    penalty_bases = models.JSONField(
-        default=list, help_text="Those that a file or a drill fixed, in place of the requirements."
+    foreseen = models.JSONField(
+        default=list, help_text="What a loaded file or a drill has fixed about penalties."
     )
     frozen = models.JSONField(null=True, help_text="A drill's copy of the fund.")
 

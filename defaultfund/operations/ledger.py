@@ -7,7 +7,7 @@ from django.db import connection
 
 from auctions.models import Case
 from defaultfund import postings
-from defaultfund.models import Entry, Movement, Transaction
+from defaultfund.models import Contribution, Entry, Movement, Transaction
 from defaultfund.models.ledger import LOCK_BOOKS
 from doors import figures, live
 from doors.refusals import Refused
@@ -32,6 +32,23 @@ def real_case(case_id: UUID) -> Case:
     return case
 
 
+def require_unused(reference: str) -> None:
+    if reference and (earlier := Transaction.objects.filter(reference=reference).first()):
+        raise Refused(
+            f"This reference is in the ledger already: {earlier.get_movement_display().lower()}, "
+            f"{figures.day(earlier.value_on)}. Nothing was booked twice.",
+            field="reference",
+        )
+
+
+def value_day(day: date | None) -> date:
+    if day and day > figures.today():
+        raise Refused(
+            "Money is booked once it has arrived. Give today or before.", field="value_on"
+        )
+    return day or figures.today()
+
+
 def post(
     movement: Movement,
     legs: postings.Postings,
@@ -46,8 +63,9 @@ def post(
     if not legs:
         return None
     lock_books()
+    require_unused(reference)
     booked = Transaction.objects.create(
-        movement=movement, case=case, value_on=value_on or figures.today(), reference=reference
+        movement=movement, case=case, value_on=value_day(value_on), reference=reference
     )
     Entry.objects.bulk_create(
         Entry(transaction=booked, amount=amount, **leg._asdict()) for leg, amount in legs.items()
@@ -60,5 +78,6 @@ def post(
         transaction=booked.id,
         digest=postings.digest(booked.heading, legs),
     )
-    live.hint(live.STAFF)
+    owners = Contribution.objects.filter(id__in={leg.contribution_id for leg in legs} - {None})
+    live.hint(live.STAFF, *live.firm_topics(owners.values_list("member", flat=True)))
     return booked

@@ -29,7 +29,7 @@ from defaultfund.postings import (
 )
 from defaultfund.queries import requirements
 from defaultfund.queries.case_file import case_file
-from defaultfund.queries.penalties import PenaltyBase
+from defaultfund.queries.penalties import Foreseen, terms_of
 from doors.refusals import Refused
 from participants.models import Person
 from participants.queries.calendar import business_calendar
@@ -49,7 +49,7 @@ def load_fund(*, case: Case, source: rules.Case, by: Person) -> None:
         defaulted_id=source.defaulted,
         indemnity_group_id=source.indemnity.group if source.indemnity else None,
         ssitg_after=source.ssitg_after or "",
-        penalty_bases=_bases_in(source),
+        foreseen=_foreseen_in(source),
     )
     own = {
         DEDICATED: source.dedicated_amount,
@@ -76,7 +76,7 @@ def freeze_fund(*, case: Case, source: rules.Case | None, by: Person) -> None:
     fund, _ = CaseFund.objects.get_or_create(case=case)
     if fund.frozen is not None:
         raise Refused("This drill already has its copy of the fund.")
-    fund.penalty_bases = _bases_in(source) if source else _bases_today(case)
+    fund.foreseen = _foreseen_in(source) if source else _bases_today(case)
     copy = replace(source or case_file(case), edition=case.edition, auctions=())
     fund.frozen = msgspec.to_builtins(copy)
     fund.ssitg_after = copy.ssitg_after or ""
@@ -125,18 +125,19 @@ def _load_further(case: Case, source: rules.Case, *, by: Person) -> None:
     post(Movement.DELIVERY, from_outside(delivered), case=case, by=by)
 
 
-def _bases_in(source: rules.Case) -> Any:
+def _foreseen_in(source: rules.Case) -> Any:
     return msgspec.to_builtins(
         [
-            PenaltyBase(
+            Foreseen(
                 group=auction.group,
                 currency=auction.currency,
+                terms=terms_of(auction),
                 margin=auction.margin,
-                duties=auction.duties,
-                contributions=auction.currency_contributions,
+                base=auction.currency_contributions,
+                penalties={m: sum_ for m, sum_ in auction.penalties.items() if m in auction.duties},
+                paid=tuple(member for member in auction.penalties_paid if member in auction.duties),
             )
             for auction in source.auctions
-            if auction.margin is not None
         ]
     )
 
@@ -146,10 +147,10 @@ def _bases_today(case: Case) -> Any:
     split = requirements.in_force(day).exclude(currency="").order_by("group", "currency")
     return msgspec.to_builtins(
         [
-            PenaltyBase(
+            Foreseen(
                 group=group,
                 currency=currency,
-                contributions=requirements.penalty_base(day, group_id=group, currency=currency),
+                base=requirements.penalty_base(day, group_id=group, currency=currency),
             )
             for group, currency in split.values_list("group", "currency").distinct()
         ]

@@ -10,8 +10,10 @@ from auctions.models import Case
 from defaultfund import postings
 from defaultfund.models import Account, Movement, Realisation
 from defaultfund.operations.ledger import lock_books, post
+from defaultfund.operations.penalties import book_foreseen
 from defaultfund.queries import ledger, statements
 from defaultfund.queries.case_file import case_file, decided
+from defaultfund.queries.penalties import unbooked
 from defaultfund.queries.stored import Decided, last_realised
 from defaultfund.queries.waterfall import Waterfall, unposted
 from doors import live
@@ -40,7 +42,7 @@ class Realise(Action, frozen=True, kw_only=True):
     def describe(self) -> Proposal:
         case, result = self._locked()
         waterfall, changes = Waterfall(result), unposted(case, result)
-        require_cover(case, changes)
+        require_cover(case, result, changes)
         return Proposal(
             chain=case.chain,
             title=case.marked(f"Realise the fund for the default of {case.defaulter}"),
@@ -85,6 +87,7 @@ class Realise(Action, frozen=True, kw_only=True):
 def realise(case: Case, result: Decided, *, by: Person) -> None:
     """Store the outcome and post what is new in it. The caller holds the books and an approval."""
     last = last_realised(case)
+    book_foreseen(case, unbooked(case, result), by=by)
     booked = None
     if not case.is_drill:
         changes = postings.difference(postings.of_outcome(result.outcome), ledger.posted(case))
@@ -108,11 +111,13 @@ def realise(case: Case, result: Decided, *, by: Person) -> None:
     live.hint(live.STAFF)
 
 
-def require_cover(case: Case, changes: postings.Postings) -> None:
+def require_cover(case: Case, result: Decided, changes: postings.Postings) -> None:
     """Say in words what the database would refuse anyway."""
     if case.is_drill:
         return
     held = ledger.held(case)
+    incoming = sum((each.amount for each in unbooked(case, result) if each.paid_on), ZERO)
+    held[postings.DEDICATED] = held.get(postings.DEDICATED, ZERO) + incoming
     for pot, change in postings.by_pot(changes).items():
         if held.get(pot, ZERO) + change < 0:
             raise Refused(

@@ -13,7 +13,7 @@ from auctions.queries.ruled import accepted_auctions, relevant_groups
 from defaultfund.models import Account, CaseFund, Contribution, Demand, Movement
 from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, paid_in
 from defaultfund.queries import ledger, means, requirements
-from defaultfund.queries.penalties import with_penalties
+from defaultfund.queries.penalties import reviewed, with_penalties
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.stored import Decided, fund_of, last_realised
 from doors.refusals import Refused
@@ -21,11 +21,11 @@ from participants.models import Firm, Group
 from rulebook import case as rules
 from rulebook.assessments import is_exempt
 from rulebook.casefile import case_faults
-from rulebook.editions import FURTHER_DEDICATED_AMOUNT, Step
 from rulebook.conduct import conduct
+from rulebook.editions import FURTHER_DEDICATED_AMOUNT, Step
 from rulebook.money import amount
-from rulebook.slices import paid_penalties
 from rulebook.outcome import decide
+from rulebook.slices import paid_penalties
 
 HOLDER_KINDS = (*Firm.MEMBER_KINDS, Firm.Kind.ISA_DIRECT)
 
@@ -120,7 +120,9 @@ def _without_money(case: Case, fund: CaseFund, contributions: list[Contribution]
         dedicated_amount=rules.ZERO,
         indemnity=indemnity,
         recovered=ledger.total(received.filter(account=Account.RECOVERY)),
-        groups=tuple(rules.Group(id=g.id, name=g.name, margin=g.margin) for g in Group.objects.all()),
+        groups=tuple(
+            rules.Group(id=g.id, name=g.name, margin=g.margin) for g in Group.objects.all()
+        ),
         contributions=tuple(rows),
     )
 
@@ -129,10 +131,11 @@ def _with_money(case: Case, file: rules.Case, money: means.Means) -> rules.Case:
     # The ledger's Dedicated Amount holds this case's paid penalties, which the file lists apart.
     dedicated, auctions = money[DEDICATED], file.auctions
     penalties = ledger.total(ledger.of_case(case, Movement.PENALTY).filter(amount__gt=0))
-    if penalties <= dedicated and penalties == _listed_penalties(file):
+    booked = reviewed(case)
+    if penalties <= dedicated and penalties == _listed_penalties(file, booked):
         dedicated -= penalties
     else:
-        auctions = tuple(replace(auction, penalties_paid=()) for auction in auctions)
+        auctions = tuple(replace(a, penalties_paid=()) if a.id in booked else a for a in auctions)
     return replace(
         file,
         dedicated_amount=dedicated,
@@ -146,9 +149,9 @@ def _with_money(case: Case, file: rules.Case, money: means.Means) -> rules.Case:
     )
 
 
-def _listed_penalties(file: rules.Case) -> Decimal:
+def _listed_penalties(file: rules.Case, booked: set[str]) -> Decimal:
     """What the rules make of `penalties_paid`. A residual settlement can clear a Member later."""
-    paid_for = (auction for auction in file.auctions if auction.penalties_paid)
+    paid_for = (each for each in file.auctions if each.penalties_paid and each.id in booked)
     verdicts = (each for auction in paid_for for each in conduct(auction, file.contributions))
     return amount(paid_penalties(file, verdicts))
 

@@ -16,7 +16,6 @@ from rulebook.slices import at_risk, paid_penalties
 Means = dict[Leg, Decimal]
 
 
-
 def other_defaulters(case: Case) -> set[str]:
     """The firms that were already in default, in a case of their own, on the day of this one."""
     others = Case.objects.filter(is_drill=False, defaulted_on__lte=case.defaulted_on)

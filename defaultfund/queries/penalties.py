@@ -4,27 +4,44 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from uuid import UUID
 
 import msgspec
 from django.db.models import QuerySet
 
 from auctions.models import Case
-from defaultfund.models import Penalty
+from defaultfund.models import Penalty, PenaltyReview
 from defaultfund.queries import requirements
-from defaultfund.queries.stored import fund_of
+from defaultfund.queries.stored import Decided, fund_of
+from doors.figures import today
 from participants.models import Person
 from participants.queries.access import in_groups_of
+from records import audit
 from rulebook import case as rules
+from rulebook.money import cents
 
 
-class PenaltyBase(msgspec.Struct, frozen=True, kw_only=True):
-    """The Members' contributions for a group and currency. The terms tell two such apart."""
+class Foreseen(msgspec.Struct, frozen=True, kw_only=True):
+    """The fund's keys for an auction that a loaded file holds, and that is still to be run.
+
+    With no `terms` it only fixes the penalty's base for a group and currency.
+    """
 
     group: str
     currency: str
+    terms: str = ""
     margin: Decimal | None = None
-    duties: Mapping[str, int] = {}
-    contributions: Mapping[str, Decimal] | None
+    base: Mapping[str, Decimal] | None
+    penalties: Mapping[str, Decimal] = {}
+    paid: tuple[str, ...] = ()
+
+
+def terms_of(auction: rules.Auction) -> str:
+    """What an auction that is run has in common with the file's. Their ids differ."""
+    margin = auction.margin and cents(auction.margin)
+    return audit.digest(
+        [auction.group, auction.currency, auction.kind, auction.units, margin, auction.duties]
+    )
 
 
 def penalties(viewer: Person) -> QuerySet[Penalty]:
@@ -34,32 +51,61 @@ def penalties(viewer: Person) -> QuerySet[Penalty]:
     return found.filter(in_groups_of(viewer, "auction__group"), firm=viewer.firm_id)
 
 
+def reviewed(case: Case) -> set[str]:
+    """The auctions whose penalties are in the books."""
+    found = PenaltyReview.objects.filter(auction__case=case).values_list("auction", flat=True)
+    return set(map(str, found))
+
+
 def with_penalties(case: Case, auctions: Iterable[rules.Auction]) -> Iterator[rules.Auction]:
     """Auctions with the fund's own keys: the penalty's base, and penalties set and paid."""
-    fund, day = fund_of(case), requirements.day_for(case.defaulted_on)
-    fixed = msgspec.convert(fund.penalty_bases, list[PenaltyBase])
-    assessed = defaultdict(list)
+    fund, in_the_books = fund_of(case), reviewed(case)
+    foreseen = msgspec.convert(fund.foreseen, list[Foreseen])
+    unmatched, assessed = list(foreseen), defaultdict(list)
     for penalty in Penalty.objects.filter(auction__case=case).order_by("firm_id"):
         assessed[str(penalty.auction_id)].append(penalty)
     for auction in auctions:
-        own = assessed[auction.id]
-        auction = replace(auction, penalties_paid=tuple(p.firm_id for p in own if p.paid_on))
+        terms = terms_of(auction)
+        if twin := next((each for each in unmatched if each.terms == terms), None):
+            unmatched.remove(twin)
+        amounts: Mapping[str, Decimal] = {p.firm_id: p.amount for p in assessed[auction.id]}
+        paid = tuple(p.firm_id for p in assessed[auction.id] if p.paid_on)
+        if twin and auction.id not in in_the_books:
+            amounts, paid = twin.penalties, twin.paid
         if auction.margin is None:
-            yield replace(auction, penalties={p.firm_id: p.amount for p in own})
-        elif base := _closest(fixed, auction):
-            yield replace(auction, currency_contributions=base.contributions)
-        elif fund.frozen is not None:
-            yield auction
+            yield replace(auction, penalties=amounts, penalties_paid=paid)
         else:
-            split = requirements.penalty_base(
-                day, group_id=auction.group, currency=auction.currency
-            )
-            yield replace(auction, currency_contributions=split)
+            base = _base(case, auction, [twin] if twin else foreseen)
+            yield replace(auction, currency_contributions=base, penalties_paid=paid)
 
 
-def _closest(bases: list[PenaltyBase], auction: rules.Auction) -> PenaltyBase | None:
-    return max(
-        (b for b in bases if (b.group, b.currency) == (auction.group, auction.currency)),
-        key=lambda base: (base.margin == auction.margin, base.duties == auction.duties),
-        default=None,
-    )
+def unbooked(case: Case, result: Decided) -> list[Penalty]:
+    """The penalties that count in this outcome only because a loaded file foresaw them."""
+    in_the_books = reviewed(case)
+    auctions = {
+        auction.id: auction
+        for auction in result.file.auctions
+        if auction.id not in in_the_books and (auction.penalties or auction.penalties_paid)
+    }
+    return [
+        Penalty(
+            auction_id=UUID(each.auction),
+            firm_id=each.member,
+            amount=each.penalty,
+            paid_on=today() if each.member in auctions[each.auction].penalties_paid else None,
+        )
+        for each in result.outcome.conduct
+        if each.penalty and each.auction in auctions
+    ]
+
+
+def _base(
+    case: Case, auction: rules.Auction, foreseen: list[Foreseen]
+) -> Mapping[str, Decimal] | None:
+    alike = [f for f in foreseen if (f.group, f.currency) == (auction.group, auction.currency)]
+    if alike:
+        return max(alike, key=lambda each: each.margin == auction.margin).base
+    if case.is_drill and fund_of(case).frozen is not None:
+        return None
+    day = requirements.day_for(case.defaulted_on)
+    return requirements.penalty_base(day, group_id=auction.group, currency=auction.currency)

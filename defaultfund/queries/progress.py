@@ -29,7 +29,7 @@ class Progress:
     @property
     def to_post(self) -> Decimal:
         """What realising now would move between accounts."""
-        return sum((change for change in postings.by_pot(self.changes).values() if change > 0), ZERO)
+        return sum((max(ZERO, each) for each in postings.by_pot(self.changes).values()), ZERO)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,180 @@
+"""A case file as rows: its firms, its open default, its fund, and its auctions as already run."""
+
+from dataclasses import replace
+from datetime import timedelta
+from decimal import Decimal
+from uuid import uuid4
+
+from django.utils import timezone
+
+from auctions.models import (
+    Auction,
+    Bid,
+    Case,
+    CaseGroup,
+    Invitation,
+    ReceiptKey,
+    ResidualOffer,
+    State,
+    Voiding,
+)
+from defaultfund.operations.loading import freeze_fund, load_fund
+from defaultfund.operations.realisation import Realise
+from doors.figures import today
+from participants.models import Firm, Group
+from rulebook.bidding import is_valid
+from tests.support import make
+
+
+def firms_of(source):
+    def add(firms):
+        Firm.objects.bulk_create(firms, ignore_conflicts=True)
+
+    Group.objects.bulk_create(
+        [Group(id=g.id, name=g.name or g.id.title(), margin=g.margin) for g in source.groups],
+        ignore_conflicts=True,
+    )
+    add(Firm(id=member, name=f"{member.title()} Example Bank") for member in source.members)
+    add(
+        Firm(id=c.id, name=f"{c.id.title()} Fund", kind="isa_direct", clearing_agent_id=c.member)
+        for c in source.contributions
+        if c.isa_direct
+    )
+    bidders = {bid.firm for auction in source.auctions for bid in auction.bids}
+    add(Firm(id=firm, name=f"{firm.title()} Trading", kind="client") for firm in bidders)
+
+
+def default_of(firm_id, losses, *, days_ago=0, edition="2026-02-02", is_drill=False):
+    """An open case. `losses` is `{group: loss}` or `{group: (loss, collateral)}`."""
+    case = Case.objects.create(
+        defaulter_id=firm_id,
+        defaulted_on=today() - timedelta(days=days_ago),
+        edition=edition,
+        is_drill=is_drill,
+    )
+    for group, figures in losses.items():
+        loss, collateral = figures if isinstance(figures, tuple) else (figures, 0)
+        CaseGroup.objects.create(case=case, group_id=group, loss=loss, collateral=collateral)
+    return case
+
+
+def opened(source, *, is_drill=False, days_ago=0):
+    """The source's default with its fund, before any auction."""
+    firms_of(source)
+    case = default_of(
+        source.defaulted_member or source.defaulted,
+        {group.id: (group.loss, group.collateral) for group in source.relevant_groups},
+        days_ago=days_ago,
+        edition=source.edition,
+        is_drill=is_drill,
+    )
+    (freeze_fund if is_drill else load_fund)(case=case, source=source, by=make.staff())
+    return case
+
+
+def played(source, **options):
+    """The same, with the source's auctions accepted."""
+    case = opened(source, **options)
+    for ruled in source.auctions:
+        auction_in(case, ruled)
+    return case
+
+
+def auction_in(case, ruled, state=State.ACCEPTED):
+    now = timezone.now()
+    auction = Auction.objects.create(
+        case=case,
+        group_id=ruled.group,
+        kind=ruled.kind,
+        name=ruled.id,
+        state=state,
+        units=ruled.units,
+        currency=ruled.currency,
+        fx=ruled.fx,
+        margin=ruled.margin,
+        max_spread=ruled.max_spread,
+        draws_mirror=False,
+        closed_at=None if state in Auction.LIVE else now,
+        **dict.fromkeys(
+            ["commences_at", "expires_at", "accepts_at", "announces_at", "settles_at"], now
+        ),
+    )
+    Invitation.objects.bulk_create(
+        Invitation(auction=auction, firm_id=firm, capacity="mandatory", minimum_units=units)
+        for firm, units in ruled.duties.items()
+    )
+    key, _ = ReceiptKey.objects.get_or_create(id="rows")
+    person = make.staff()
+    # The server refuses an invalid quote, so it never becomes a row.
+    valid = [b for b in ruled.bids if is_valid(replace(b, void=False), max_spread=ruled.max_spread)]
+    rows = Bid.objects.bulk_create(
+        Bid(
+            auction=auction,
+            key=uuid4(),
+            firm_id=bid.firm,
+            capacity=bid.capacity,
+            appointer_id=bid.appointer,
+            units=bid.units,
+            version=1,
+            received_at=now + timedelta(microseconds=n),
+            person=person,
+            signed_with=key,
+            **(
+                {"price": bid.price}
+                if ruled.max_spread is None
+                else {"bid": bid.price, "ask": -bid.mirror_price}
+            ),
+        )
+        for n, bid in enumerate(valid)
+    )
+    Voiding.objects.bulk_create(
+        Voiding(bid=row, cause="staff") for row, bid in zip(rows, valid, strict=True) if bid.void
+    )
+    ResidualOffer.objects.bulk_create(
+        ResidualOffer(
+            auction=auction,
+            firm_id=each.member,
+            round=1,
+            units=each.units,
+            units_taken=each.units,
+            price=each.price,
+            expires_at=now,
+            answer="accepted",
+        )
+        for each in ruled.residual
+    )
+    return auction
+
+
+def realise(case):
+    return make.approved(Realise.of(case))
+
+
+def get(path, person=None):
+    answer = make.api(person or make.staff()).get(f"/api/v1/{path}")
+    assert answer.status_code == 200, answer.content
+    return answer.json()
+
+
+def post(path, person=None, **body):
+    return make.api(person or make.staff()).post(f"/api/v1/{path}", body, format="json")
+
+
+def done(path, **body):
+    """Post as one operator and, if that is a proposal, approve it as another."""
+    answer = post(path, **body)
+    if answer.status_code == 202:
+        answer = post(f"approvals/{answer.json()['approval']}/approve/", make.staff("otto"))
+    assert answer.status_code in (200, 201, 204), answer.content
+    return answer
+
+
+def refusal(path, person=None, **body):
+    answer = post(path, person, **body)
+    assert answer.status_code in (400, 409), answer.content
+    return answer.json()["message"]
+
+
+def balances(key="balance", person=None, query=""):
+    rows = get(f"fund/balances/{query}", person)["results"]
+    return {row["contribution"]: Decimal(row[key]) for row in rows}
