@@ -3,9 +3,11 @@
 from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
+from html import unescape
 from uuid import uuid4
 
 from django.utils import timezone
+from django.utils.html import strip_tags
 
 from auctions.models import (
     Auction,
@@ -178,3 +180,10 @@ def refusal(path, person=None, **body):
 def balances(key="balance", person=None, query=""):
     rows = get(f"fund/balances/{query}", person)["results"]
     return {row["contribution"]: Decimal(row[key]) for row in rows}
+
+
+def words(person, url, **headers):
+    """A page's text, with its spaces made single."""
+    answer = make.pages(person).get(url, headers=headers)
+    assert answer.status_code == 200, answer.status_code
+    return " ".join(unescape(strip_tags(answer.text.replace("><", "> <"))).split())
