@@ -7,6 +7,7 @@ import auctions.queries.todo
 import defaultfund.queries.todo
 import participants.queries.todo
 import records.queries
+import unsold.queries.todo
 from doors.pages import Request
 
 SOURCES = [
@@ -14,6 +15,7 @@ SOURCES = [
     auctions.queries.todo.todo,
     participants.queries.todo.todo,
     defaultfund.queries.todo.todo,
+    unsold.queries.todo.todo,
 ]
 
 

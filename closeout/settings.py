@@ -36,6 +36,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 # Applications
 
 INSTALLED_APPS = [
+    "unsold",
     "defaultfund",
     "auctions",
     "participants",

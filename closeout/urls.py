@@ -7,6 +7,7 @@ import auctions.urls
 import defaultfund.urls
 import participants.urls
 import records.urls
+import unsold.urls
 from closeout import health, home
 from participants.consumers import NoSuchSocket, PageConsumer
 
@@ -15,6 +16,7 @@ api = [
     *participants.urls.api,
     *auctions.urls.api,
     *defaultfund.urls.api,
+    *unsold.urls.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
 ]
 
@@ -28,6 +30,7 @@ urlpatterns = [
     *participants.urls.pages,
     *auctions.urls.pages,
     *defaultfund.urls.pages,
+    *unsold.urls.pages,
 ]
 
 # Django's `path` routes ASGI applications too, though its annotations know only views.

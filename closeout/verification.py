@@ -8,12 +8,14 @@ from django.db import connection, transaction
 import auctions.verification
 import defaultfund.verification
 import records.verification
+import unsold.verification
 
 # A check yields once for each thing that it looked at: the fault, or None if there is none.
 CHECKS: dict[str, Callable[[], Iterator[str | None]]] = {
     **records.verification.CHECKS,
     **auctions.verification.CHECKS,
     **defaultfund.verification.CHECKS,
+    **unsold.verification.CHECKS,
 }
 
 

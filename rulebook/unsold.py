@@ -200,11 +200,11 @@ def shares(basis: Basis) -> list[Share]:
             ]
 
 
-def proceeds(shared: Iterable[Share], rates: Mapping[str, Decimal]) -> Decimal:
-    """What the CCP receives in all, in EUR. Each currency's total is converted once."""
+def proceeds(paid: Iterable[tuple[str, Decimal]], rates: Mapping[str, Decimal]) -> Decimal:
+    """Payments by currency as one sum in EUR. Each currency's total is converted once."""
     totals: Counter[str] = Counter()
-    for share in shared:
-        totals[share.currency] += cents(share.amount)
+    for currency, payment in paid:
+        totals[currency] += cents(payment)
     return amount(sum(round_half_away(n * Fraction(rates[code])) for code, n in totals.items()))
 
 

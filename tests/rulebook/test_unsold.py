@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rulebook import unsold
-from rulebook.unsold import Allocation, Basis, Claim, Lot, Margin, PriceSource, Share, Tool
+from rulebook.unsold import Allocation, Basis, Claim, Lot, Margin, PriceSource, Tool
 from tests.rulebook.builders import quick
 
 accounts = st.dictionaries(st.sampled_from(["own", "client-1", "client-2"]), st.integers(0, 50))
@@ -116,8 +116,7 @@ def test_a_short_row_that_costs_the_winner_money_has_a_negative_price():
 
 
 def test_proceeds_convert_each_currency_once():
-    cent = Share(firm="A", account="own", currency="USD", amount=Decimal("0.01"))
-    paid = Share(firm="B", account="own", currency="EUR", amount=Decimal(-1))
+    cent, paid = ("USD", Decimal("0.01")), ("EUR", Decimal(-1))
     rates = {"USD": Decimal("0.5"), "EUR": Decimal(1)}
     assert unsold.proceeds([cent] * 4 + [paid], rates) == Decimal("-0.98")
 

@@ -1,0 +1,127 @@
+from typing import Any
+from uuid import UUID
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.queries.access import cases
+from doors.api import Endpoint, StaffEndpoint
+from doors.schema import list_of
+from doors.serializers import Proposed
+from doors.uploads import Importer, UploadEndpoint
+from records import approvals
+from rulebook.unsold import Tool
+from unsold import documents
+from unsold import serializers as shapes
+from unsold.operations import drafts
+from unsold.operations.taking import TakeMeasure
+from unsold.operations.uploads import importer_for
+from unsold.queries import access, leftovers
+from unsold.queries.plans import plan_of
+
+
+class Overview(StaffEndpoint):
+    @extend_schema(summary="See what is unsold, and which tools it allows", responses=shapes.Unsold)
+    def get(self, request: Request, case_id: UUID) -> Response:
+        case = get_object_or_404(cases(self.person), id=case_id)
+        groups = [
+            {"group": group, "obstacle": obstacle or None}
+            for group, obstacle in leftovers.settlement_obstacles(case).items()
+        ]
+        return Response(shapes.Unsold({"auctions": leftovers.of_case(case), "groups": groups}).data)
+
+
+class MeasureList(StaffEndpoint):
+    @extend_schema(summary="List a case's measures", responses=list_of(shapes.MeasureRow))
+    def get(self, request: Request, case_id: UUID) -> Response:
+        case = get_object_or_404(cases(self.person), id=case_id)
+        return self.page(access.measures(self.person).filter(case=case), shapes.MeasureRow)
+
+    @extend_schema(
+        summary="Draft a measure", request=shapes.NewMeasure, responses={201: shapes.MeasureRow}
+    )
+    def post(self, request: Request, case_id: UUID) -> Response:
+        case = get_object_or_404(cases(self.person), id=case_id)
+        body = self.read(shapes.NewMeasure)
+        measure = drafts.start(case=case, tool=Tool(body.pop("tool")), by=self.person, **body)
+        return Response(shapes.MeasureRow(measure).data, status=201)
+
+
+class MeasureDetail(StaffEndpoint):
+    @extend_schema(summary="Read a measure", responses=shapes.MeasureRow)
+    def get(self, request: Request, measure_id: UUID) -> Response:
+        measure = get_object_or_404(access.measures(self.person), id=measure_id)
+        return Response(shapes.MeasureRow(measure).data)
+
+    @extend_schema(
+        summary="Edit a draft", request=shapes.MeasureDetails, responses=shapes.MeasureRow
+    )
+    def patch(self, request: Request, measure_id: UUID) -> Response:
+        get_object_or_404(access.measures(self.person), id=measure_id)
+        details = self.read(shapes.MeasureDetails, partial=True)
+        measure = drafts.edit(measure_id=measure_id, by=self.person, **details)
+        return Response(shapes.MeasureRow(measure).data)
+
+    @extend_schema(summary="Discard a draft", responses={204: None})
+    def delete(self, request: Request, measure_id: UUID) -> Response:
+        get_object_or_404(access.measures(self.person), id=measure_id)
+        drafts.discard(measure_id=measure_id, by=self.person)
+        return Response(status=204)
+
+
+class MeasureUpload(UploadEndpoint):
+    def importer(self, **route: Any) -> Importer:
+        measure = get_object_or_404(access.measures(self.person), id=route["measure_id"])
+        if (importer := importer_for(measure, route["layout"])) is None:
+            raise Http404
+        return importer
+
+
+class MeasurePlan(StaffEndpoint):
+    @extend_schema(summary="See what a measure would do, or did", responses=shapes.MeasurePlan)
+    def get(self, request: Request, measure_id: UUID) -> Response:
+        measure = get_object_or_404(access.measures(self.person), id=measure_id)
+        return Response(shapes.MeasurePlan(plan_of(measure)).data)
+
+
+class MeasureShares(StaffEndpoint):
+    @extend_schema(summary="List every account's share", responses=list_of(shapes.MeasureShare))
+    def get(self, request: Request, measure_id: UUID) -> Response:
+        measure = get_object_or_404(access.measures(self.person), id=measure_id)
+        return self.page(plan_of(measure).shares, shapes.MeasureShare)
+
+
+class Propose(StaffEndpoint):
+    @extend_schema(summary="Propose a measure", request=None, responses={202: Proposed})
+    def post(self, request: Request, measure_id: UUID) -> Response:
+        get_object_or_404(access.measures(self.person), id=measure_id)
+        return self.proposed(approvals.propose(TakeMeasure(measure_id=measure_id), by=self.person))
+
+
+class NoticeList(Endpoint):
+    @extend_schema(summary="List notices of measures", responses=list_of(shapes.MeasureNotice))
+    def get(self, request: Request) -> Response:
+        return self.page(access.notices(self.person), shapes.MeasureNotice)
+
+
+class NoticeDetail(Endpoint):
+    @extend_schema(summary="Read a notice of a measure", responses=shapes.MeasureNotice)
+    def get(self, request: Request, notice_id: UUID) -> Response:
+        notice = get_object_or_404(access.notices(self.person), id=notice_id)
+        return Response(shapes.MeasureNotice(notice).data)
+
+
+class NoticeShares(Endpoint):
+    @extend_schema(summary="List a notice's lines", responses=list_of(shapes.MeasureShare))
+    def get(self, request: Request, notice_id: UUID) -> Response:
+        notice = get_object_or_404(access.notices(self.person), id=notice_id)
+        return self.page(access.shares_in(notice), shapes.MeasureShare)
+
+
+class NoticePdf(Endpoint):
+    @extend_schema(summary="Download a notice", responses={(200, "application/pdf"): bytes})
+    def get(self, request: Request, notice_id: UUID) -> HttpResponse:
+        return documents.notice_pdf(get_object_or_404(access.notices(self.person), id=notice_id))

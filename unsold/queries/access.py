@@ -1,0 +1,25 @@
+"""Who may see what. A measure is for staff; a firm sees its own notice and nothing else."""
+
+from django.db.models import QuerySet
+
+from participants.models import Person
+from participants.queries.access import in_groups_of
+from unsold.models import Addressee, Measure, Share
+
+
+def measures(viewer: Person) -> QuerySet[Measure]:
+    found = Measure.objects.select_related(
+        "case__defaulter", "group", "auction__case", "further__case", "trade"
+    )
+    return found if viewer.is_staff else found.none()
+
+
+def notices(viewer: Person) -> QuerySet[Addressee]:
+    found = Addressee.objects.select_related("measure__case", "measure__group", "measure__further")
+    if viewer.is_staff:
+        return found
+    return found.filter(in_groups_of(viewer, "measure__group"), firm=viewer.firm_id)
+
+
+def shares_in(notice: Addressee) -> QuerySet[Share]:
+    return Share.objects.filter(measure=notice.measure_id, firm=notice.firm_id)

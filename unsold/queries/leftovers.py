@@ -1,0 +1,148 @@
+"""What each auction left unsold, and which tools that allows. For staff: it holds a price."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from uuid import UUID
+
+from django.db.models import Count, Max, Q, QuerySet, Sum
+from django.utils import timezone
+
+from auctions.models import Auction, Award, Case, ResidualOffer, State
+from auctions.models.replies import Answer
+from doors import figures
+from rulebook.case import Kind
+from rulebook.unsold import Tool
+from unsold.models import Measure
+from unsold.tools import AUCTION_TOOLS, TOOLS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leftover:
+    auction: Auction
+    units: int  # that neither a bid nor a residual settlement took
+    best_price: Decimal | None  # the best that was accepted, if any was
+    open_offers: int
+    is_further: bool
+    passed_to: list[Auction]  # the further auctions that offer it again
+    uncovered: int | None  # contracts, once a measure has said what a unit holds
+    bar: str  # why no tool at all may be used in its group
+
+    @property
+    def is_gone(self) -> bool:
+        return not self.units or self.uncovered == 0
+
+    def obstacle(self, tool: Tool) -> str:
+        """Why this tool may not be used on it now; empty if it may."""
+        auction = self.auction
+        if self.bar:
+            return self.bar
+        if auction.kind == Kind.HEDGING:
+            return "A hedging auction sells none of the defaulter's positions."
+        if not auction.is_decided:
+            return (
+                "Positions count as unsold only once their auction has been accepted "
+                "(FCM Regulations 9.6.1 (1))."
+            )
+        if self.is_gone:
+            return "Nothing of this auction is left unsold."
+        if self.open_offers:
+            return "A residual offer is still open. Wait until it is answered or has expired."
+        if tool is not Tool.TEAR_UP and auction.kind != Kind.DM:
+            return "This tool is for swaps. Unsold bonds can be torn up."
+        # One portfolio may be offered again in several parts, until the first has a result.
+        parts_remain = not any(further.is_decided for further in self.passed_to)
+        if self.passed_to and not (tool is Tool.FURTHER_AUCTION and parts_remain):
+            return (
+                f"These positions have passed to the further auction “{self.passed_to[0].name}”. "
+                "Use a tool on what that leaves, or cancel it."
+            )
+        if tool is Tool.ADDITIONAL_SWAPS and not self.is_further:
+            return "A further auction must have failed first (FCM Regulations 9.6.2 (3))."
+        return ""
+
+    @property
+    def tools(self) -> list[tuple[Tool, str, str]]:
+        """Each tool with its name and its obstacle."""
+        return [(tool, TOOLS[tool].name, self.obstacle(tool)) for tool in AUCTION_TOOLS]
+
+
+def in_force(case: Case) -> QuerySet[Measure]:
+    """The approved measures that bear on a case. Real cases share a market; a drill is apart."""
+    scope = Q(case=case) if case.is_drill else Q(case__is_drill=False)
+    return Measure.objects.filter(scope, state=Measure.State.APPROVED).order_by("approved_at")
+
+
+def of_case(case: Case) -> list[Leftover]:
+    """The accepted auctions that did not sell all their units."""
+    decided = case.auctions.filter(state__in=Auction.DECIDED).exclude(kind=Kind.HEDGING)
+    return [each for each in _leftovers(case, list(decided)) if each.units]
+
+
+def of_auction(auction: Auction) -> Leftover:
+    return _leftovers(auction.case, [auction])[0]
+
+
+def settlement_obstacles(case: Case) -> dict[str, str]:
+    """For each relevant group, why it may not be settled in cash now; empty if it may."""
+    running = case.auctions.filter(state__in=[*Auction.LIVE, State.CLOSED])
+    undecided = {
+        auction.group_id: f"Accept or cancel “{auction.name}” first: its bids still bind."
+        for auction in running
+    }
+    return {group: bar or undecided.get(group, "") for group, bar in _bars(case).items()}
+
+
+def _bars(case: Case) -> dict[str, str]:
+    settled = in_force(case).filter(tool=Tool.GROUP_SETTLEMENT)
+    ended = dict(
+        settled.filter(Q(case=case) | Q(due_on__gte=case.defaulted_on)).values_list(
+            "group", "due_on"
+        )
+    )
+    bars = {}
+    for group in case.groups.values_list("group", flat=True):
+        if case.closed_on:
+            bars[group] = f"The default process was completed on {figures.day(case.closed_on)}."
+        elif day := ended.get(group):
+            bars[group] = f"The whole group is settled in cash as of {figures.day(day)}."
+        else:
+            bars[group] = ""
+    return bars
+
+
+def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
+    awards = Award.objects.filter(bid__auction__in=auctions).values_list("bid__auction")
+    won = {key: (n, best) for key, n, best in awards.annotate(Sum("units"), Max("price"))}
+    offers = ResidualOffer.objects.filter(auction__in=auctions).order_by().values_list("auction")
+    is_open = Q(answer=Answer.PENDING, expires_at__gte=timezone.now())
+    residual = {
+        key: (taken, waiting)
+        for key, taken, waiting in offers.annotate(Sum("units_taken"), n=Count("id", is_open))
+    }
+    passed: dict[UUID | None, list[Auction]] = defaultdict(list)
+    uncovered = {}
+    for measure in in_force(case).filter(case=case).select_related("further"):
+        if measure.further and measure.further.state != State.CANCELLED:
+            passed[measure.auction_id].append(measure.further)
+        if measure.uncovered is not None:
+            uncovered[measure.auction_id] = measure.uncovered
+    further_ids = {further.id for each in passed.values() for further in each}
+    bars = _bars(case)
+    found = []
+    for auction in auctions:
+        sold, best_price = won.get(auction.id, (0, None))
+        taken, waiting = residual.get(auction.id, (0, 0))
+        found.append(
+            Leftover(
+                auction=auction,
+                units=auction.units - sold - taken,
+                best_price=best_price,
+                open_offers=waiting,
+                is_further=auction.id in further_ids,
+                passed_to=passed[auction.id],
+                uncovered=uncovered.get(auction.id),
+                bar=bars.get(auction.group_id, ""),
+            )
+        )
+    return found

@@ -1,0 +1,62 @@
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+
+from participants.models import Notice
+from records import audit
+from records.models import Approval, AuditRow
+from unsold.models import Measure, Share, Sheet, Working
+from unsold.operations.taking import NOTICE_KIND
+from unsold.queries.plans import plan_of
+
+
+def check_measures() -> Iterator[str | None]:
+    recorded = _audit_rows("measure.taken", by="measure")
+    approvals = Approval.objects.filter(action=Measure.ACTION, state=Approval.State.APPROVED)
+    approved = {each.arguments["measure_id"]: each.shown["digest"] for each in approvals}
+    for measure in Measure.objects.filter(state=Measure.State.APPROVED):
+        key = str(measure.id)
+        try:
+            fault = _fault(measure, recorded.pop(key, {}), approved.get(key))
+        except (Working.DoesNotExist, msgspec.ValidationError):
+            fault = "its working is missing or cannot be read"
+        yield fault and f"Measure {key}: {fault}."
+    for key in recorded:
+        yield f"Measure {key}: the audit trail has it as approved, but the records do not."
+
+
+def _fault(measure: Measure, row: dict[str, Any], approved: str | None) -> str | None:
+    plan = plan_of(measure)
+    if not plan.digest == row.get("digest") == approved:
+        return "its figures or addressees are not those that were approved"
+    if audit.digest(measure.sealed) != audit.digest({key: row.get(key) for key in measure.sealed}):
+        return "its terms differ from its audit row"
+    if {s.content for s in plan.shares} != {s.content for s in Share.all_of(measure, plan.basis)}:
+        return "its shares are not what the rules give"
+    trade = measure.trade
+    entered = trade and (trade.case_id, trade.group_id, trade.proceeds)
+    if entered != ((measure.case_id, measure.group_id, plan.proceeds) if plan.shares else None):
+        return "the cash in the case's loss is not the sum of its shares"
+    given = Notice.objects.filter(about=measure.chain, kind=NOTICE_KIND).values_list("firm", "url")
+    if {(each.firm_id, each.get_absolute_url()) for each in measure.addressees.all()} - set(given):
+        return "an addressee has no notice"
+    return None
+
+
+def check_files() -> Iterator[str | None]:
+    recorded = _audit_rows("measure.file_uploaded", by="sheet")
+    for sheet in Sheet.objects.iterator(chunk_size=1):
+        row = recorded.pop(str(sheet.id), {})
+        agrees = row.get("digest") == sheet.digest == audit.digest(sheet.rows)
+        yield None if agrees else f"Measure {sheet.measure_id}: a file differs from its audit row."
+    for row in recorded.values():
+        yield f"Measure {row.get('measure')}: a file is missing."
+
+
+def _audit_rows(action: str, *, by: str) -> dict[str, dict[str, Any]]:
+    rows = AuditRow.objects.filter(action=action).values_list("data", flat=True)
+    return {data.get(by): data for data in rows}
+
+
+CHECKS = {"measures": check_measures, "measures' files": check_files}
