@@ -1,3 +1,4 @@
+from functools import cache
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
@@ -23,6 +24,7 @@ class Schema(AutoSchema):
         return f"{self.method.lower()}_{words.strip('/')}".translate(str.maketrans("/-.", "___"))
 
 
+@cache  # two routes with the same rows share one component
 def list_of(row: type[serializers.Serializer[Any]]) -> serializers.Serializer[Any]:
     """The reply of `Endpoint.page`, for `extend_schema`."""
     return inline_serializer(
