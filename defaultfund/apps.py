@@ -5,8 +5,16 @@ class DefaultFundConfig(AppConfig):
     name = "defaultfund"
 
     def ready(self) -> None:
+        from defaultfund.operations.assessments import Assess
+        from defaultfund.operations.closing import CallReplenishment, CloseProcess, PayBack
+        from defaultfund.operations.payments import CorrectPayment, SetOwnResources
         from defaultfund.operations.penalties import AssessPenalties
         from defaultfund.operations.realisation import Realise
+        from defaultfund.operations.recoveries import Indemnify, Recover
+        from defaultfund.operations.releases import Release
+        from defaultfund.operations.ssitg import MoveSsitg
         from records import approvals
 
-        approvals.register(Realise, AssessPenalties)
+        approvals.register(CorrectPayment, SetOwnResources, Release)
+        approvals.register(Realise, AssessPenalties, Assess, Indemnify, MoveSsitg)
+        approvals.register(Recover, CloseProcess, PayBack, CallReplenishment)

@@ -52,11 +52,7 @@ def demand(
     """One demand on one contribution for one group, or `DemandError`."""
     if wanted <= 0:
         raise DemandError(f"A demand must be above 0, and EUR {wanted:,.2f} is not.")
-    if on not in period:
-        raise DemandError(
-            f"{on} is outside the Capped Period, which runs from {period.start} to {period.end}. "
-            f"No demand can be made outside it ({RULE})."
-        )
+    require_within(period, on)
     if wanted > liability.headroom:
         raise DemandError(_over_the_cap(wanted, liability.headroom))
     set_off = min(cents(wanted), cents(excess))
@@ -65,6 +61,14 @@ def demand(
         payable=amount(cents(wanted) - set_off),
         due_on=calendar.after(on, business_days=1),
     )
+
+
+def require_within(period: CappedPeriod, on: date) -> None:
+    if on not in period:
+        raise DemandError(
+            f"{on} is outside the Capped Period, which runs from {period.start} to {period.end}. "
+            f"No demand can be made outside it ({RULE})."
+        )
 
 
 def share_out(wanted: Decimal, liabilities: Mapping[str, Liability]) -> dict[str, Decimal]:

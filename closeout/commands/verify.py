@@ -1,18 +1,25 @@
 """`closeout verify`: whether the records still add up."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from closeout.commands import add_data_option
 from closeout.stack import StackError
 
-HELP = "Check the audit chains, the ledger and the stored outcomes. Exit status 1 on a fault."
+HELP = "Check the audit chains, ledger and stored outcomes, or a case pack. Status 1 on a fault."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "pack", nargs="?", type=Path, metavar="PACK", help="check this case pack, with no database"
+    )
     add_data_option(parser)
 
 
 def run(args: Namespace) -> int:
+    if args.pack:
+        return check_pack(args.pack)
+
     from closeout.stack import installation
 
     if not installation.exists(args.data):
@@ -31,7 +38,26 @@ def print_findings() -> int:
     report = verify()
     counts = ", ".join(f"{what}: {count:,}" for what, count in report.checked.items())
     print(f"Checked {counts}.")
-    for fault in report.faults:
+    return _conclude(report.faults)
+
+
+def check_pack(path: Path) -> int:
+    from defaultfund import packs
+
+    try:
+        with path.open("rb") as file:
+            pack = file.read(packs.MAX_BYTES + 1)
+    except OSError as error:
+        raise StackError(f"{path} cannot be read: {error.strerror}.") from None
+    if len(pack) > packs.MAX_BYTES:
+        raise StackError(f"{path} is over the limit of 1 GB for a case pack.")
+    print(f"Checked the seal, files, audit chains and outcomes of {path.name}.")
+    print(f"Seal: {packs.seal(pack)}")
+    return _conclude(packs.faults(pack))
+
+
+def _conclude(faults: list[str]) -> int:
+    for fault in faults:
         print(fault)
-    print(f"Faults found: {len(report.faults):,}." if report.faults else "No fault found.")
-    return 1 if report.faults else 0
+    print(f"Faults found: {len(faults):,}." if faults else "No fault found.")
+    return 1 if faults else 0

@@ -1,12 +1,10 @@
-import uuid
-
 import django.db.models.deletion
 import django.utils.timezone
+import doors.columns
 import pgtrigger.compiler
 import pgtrigger.migrations
+import uuid
 from django.db import migrations, models
-
-import doors.columns
 
 
 class Migration(migrations.Migration):
@@ -260,7 +258,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("amount", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
-                ("due_on", models.DateField()),
                 ("called_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "case",

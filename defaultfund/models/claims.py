@@ -73,12 +73,11 @@ class Penalty(RandomId):
 
 
 class Replenishment(RandomId):
-    """A call to bring a contribution back up to its requirement."""
+    """A call to bring a contribution back up to its requirement. Its period sets the day."""
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="+")
     contribution = models.ForeignKey(Contribution, models.PROTECT, related_name="+")
     amount = MoneyField()
-    due_on = models.DateField()
     called_at = models.DateTimeField(default=timezone.now)
 
     class Meta:

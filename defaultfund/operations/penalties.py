@@ -13,7 +13,8 @@ from auctions.models.replies import Answer
 from defaultfund.models import Movement, Penalty, PenaltyReview
 from defaultfund.operations.ledger import lock_books, post, value_day
 from defaultfund.postings import DEDICATED, from_outside
-from defaultfund.queries.previews import PENALISED, verdicts
+from defaultfund.queries.penalties import PENALISED
+from defaultfund.queries.previews import verdicts
 from doors import live
 from doors.figures import amount, day, money
 from doors.refusals import Refused

@@ -12,7 +12,7 @@ from defaultfund.models import Account, Movement, Realisation
 from defaultfund.operations.ledger import lock_books, post
 from defaultfund.operations.penalties import book_foreseen
 from defaultfund.queries import ledger, statements
-from defaultfund.queries.case_file import case_file, decided
+from defaultfund.queries.case_file import case_file, decided, standing_outcome
 from defaultfund.queries.penalties import unbooked
 from defaultfund.queries.stored import Decided, last_realised
 from defaultfund.queries.waterfall import Waterfall, unposted
@@ -42,7 +42,8 @@ class Realise(Action, frozen=True, kw_only=True):
     def describe(self) -> Proposal:
         case, result = self._locked()
         waterfall, changes = Waterfall(result), unposted(case, result)
-        require_cover(case, result, changes)
+        paid = sum((each.amount for each in unbooked(case, result) if each.paid_on), ZERO)
+        require_cover(case, changes, incoming={postings.DEDICATED: paid})
         return Proposal(
             chain=case.chain,
             title=case.marked(f"Realise the fund for the default of {case.defaulter}"),
@@ -67,7 +68,7 @@ class Realise(Action, frozen=True, kw_only=True):
                     rows=[[s.title, s.citation, amount(s.total)] for s in waterfall.used],
                     figures=[2],
                 ),
-                posting_exhibit(changes),
+                _posting_exhibit(changes),
             ],
         )
 
@@ -111,13 +112,18 @@ def realise(case: Case, result: Decided, *, by: Person) -> None:
     live.hint(live.STAFF)
 
 
-def require_cover(case: Case, result: Decided, changes: postings.Postings) -> None:
+def realised_as_it_stands(case: Case) -> Decided:
+    result = standing_outcome(case)
+    if unposted(case, result):
+        raise Refused("The outcome as it stands is not in the ledger. Realise the fund first.")
+    return result
+
+
+def require_cover(case: Case, changes: postings.Postings, *, incoming: postings.Postings) -> None:
     """Say in words what the database would refuse anyway."""
     if case.is_drill:
         return
-    held = ledger.held(case)
-    incoming = sum((each.amount for each in unbooked(case, result) if each.paid_on), ZERO)
-    held[postings.DEDICATED] = held.get(postings.DEDICATED, ZERO) + incoming
+    held = postings.added_up([*ledger.held(case).items(), *incoming.items()])
     for pot, change in postings.by_pot(changes).items():
         if held.get(pot, ZERO) + change < 0:
             raise Refused(
@@ -126,7 +132,7 @@ def require_cover(case: Case, result: Decided, changes: postings.Postings) -> No
             )
 
 
-def posting_exhibit(changes: postings.Postings) -> Exhibit:
+def _posting_exhibit(changes: postings.Postings) -> Exhibit:
     rows = [
         [_name(pot), amount(-change) if change < 0 else "", amount(change) if change > 0 else ""]
         for pot, change in postings.by_pot(changes).items()

@@ -99,6 +99,7 @@ def history(viewer: Person, *, until: date, contribution_id: str | None = None) 
             recorded_at=F("transaction__recorded_at"),
             movement=F("transaction__movement"),
             case=F("transaction__case"),
+            reference=F("transaction__reference"),
             defaulter=F("transaction__case__defaulter__name"),
         )
         .annotate(change=Sum("amount"))

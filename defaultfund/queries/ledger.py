@@ -40,6 +40,14 @@ def held(case: Case | None = None) -> dict[Leg, Decimal]:
     return found
 
 
+def spare(case: Case) -> dict[Leg, Decimal]:
+    """The further contributions and indemnity that the case holds, and has not used."""
+    own = Entry.objects.filter(
+        transaction__case=case, account__in=(Account.FURTHER, Account.INDEMNITY)
+    )
+    return {pot: amount for pot, amount in pots(own).items() if amount}
+
+
 def total(entries: QuerySet[Entry]) -> Decimal:
     found: Decimal = entries.aggregate(sum=Sum("amount", default=ZERO))["sum"]
     return found

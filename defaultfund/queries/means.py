@@ -16,6 +16,10 @@ from rulebook.slices import at_risk, paid_penalties
 Means = dict[Leg, Decimal]
 
 
+def defaulters() -> set[str]:
+    return set(Case.objects.filter(is_drill=False).values_list("defaulter", flat=True))
+
+
 def other_defaulters(case: Case) -> set[str]:
     """The firms that were already in default, in a case of their own, on the day of this one."""
     others = Case.objects.filter(is_drill=False, defaulted_on__lte=case.defaulted_on)

@@ -9,7 +9,8 @@ from uuid import UUID
 import msgspec
 from django.db.models import QuerySet
 
-from auctions.models import Case
+from auctions.models import Auction, Case
+from auctions.queries.ruled import all_as_ruled
 from defaultfund.models import Penalty, PenaltyReview
 from defaultfund.queries import requirements
 from defaultfund.queries.stored import Decided, fund_of
@@ -18,7 +19,10 @@ from participants.models import Person
 from participants.queries.access import in_groups_of
 from records import audit
 from rulebook import case as rules
+from rulebook.conduct import BidClass, classes
 from rulebook.money import cents
+
+PENALISED = (BidClass.NO_BID, BidClass.SHORT)
 
 
 class Foreseen(msgspec.Struct, frozen=True, kw_only=True):
@@ -49,6 +53,17 @@ def penalties(viewer: Person) -> QuerySet[Penalty]:
     if viewer.is_staff:
         return found
     return found.filter(in_groups_of(viewer, "auction__group"), firm=viewer.firm_id)
+
+
+def to_assess(auctions: QuerySet[Auction]) -> list[Auction]:
+    """Those accepted in which a Member failed its duty, and whose penalties are not assessed."""
+    found = auctions.filter(state__in=Auction.DECIDED, penalty_review=None)
+    found = found.exclude(kind=rules.Kind.HEDGING).select_related("case")
+    return [
+        auction
+        for auction, ruled in zip(found, all_as_ruled(found), strict=True)
+        if any(bid_class in PENALISED for bid_class in classes(ruled).values())
+    ]
 
 
 def reviewed(case: Case) -> set[str]:

@@ -6,8 +6,9 @@ from datetime import date
 from django.db.models import Exists, OuterRef
 
 from auctions.models import Case
-from defaultfund.models import Demand, Movement, Transaction
+from defaultfund.models import CaseFund, Demand, Movement, Transaction
 from participants.queries.calendar import business_calendar
+from rulebook.balances import replenishment_day
 from rulebook.capped_period import CappedPeriod, Default, capped_periods
 
 
@@ -15,6 +16,11 @@ from rulebook.capped_period import CappedPeriod, Default, capped_periods
 class Period:
     days: CappedPeriod
     cases: list[Case]
+    liquidated_on: date | None = None  # once that is known for all its defaults
+
+    @property
+    def replenish_on(self) -> date | None:
+        return replenishment_day(period=self.days, liquidated_on=self.liquidated_on)
 
 
 def periods() -> list[Period]:
@@ -26,10 +32,13 @@ def periods() -> list[Period]:
         .order_by("defaulted_on", "opened_at")
     )
     defaults = [Default(case.defaulted_on, None if case.used else case.closed_on) for case in cases]
-    return [
-        Period(days, [case for case in cases if case.defaulted_on in days])
-        for days in capped_periods(defaults, business_calendar())
-    ]
+    liquidated = dict(CaseFund.objects.values_list("case", "liquidated_on"))
+    found = []
+    for days in capped_periods(defaults, business_calendar()):
+        own: list[Case] = [case for case in cases if case.defaulted_on in days]
+        ends = [liquidated.get(case.id) or case.closed_on for case in own]
+        found.append(Period(days, own, max(filter(None, ends)) if all(ends) else None))
+    return found
 
 
 def period_of(case: Case) -> Period:

@@ -9,15 +9,13 @@ from auctions.models import Auction, Case, State
 from auctions.queries.ruled import as_ruled
 from defaultfund.models import Penalty, PenaltyReview
 from defaultfund.queries.case_file import case_file, completed, decided
-from defaultfund.queries.penalties import with_penalties
+from defaultfund.queries.penalties import PENALISED, with_penalties
 from defaultfund.queries.waterfall import Change, Waterfall, side_by_side
 from participants.models import Firm
 from rulebook import case as rules
 from rulebook.conduct import BidClass, Conduct, classes, conduct
 from rulebook.outcome import Standing
 from rulebook.stake import Stake, at_stake
-
-PENALISED = (BidClass.NO_BID, BidClass.SHORT)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,8 @@ from defaultfund.models import Requirement, RequirementSet
 from rulebook.case import ZERO
 
 ByGroup = dict[str, Decimal]
+Parts = dict[tuple[str, str], Decimal]
+"""By group and currency."""
 
 
 def in_force(day: date) -> QuerySet[Requirement]:
@@ -25,6 +27,14 @@ def day_for(defaulted_on: date) -> date:
     """Whose requirements a default uses: its own day's, or the first in books that begin later."""
     first: date | None = RequirementSet.objects.aggregate(day=Min("effective_on"))["day"]
     return max(defaulted_on, first or defaulted_on)
+
+
+def parts(day: date) -> dict[str, Parts]:
+    found: dict[str, Parts] = {}
+    rows = in_force(day).values_list("set__contribution", "group", "currency", "amount")
+    for owner, group, currency, amount in rows:
+        found.setdefault(owner, {})[group, currency] = amount
+    return found
 
 
 def by_group(day: date) -> dict[str, ByGroup]:
@@ -49,9 +59,9 @@ def penalty_base(day: date, *, group_id: str, currency: str) -> dict[str, Decima
     if not rows.exclude(currency="").exists():
         return None
     base: dict[str, Decimal] = {}
-    parts = list(rows.values_list("set__contribution__member", "currency", "amount"))
-    split = {member for member, part, _ in parts if part}
-    for member, part, amount in parts:
+    found = list(rows.values_list("set__contribution__member", "currency", "amount"))
+    split = {member for member, part, _ in found if part}
+    for member, part, amount in found:
         if part == currency or member not in split:
             base[member] = base.get(member, ZERO) + amount
     return base

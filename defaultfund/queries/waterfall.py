@@ -11,7 +11,8 @@ from defaultfund import postings
 from defaultfund.queries.stored import Decided, last_realised
 from rulebook.case import CCP, ZERO
 from rulebook.editions import EDITIONS, TITLES, Step, citation
-from rulebook.waterfall import running_order
+from rulebook.money import amount
+from rulebook.waterfall import repayable, running_order
 
 BAR_LEFT, BAR_SPAN, ROW_HEIGHT = 370, 450, 26
 
@@ -50,6 +51,8 @@ class Waterfall:
         self.loss, self.uncovered = sum(self.losses, ZERO), sum(self.gaps, ZERO)
         self.covered = self.loss - self.uncovered
         self.repaid = sum((back.amount for back in outcome.repayments), ZERO)
+        charged = sum(each.total() for each in repayable(file, outcome.entries).values())
+        self.repayable = amount(charged) - self.repaid
         given: dict[tuple[Step, str], Decimal] = defaultdict(lambda: ZERO)
         paid_by = defaultdict(set)
         for entry in outcome.entries:
@@ -77,17 +80,17 @@ class Waterfall:
         parts = [(f"({each.paragraph}) {each.title}", each.total, each.tone) for each in self.used]
         if self.uncovered:
             parts.append(("Uncovered", self.uncovered, "bad"))
-        starts = accumulate((amount for _, amount, _ in parts), initial=ZERO)
+        starts = accumulate((size for _, size, _ in parts), initial=ZERO)
         return [
             Bar(
                 label=label,
-                amount=amount,
+                amount=size,
                 tone=tone,
                 x=BAR_LEFT + int(BAR_SPAN * start / self.loss),
                 y=row * ROW_HEIGHT,
-                width=max(2, int(BAR_SPAN * amount / self.loss)),
+                width=max(2, int(BAR_SPAN * size / self.loss)),
             )
-            for row, ((label, amount, tone), start) in enumerate(zip(parts, starts, strict=False))
+            for row, ((label, size, tone), start) in enumerate(zip(parts, starts, strict=False))
         ]
 
     @property

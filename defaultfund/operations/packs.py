@@ -1,0 +1,80 @@
+"""Exporting a case pack, which leaves its seal in the audit trail."""
+
+from datetime import UTC
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from auctions.models import Case, TermsVersion
+from defaultfund import packs
+from defaultfund.models import Entry
+from defaultfund.operations.ledger import lock_books
+from defaultfund.queries.case_file import standing_outcome
+from participants.models import Notice, Person
+from records import audit
+from records.models import Approval, AuditRow
+from rulebook.casefile import case_json, outcome_json
+
+EXPORTED = "pack.exported"
+
+
+@transaction.atomic
+def export_pack(*, case: Case, by: Person) -> bytes:
+    lock_books()
+    file, outcome = standing_outcome(case)
+    auctions = list(case.auctions.all())
+    # An auction's audit rows hold its prices, so they stay out while those are sealed.
+    chains = [case.chain, *(auction.chain for auction in auctions if auction.is_unsealed)]
+    rows = _audit_rows(chains)
+    documents = {
+        "case.json": case_json(file),
+        "outcome.json": outcome_json(outcome),
+        "terms.json": list(
+            TermsVersion.objects.filter(auction__case=case)
+            .order_by("auction", "number")
+            .values("auction", "number", "at", "terms", "duties", "reason", "prejudiced")
+        ),
+        "notices.json": list(
+            Notice.objects.filter(about__in=chains)
+            .order_by("sent_at", "firm_id")
+            .values("firm", "about", "kind", "sent_at", "subject", "body")
+        ),
+        "approvals.json": list(
+            Approval.objects.filter(chain__in=chains, state=Approval.State.APPROVED)
+            .order_by("decided_at")
+            .values("id", "action", "shown", "decided_at")
+        ),
+        "ledger.json": list(
+            Entry.objects.filter(transaction__case=case)
+            .order_by("transaction__recorded_at", "account", "contribution", "step", "group")
+            .values(
+                *("transaction", "account", "contribution", "step", "group", "amount"),
+                movement=F("transaction__movement"),
+                value_on=F("transaction__value_on"),
+            )
+        ),
+        "audit.json": rows,
+    }
+    for stored in case.realisations.all():
+        documents[f"realisations/{stored.number}/case.json"] = stored.file
+        documents[f"realisations/{stored.number}/outcome.json"] = stored.outcome
+    about = {
+        "case": case.id,
+        "title": str(case),
+        "is_drill": case.is_drill,
+        "exported_at": timezone.now(),
+        "exported_by": by.username,
+        "chains": {row["chain"]: row["hash"] for row in rows},
+        "sealed_auctions": [auction.id for auction in auctions if not auction.is_unsealed],
+    }
+    pack = packs.write(documents, about=about)
+    audit.record(case, EXPORTED, by=by, seal=packs.seal(pack))
+    return pack
+
+
+def _audit_rows(chains: list[str]) -> list[dict[str, Any]]:
+    rows = AuditRow.objects.filter(chain__in=chains).order_by("chain", "position")
+    columns = ("chain", "position", "at", "actor", "action", "data", "hash")
+    return [{**row, "at": row["at"].astimezone(UTC)} for row in rows.values(*columns)]

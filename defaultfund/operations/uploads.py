@@ -1,0 +1,124 @@
+"""The spreadsheets of requirements and of payments."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+
+from defaultfund.models import Contribution, Movement, Transaction
+from defaultfund.operations.ledger import lock_books, post
+from defaultfund.operations.requirements import (
+    contributions_by_code,
+    require_open_day,
+    set_requirements,
+)
+from defaultfund.postings import Leg, added_up, from_outside, paid_in
+from defaultfund.queries import requirements
+from doors.figures import day, money, today
+from doors.uploads import Change, Importer, differences
+from participants.models import Group, Person
+from records import audit
+from sheets.faults import Fault, SheetError, quoted, refusal
+from sheets.kinds import LAYOUTS
+from sheets.layouts import MAX_FAULTS, Upload
+
+
+class Requirements(Importer):
+    layout = LAYOUTS["requirements"]
+    intro = (
+        "A member's rows replace its whole requirement from the chosen day on. "
+        "Members that the file leaves out keep theirs."
+    )
+
+    def __init__(self, effective_on: date) -> None:
+        self.effective_on = effective_on
+
+    def plan(self, upload: Upload) -> list[Change]:
+        require_open_day(self.effective_on)
+        wanted = {owner.id: parts for owner, parts in self._wanted(upload).items()}
+        now = requirements.parts(self.effective_on)
+        before, after = (
+            {
+                f"{owner} in {group} {currency}".strip(): {
+                    f"Requirement from {day(self.effective_on)}": money(amount)
+                }
+                for owner in wanted
+                for (group, currency), amount in state.get(owner, {}).items()
+            }
+            for state in (now, wanted)
+        )
+        return list(differences(before, after))
+
+    def apply(self, upload: Upload, *, by: Person) -> None:
+        set_requirements(self._wanted(upload), effective_on=self.effective_on, by=by)
+
+    def _wanted(self, upload: Upload) -> dict[Contribution, requirements.Parts]:
+        owners, groups = contributions_by_code(), set(Group.objects.values_list("id", flat=True))
+        wanted: dict[Contribution, requirements.Parts] = defaultdict(dict)
+        faults = []
+        for row in upload.records:
+            member, group = row["member_id"], row["liquidation_group"]
+            part = group, row["currency"] or ""
+            if member not in owners:
+                message = f"{quoted(member)} is no Member or ISA Direct member. Add it first."
+                faults.append(Fault(row.row, "Member ID", message))
+            elif group not in groups:
+                message = f"{quoted(group)} is no Liquidation Group. Add it first."
+                faults.append(Fault(row.row, "Liquidation Group", message))
+            elif part in wanted[owners[member]]:
+                message = f"An earlier row gives this for the contribution {owners[member]}."
+                faults.append(Fault(row.row, "Member ID", message))
+            else:
+                wanted[owners[member]][part] = row["requirement"]
+        if faults:
+            raise SheetError(faults[:MAX_FAULTS])
+        return wanted
+
+
+class Payments(Importer):
+    layout = LAYOUTS["payments"]
+    intro = "Each row is added to a contribution. A row with no value date is booked today."
+
+    def plan(self, upload: Upload) -> list[Change]:
+        lock_books()
+        by_day = self._by_day(upload)
+        references = [_reference(value_on, legs) for value_on, legs in by_day.items()]
+        if earlier := Transaction.objects.filter(reference__in=references).first():
+            raise refusal(
+                f"The payments of {day(earlier.value_on)} are in the ledger from an earlier "
+                "upload. Remove those rows or, if the money really came twice, enter it singly."
+            )
+        return [
+            Change("add", str(leg.contribution_id), [f"Paid in {money(sum_)} on {day(value_on)}"])
+            for value_on, legs in by_day.items()
+            for leg, sum_ in legs.items()
+        ]
+
+    def apply(self, upload: Upload, *, by: Person) -> None:
+        for value_on, legs in self._by_day(upload).items():
+            reference = _reference(value_on, legs)
+            post(
+                Movement.PAYMENT, from_outside(legs), value_on=value_on, reference=reference, by=by
+            )
+
+    def _by_day(self, upload: Upload) -> dict[date, dict[Leg, Decimal]]:
+        owners, stored = contributions_by_code(), set(Contribution.objects.all())
+        rows, faults = defaultdict(list), []
+        for row in upload.records:
+            owner, value_on = owners.get(row["member_id"]), row["value_date"] or today()
+            if owner is None or owner not in stored:
+                message = f"{quoted(row['member_id'])} has no contribution. Give it a requirement."
+                faults.append(Fault(row.row, "Member ID", message))
+            elif value_on > today():
+                message = f"{day(value_on)} is still to come. Book money once it has arrived."
+                faults.append(Fault(row.row, "Value Date", message))
+            else:
+                rows[value_on].append((paid_in(owner.id), row["amount"]))
+        if faults:
+            raise SheetError(faults[:MAX_FAULTS])
+        return {value_on: added_up(rows[value_on]) for value_on in sorted(rows)}
+
+
+def _reference(value_on: date, legs: dict[Leg, Decimal]) -> str:
+    """The same for the same payments, however the file was saved, so none is booked twice."""
+    paid = {str(leg.contribution_id): f"{sum_:.2f}" for leg, sum_ in legs.items()}
+    return f"Upload {audit.digest([value_on, paid])[:16]}"

@@ -1,0 +1,130 @@
+"""Who can be assessed for how much, and what has been (FCM Default Rules 3.3.1)."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import F, Q, QuerySet, Sum
+
+from auctions.models import Case
+from defaultfund.models import Contribution, Demand
+from defaultfund.postings import paid_in
+from defaultfund.queries import books, ledger, means, requirements
+from defaultfund.queries.periods import period_of
+from defaultfund.queries.stored import Decided
+from doors.figures import today
+from participants.models import Person
+from rulebook import case as rules
+from rulebook.assessments import Liability
+from rulebook.balances import excess
+from rulebook.case import ZERO
+from rulebook.editions import EDITIONS, Step
+
+Liabilities = dict[str, dict[str, Liability]]
+"""By group and contribution."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Need:
+    """One group's gap, and what has been and can be done about it."""
+
+    group: rules.Group
+    uncovered: Decimal
+    demanded: Decimal
+    outstanding: Decimal
+    headroom: Decimal
+
+    @property
+    def delivered(self) -> Decimal:
+        return self.demanded - self.outstanding
+
+    @property
+    def suggested(self) -> Decimal:
+        return max(ZERO, min(self.uncovered - self.outstanding, self.headroom))
+
+
+def all_demands() -> QuerySet[Any]:
+    return (
+        Demand.objects.select_related("case__defaulter", "contribution")
+        .annotate(delivered=Sum("deliveries__amount", default=ZERO))
+        .annotate(outstanding=F("amount") - F("delivered"))
+        .order_by("-demanded_on", "contribution_id", "group_id", "id")
+    )
+
+
+def demands(viewer: Person) -> QuerySet[Any]:
+    found = all_demands()
+    return found if viewer.is_staff else found.filter(contribution__in=books.provided(viewer))
+
+
+OUTSTANDING = Q(outstanding__gt=0)
+
+
+def overdue(found: QuerySet[Any]) -> QuerySet[Any]:
+    return found.filter(OUTSTANDING, due_on__lt=today())
+
+
+def liable(file: rules.Case) -> list[rules.Contribution]:
+    """The survivors that a demand for a whole group falls on. A later defaulter is no survivor."""
+    failed = means.defaulters()
+    return [
+        each
+        for each in file.assessable
+        if not {each.member, each.id if each.isa_direct else each.member} & failed
+    ]
+
+
+def agent_is_liable(file: rules.Case) -> bool:
+    """Whether the Clearing Agent can be assessed for its defaulted ISA Direct member."""
+    has_step = Step.AGENT_FURTHER in EDITIONS[file.edition].steps
+    return has_step and file.defaulted_contribution.isa_direct and not file.indemnity
+
+
+def liabilities(case: Case, file: rules.Case, payers: list[rules.Contribution]) -> Liabilities:
+    """The cap is the period's: its first requirements, less the demands in all its defaults."""
+    period = period_of(case)
+    original = requirements.by_group(requirements.day_for(period.days.start))
+    sums = Demand.objects.filter(case__in=period.cases).values_list("contribution", "group")
+    demanded = {(owner, group): sum_ for owner, group, sum_ in sums.annotate(Sum("amount"))}
+    found: Liabilities = {group.id: {} for group in file.relevant_groups}
+    for payer in payers:
+        first = original.get(payer.id, payer.requirement)
+        for group, by_payer in found.items():
+            by_payer[payer.id] = Liability(
+                requirement=min(first.get(group, ZERO), payer.requirement.get(group, ZERO)),
+                demanded=demanded.get((payer.id, group), ZERO),
+            )
+    return found
+
+
+def excesses(case: Case, file: rules.Case) -> dict[str, Decimal]:
+    """What a demand is set against. It is the same before the case is realised as after."""
+    held, left = ledger.held(), means.left_for(case, list(Contribution.objects.all()))
+    now = requirements.totals(today())
+    found: dict[str, Decimal] = defaultdict(lambda: ZERO)
+    for each in file.assessable:
+        pot, required = paid_in(each.id), max(now[each.id], sum(each.requirement.values(), ZERO))
+        balance = held.get(pot, ZERO)
+        spare = excess(balance=max(balance, left.get(pot, ZERO)), requirement=required)
+        found[each.id] = min(balance, spare)
+    return found
+
+
+def needs(case: Case, result: Decided) -> list[Need]:
+    file, outcome = result
+    caps = liabilities(case, file, liable(file))
+    demanded: dict[str, Decimal] = defaultdict(lambda: ZERO)
+    for group, amount in Demand.objects.filter(case=case).values_list("group", "amount"):
+        demanded[group] += amount
+    return [
+        Need(
+            group=group,
+            uncovered=outcome.uncovered[group.id],
+            demanded=demanded[group.id],
+            outstanding=demanded[group.id]
+            - sum(each.further.get(group.id, ZERO) for each in file.contributions),
+            headroom=sum((each.headroom for each in caps[group.id].values()), ZERO),
+        )
+        for group in file.relevant_groups
+    ]

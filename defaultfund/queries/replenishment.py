@@ -1,0 +1,90 @@
+"""Bringing contributions back up to their requirements (FCM Default Rules 3.3.1)."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import OuterRef, Subquery, Sum
+
+from defaultfund.models import Account, Contribution, Entry, Movement, Replenishment
+from defaultfund.queries import books, means
+from defaultfund.queries.periods import Period, periods
+from doors.figures import today
+from participants.models import Firm, Person
+from rulebook.balances import agent_replenishes, member_replenishes
+from rulebook.case import ZERO
+
+
+@dataclass(frozen=True, kw_only=True)
+class Call:
+    """`due_on` is None while a later default in the same period keeps it open."""
+
+    replenishment: Replenishment
+    outstanding: Decimal
+    due_on: date | None
+
+    @property
+    def is_overdue(self) -> bool:
+        return bool(self.outstanding and self.due_on and self.due_on < today())
+
+
+def shortfalls(period: Period, *, due_on: date) -> list[tuple[books.Balance, str]]:
+    """Each contribution below its requirement, with the reason if it is let off."""
+    leavers = Firm.objects.exclude(licences_ended_on=None).in_bulk()
+    failed = means.defaulters()
+
+    def excuse(contribution: Contribution) -> str:
+        member, holder = leavers.get(contribution.member_id), leavers.get(contribution.holder_id)
+        if {contribution.holder_id, contribution.member_id} & failed:
+            return "In default"
+        if member and not member_replenishes(
+            licences_ended_on=member.licences_ended_on,
+            trades_settled_on=member.trades_settled_on,
+            period=period.days,
+        ):
+            return "Its licences and trades ended before the Capped Period did"
+        if (
+            contribution.isa_direct
+            and holder
+            and not agent_replenishes(licences_ended_on=[holder.licences_ended_on], due_on=due_on)
+        ):
+            return "The ISA Direct member's licences ended before replenishment fell due"
+        return ""
+
+    found = books.balances(Contribution.objects.all(), on=today())
+    return [(each, excuse(each.contribution)) for each in found if each.shortfall]
+
+
+def calls(viewer: Person) -> list[Call]:
+    """Each contribution's latest call, which includes whatever was left of earlier ones."""
+    paid_since = (
+        Entry.objects.filter(
+            account=Account.CONTRIBUTION,
+            contribution=OuterRef("contribution"),
+            transaction__movement__in=(Movement.PAYMENT, Movement.CORRECTION),
+            transaction__recorded_at__gt=OuterRef("called_at"),
+        )
+        .values("contribution")
+        .annotate(sum=Sum("amount"))
+    )
+    latest = (
+        Replenishment.objects.filter(contribution__in=books.provided(viewer))
+        .select_related("case__defaulter")
+        .annotate(paid=Subquery(paid_since.values("sum")))
+        .order_by("contribution_id", "-called_at")
+        .distinct("contribution_id")
+    )
+    if not latest:
+        return []
+    due = {case.id: period.replenish_on for period in periods() for case in period.cases}
+    short = {
+        b.contribution.id: b.shortfall for b in books.balances(books.provided(viewer), on=today())
+    }
+    return [
+        Call(
+            replenishment=each,
+            outstanding=max(ZERO, min(each.amount - (each.paid or 0), short[each.contribution_id])),
+            due_on=due[each.case_id],
+        )
+        for each in latest
+    ]

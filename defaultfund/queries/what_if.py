@@ -1,0 +1,116 @@
+"""Another outcome beside the present one. It writes nothing, and reads no sealed bid."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from auctions.models import Auction, Case, State
+from auctions.queries.ruled import all_as_ruled
+from defaultfund.queries.case_file import case_file, completed, decided
+from defaultfund.queries.penalties import with_penalties
+from defaultfund.queries.stored import Decided
+from defaultfund.queries.waterfall import Change, Waterfall, payers, side_by_side
+from doors.refusals import Refused
+from rulebook import case as rules
+from rulebook.conduct import Conduct
+from rulebook.editions import EDITIONS, LIABILITY_CAP, Step, ssitg_places
+from rulebook.thresholds import Thresholds, thresholds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    losses: Mapping[str, Decimal] = field(default_factory=dict)
+    cancelled: Collection[str] = ()
+    penalties_paid: Collection[tuple[str, str]] = ()  # auction and Member
+    edition: str | None = None
+    full_assessments: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    group: rules.Group
+    before: Thresholds
+    after: Thresholds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    before: Decided
+    after: Decided
+    steps: list[Change]
+    payers: list[Change]
+    limits: list[Limits]
+
+
+def baseline(case: Case) -> Decided:
+    """The case as it would stand with every closed auction accepted."""
+    file = case_file(case)
+    known = [auction.id for auction in file.auctions]
+    closed = Auction.objects.filter(case=case, state=State.CLOSED).exclude(id__in=known)
+    waiting = with_penalties(case, all_as_ruled(each for each in closed if each.is_unsealed))
+    return decided(completed(case, file, [*file.auctions, *waiting]))
+
+
+def unpaid_penalties(result: Decided) -> list[Conduct]:
+    paid = {(a.id, member) for a in result.file.auctions for member in a.penalties_paid}
+    return [v for v in result.outcome.conduct if v.penalty and (v.auction, v.member) not in paid]
+
+
+def compare(before: Decided, scenario: Scenario) -> Comparison:
+    _require_known(before, scenario)
+    after = decided(_altered(before.file, scenario))
+    old, new = ({payer.id: payer.net for payer in payers(each)} for each in (before, after))
+    limits = [thresholds(*each) for each in (before, after)]
+    return Comparison(
+        before=before,
+        after=after,
+        steps=list(side_by_side(Waterfall(before), Waterfall(after))),
+        payers=[
+            Change(payer, old.get(payer, rules.ZERO), new.get(payer, rules.ZERO))
+            for payer in sorted({*old, *new})
+        ],
+        limits=[
+            Limits(group=group, before=limits[0][group.id], after=limits[1][group.id])
+            for group in before.file.relevant_groups
+        ],
+    )
+
+
+def _require_known(before: Decided, scenario: Scenario) -> None:
+    file = before.file
+    if unknown := scenario.losses.keys() - {group.id for group in file.relevant_groups}:
+        raise Refused(f"The defaulter had no positions in {min(unknown)}.", field="losses")
+    if unknown := set(scenario.cancelled) - {auction.id for auction in file.auctions}:
+        raise Refused(f"{min(unknown)} is no closed or accepted auction here.", field="cancelled")
+    owed = {(each.auction, each.member) for each in unpaid_penalties(before)}
+    if strays := set(scenario.penalties_paid) - owed:
+        auction_id, member = min(strays)
+        raise Refused(f"{member} owes no penalty in {auction_id}.", field="penalties_paid")
+
+
+def _altered(file: rules.Case, scenario: Scenario) -> rules.Case:
+    edition = scenario.edition or file.edition
+    assessable = {each.id for each in file.assessable} if scenario.full_assessments else set()
+
+    def further(each: rules.Contribution) -> Mapping[str, Decimal]:
+        if each.id in assessable:
+            return {group: LIABILITY_CAP * sum_ for group, sum_ in each.requirement.items()}
+        has_no_step = Step.AGENT_FURTHER not in EDITIONS[edition].steps
+        return {} if each.id == file.defaulted and has_no_step else each.further
+
+    def paid(auction: rules.Auction) -> tuple[str, ...]:
+        more = {member for paid_in, member in scenario.penalties_paid if paid_in == auction.id}
+        return (*auction.penalties_paid, *sorted(more))
+
+    return replace(
+        file,
+        edition=edition,
+        ssitg_after=file.ssitg_after if file.ssitg_after in ssitg_places(edition) else None,
+        groups=tuple(replace(g, loss=scenario.losses.get(g.id, g.loss)) for g in file.groups),
+        contributions=tuple(replace(each, further=further(each)) for each in file.contributions),
+        auctions=tuple(
+            replace(auction, penalties_paid=paid(auction))
+            for auction in file.auctions
+            if auction.id not in scenario.cancelled
+        ),
+    )
