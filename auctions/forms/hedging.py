@@ -92,7 +92,8 @@ class SpreadsForm(forms.Form):
     """A field for each product, in the survey's order."""
 
     def __init__(self, *args: Any, survey: Survey, given: list[Decimal | None]) -> None:
-        super().__init__(*args, initial={f"spread_{n}": each for n, each in enumerate(given)})
+        super().__init__(*args)
+        self.initial = {f"spread_{n}": each for n, each in enumerate(given)}
         for n, product in enumerate(survey.products):
             self.fields[f"spread_{n}"] = AmountField(
                 label=product, currency=survey.currency, required=False

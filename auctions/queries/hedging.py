@@ -40,7 +40,7 @@ OWED = (Reply.WAITING, Reply.OVERDUE)
 def in_force() -> QuerySet[HedgingAgreement]:
     return HedgingAgreement.objects.filter(
         ended_at=None, since__isnull=False, firm__defaulted_on=None
-    )
+    ).exclude(firm__licences_ended_on__lte=figures.today())
 
 
 def participants_in(group_id: str) -> QuerySet[Firm]:
@@ -55,7 +55,10 @@ def default_in_progress() -> bool:
 def eligible_in(group_id: str) -> QuerySet[Firm]:
     """The Members that meet those of the panel's requirements that the register can tell."""
     return Firm.objects.filter(
-        kind__in=Firm.MEMBER_KINDS, licences__group=group_id, defaulted_on=None
+        kind__in=Firm.MEMBER_KINDS,
+        licences__group=group_id,
+        defaulted_on=None,
+        licences_ended_on=None,
     )
 
 
@@ -107,7 +110,7 @@ def managed_groups(viewer: Person) -> QuerySet[Group]:
 
 def signable_groups(viewer: Person) -> QuerySet[Group]:
     firm = viewer.firm
-    if firm is None or not firm.is_member or firm.defaulted_on:
+    if firm is None or not firm.is_member or firm.defaulted_on or firm.licences_ended_on:
         return Group.objects.none()
     taken = firm.hedging_agreements.filter(ended_at=None).values("group")
     return managed_groups(viewer).filter(licences__firm=firm).exclude(id__in=taken)
@@ -159,7 +162,7 @@ def quoted(viewer: Person, survey: Survey) -> list[Quoted]:
     rows = list(given.values_list("spreads", flat=True))
     found = []
     for position, product in enumerate(survey.products):
-        spreads = [row[position] for row in rows if row[position] is not None]
+        spreads = [spread for row in rows if (spread := row[position]) is not None]
         found.append(
             Quoted(
                 product=product,

@@ -140,6 +140,17 @@ def test_loading_works_in_a_default_adds_nothing_twice_and_never_counts_a_defaul
     assert panel() == ["ALFA"]
 
 
+def test_a_leaver_stays_on_the_panel_until_its_licences_end_but_joins_no_other():
+    join("ALFA", "BRAVO")
+    clears("CHARLIE", 100)
+    Firm.objects.filter(id="ALFA").update(licences_ended_on=today())
+    leaving = Firm.objects.filter(id__in=["BRAVO", "CHARLIE"])
+    leaving.update(licences_ended_on=today() + timedelta(days=1))
+    assert panel() == ["BRAVO"]
+    assert staff_api().get(f"{API}/groups/RATES/candidates/").json()["results"] == []
+    assert sign(make.person("CHARLIE")).status_code == 409
+
+
 def test_appointments_follow_own_volume_in_eur_and_need_four_eyes():
     join("ALFA")
     clears("ALFA", 9000)
