@@ -62,7 +62,7 @@ class Standing:
 def hedging_ratios(auctions: Iterable[Auction], *, member: str, group: str) -> HedgingRatios:
     """One Member's ratios in one group. They are all 0 if it had no duty to hedge."""
     in_group = (auction for auction in auctions if auction.group == group)
-    return _hedging_ratios(in_group).get((member, group), HedgingRatios())
+    return all_hedging_ratios(in_group).get((member, group), HedgingRatios())
 
 
 def dm_fractions(auctions: Iterable[Auction], verdicts: Iterable[Conduct]) -> dict[Seat, Fraction]:
@@ -85,7 +85,7 @@ def standing(*, member: str, group: str, hedging: HedgingRatios, dm_fraction: Fr
 
 def standings(auctions: tuple[Auction, ...], verdicts: Iterable[Conduct]) -> list[Standing]:
     """Every standing that is not wholly standard."""
-    hedging = _hedging_ratios(auctions)
+    hedging = all_hedging_ratios(auctions)
     dm = dm_fractions(auctions, verdicts)
     found = (
         standing(
@@ -99,7 +99,8 @@ def standings(auctions: tuple[Auction, ...], verdicts: Iterable[Conduct]) -> lis
     return [each for each in found if each.junior or each.senior]
 
 
-def _hedging_ratios(auctions: Iterable[Auction]) -> dict[Seat, HedgingRatios]:
+def all_hedging_ratios(auctions: Iterable[Auction]) -> dict[Seat, HedgingRatios]:
+    """The ratios of every Member that had a duty to hedge."""
     units: dict[Seat, Counter[str]] = defaultdict(Counter)
     for auction in auctions:
         if auction.kind == Kind.BONDS:

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 
 from auctions.models import HedgingAgreement
 from auctions.operations import hedging as operations
+from auctions.queries import access, ratios
 from auctions.queries import hedging as queries
 from doors.api import Endpoint, StaffEndpoint
 from doors.schema import list_of
@@ -54,6 +55,21 @@ class HedgingAppointments(Shape):
 class HedgingCandidate(Shape):
     firm = serializers.CharField(source="firm.id")
     volumes = serializers.DictField(child=Amount(), help_text="Its own notional, by currency.")
+
+
+class HedgingRatiosRow(Shape):
+    """Ratios are exact fractions, such as `2/3`."""
+
+    firm = serializers.CharField(source="firm.id")
+    minimum_units = serializers.IntegerField(source="ratios.minimum")
+    missed_units = serializers.IntegerField(source="ratios.missed")
+    won_units = serializers.IntegerField(source="ratios.won", help_text="Within the minimums.")
+    dm_minimum_units = serializers.IntegerField(source="ratios.dm_minimum")
+    dm_won_units = serializers.IntegerField(source="ratios.dm_won")
+    non_bidding_ratio = serializers.CharField(source="ratios.non_bidding")
+    remedied_ratio = serializers.CharField(source="ratios.remedied")
+    hedging_fraction = serializers.CharField(source="ratios.fraction")
+    winning_ratio = serializers.CharField(source="ratios.winning")
 
 
 class Agreements(Endpoint):
@@ -140,3 +156,13 @@ class Appoint(StaffEndpoint):
         get_object_or_404(Group, id=group_id)
         action = operations.Appoint(group_id=group_id, **self.read(HedgingAppointments))
         return self.proposed(approvals.propose(action, by=self.person))
+
+
+class Ratios(Endpoint):
+    @extend_schema(
+        summary="List the hedging ratios in an auction's case and group",
+        responses=list_of(HedgingRatiosRow),
+    )
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        auction = get_object_or_404(access.auctions(self.person), id=auction_id)
+        return self.page(ratios.participants(self.person, auction), HedgingRatiosRow)

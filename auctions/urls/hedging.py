@@ -6,6 +6,7 @@ from auctions.views import hedging, surveys
 
 AGREEMENT = "hedging/agreements/<uuid:agreement_id>/"
 PANEL = "hedging/groups/<code:group_id>/"
+RATIOS = "auctions/<uuid:auction_id>/hedging-ratios/"
 SURVEY = "hedging/surveys/<uuid:survey_id>/"
 
 pages = [
@@ -19,6 +20,7 @@ pages = [
     path(PANEL, hedging.panel_page, name="hedging_panel"),
     path(PANEL + "appoint/", hedging.appoint, name="hedging_appoint"),
     path(PANEL + "survey/", surveys.send, name="survey_send"),
+    path(RATIOS, hedging.ratios_page, name="hedging_ratios"),
     path(SURVEY, surveys.survey_page, name="survey"),
     path(SURVEY + "remind/", surveys.remind, name="survey_remind"),
     path(SURVEY + "answers.<slug:extension>", surveys.export, name="survey_export"),
@@ -33,6 +35,7 @@ api = [
     path(AGREEMENT + "end/", panel_api.End.as_view()),
     path(PANEL + "candidates/", panel_api.Candidates.as_view()),
     path(PANEL + "appoint/", panel_api.Appoint.as_view()),
+    path(RATIOS, panel_api.Ratios.as_view()),
     path("hedging/surveys/", survey_api.Surveys.as_view()),
     path(SURVEY, survey_api.SurveyDetail.as_view()),
     path(SURVEY + "answer/", survey_api.Answer.as_view()),

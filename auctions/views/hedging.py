@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.forms.hedging import AppointForm, ObjectionAnswerForm, SignForm
 from auctions.operations import hedging as operations
+from auctions.queries import access, ratios
 from auctions.queries import hedging as queries
 from doors.forms import ReasonForm
 from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
@@ -22,9 +23,20 @@ def overview(request: Request) -> HttpResponse:
         "panels": queries.panels(viewer),
         "agreements": queries.agreements(viewer),
         "may_sign": queries.signable_groups(viewer).exists(),
+        "results": ratios.latest_results(viewer),
         "page": page_of(request, queries.surveys(viewer)),
     }
     return render(request, "auctions/hedging/overview.html", context)
+
+
+def ratios_page(request: Request, auction_id: UUID) -> HttpResponse:
+    auction = get_object_or_404(access.auctions(request.user), id=auction_id)
+    context = {
+        "auction": auction,
+        "case": auction.case,
+        "participants": ratios.participants(request.user, auction),
+    }
+    return render(request, "auctions/hedging/ratios.html", context)
 
 
 @staff_only

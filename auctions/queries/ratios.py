@@ -1,0 +1,50 @@
+"""What hedging auctions have done to each participant's standing (FCM Default Rules 4.2 (2))."""
+
+from dataclasses import dataclass
+
+from django.db.models import Q, QuerySet
+
+from auctions.models import Auction
+from auctions.queries import access
+from auctions.queries.ruled import all_as_ruled
+from participants.models import Firm, Person
+from rulebook.case import Kind
+from rulebook.standing import HedgingRatios, all_hedging_ratios
+
+
+@dataclass(frozen=True)
+class Participant:
+    firm: Firm
+    ratios: HedgingRatios
+
+
+def latest_results(viewer: Person) -> QuerySet[Auction]:
+    """The last accepted hedging auction of each group, in each case that is still open."""
+    found = access.auctions(viewer).filter(
+        kind=Kind.HEDGING, state__in=Auction.DECIDED, case__closed_on=None
+    )
+    return found.order_by("-case__opened_at", "group_id", "-expires_at").distinct(
+        "case__opened_at", "group_id"
+    )
+
+
+def participants(viewer: Person, auction: Auction) -> list[Participant]:
+    """The ratios so far in this auction's case and group. A firm sees only its own.
+
+    They tell what a firm bid for and won, so they are hidden from whoever may not see its bids.
+    """
+    counted = Auction.objects.filter(
+        case=auction.case_id, group=auction.group_id, state__in=Auction.DECIDED
+    )
+    bars = viewer.bars.filter(
+        Q(auction=None) | Q(auction__in=counted),
+        Q(case=None) | Q(case=auction.case_id),
+        Q(group=None) | Q(group=auction.group_id),
+    )
+    if bars.exists():
+        return []
+    ratios = all_hedging_ratios(all_as_ruled(counted))
+    firms = Firm.objects.filter(id__in=[member for member, _ in ratios])
+    if not viewer.is_staff:
+        firms = firms.filter(id__in=[viewer.firm_id])
+    return [Participant(firm, ratios[firm.id, auction.group_id]) for firm in firms]
