@@ -109,7 +109,7 @@ class Entry(RandomId):
                 when=pgtrigger.After,
                 operation=pgtrigger.Insert,
                 level=pgtrigger.Statement,
-                referencing=pgtrigger.Referencing(new="added"),
+                referencing=pgtrigger.Referencing(new="added"),  # type: ignore[no-untyped-call]
                 func=f"""
                     PERFORM {LOCK_BOOKS};
                     IF EXISTS (SELECT FROM added GROUP BY transaction_id HAVING sum(amount) <> 0)

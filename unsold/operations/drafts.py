@@ -34,7 +34,7 @@ def start(
 def unsaved(*, case: Case, tool: Tool, auction: Auction | None, group: str | None) -> Measure:
     """A group's settlement is for a group, and any other tool for an auction."""
     if tool is Tool.GROUP_SETTLEMENT:
-        if auction is not None or not case.groups.filter(group=group).exists():
+        if auction is not None or group is None or not case.groups.filter(group=group).exists():
             message = "Name a group in which the defaulter had positions, and no auction."
             raise Refused(message, field="group")
         return Measure(case=case, tool=tool, group_id=group)
