@@ -18,7 +18,7 @@ from closeout.stack import postgres, valkey
 from closeout.stack.folder import DataFolder
 
 CLOSEOUT = (sys.executable, str(Path(__file__).parents[2] / "manage.py"))
-SETTINGS = ("CLOSEOUT_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "DJANGO_SETTINGS_MODULE")
+SETTINGS = ("CLOSEOUT_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "DJANGO_")
 READY = "Closeout is ready"
 START_SECONDS = 180
 
