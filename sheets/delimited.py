@@ -86,7 +86,7 @@ def _refuse_oversize(text: bytes, separator: str) -> None:
             rows += any(row)
             # Empty rows are free, but not without end.
             check_size(rows=max(rows, number // 3), columns=1)
-    if text.count(mark) > limits.MAX_CELLS:
+    if len(text) > limits.MAX_CELLS and text.count(mark) > limits.MAX_CELLS:
         raise refusal(limits.TOO_MANY_CELLS)
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from sheets import limits
 from sheets.faults import refusal
 
-_SHARED_TEXTS = 50_000
+_SHARED_TEXTS = 10_000
 _EDGES = " \t\r\n\u200b\u200e\u200f\u2060\ufeff"
 _HARD_SPACES = re.compile("[\u00a0\u2007\u202f]")
 
@@ -47,33 +47,33 @@ def _collector_paused() -> Iterator[None]:
 def collect(numbered_rows: Iterable[tuple[int, list[str]]], *, name: str = "") -> Grid:
     """Trim every cell, leave out empty rows, and stop at the first limit that is passed."""
     grid = Grid(name)
-    width = 0
+    width = room = 0
     # Portfolios repeat most of their values: one object for each saves most of the memory.
     shared: dict[str, str] = {}
     for number, raw in numbered_rows:
-        row = list(map(str.strip, raw))
-        text = "".join(row)
-        if not text.isascii():
-            row = [cell if cell.isascii() else _tidy(cell) for cell in row]
-            text = "".join(row)
-        if not text:
-            continue
-        if len(row) > limits.MAX_COLUMNS:
-            if any(row[limits.MAX_COLUMNS :]):
+        if len(raw) > limits.MAX_COLUMNS:
+            if "".join(raw[limits.MAX_COLUMNS :]).strip():
                 raise refusal(limits.TOO_MANY_COLUMNS, row=number)
-            del row[limits.MAX_COLUMNS :]
-        if len(text) > limits.MAX_CELL_LENGTH and max(map(len, row)) > limits.MAX_CELL_LENGTH:
+            del raw[limits.MAX_COLUMNS :]
+        text = "".join(raw)
+        if len(text) > limits.MAX_CELL_LENGTH and max(map(len, raw)) > limits.MAX_CELL_LENGTH:
             raise refusal(limits.CELL_TOO_LONG, row=number)
         if len(shared) > _SHARED_TEXTS:
             shared.clear()
-        row = list(map(shared.setdefault, row, row))
+        row = list(map(shared.setdefault, raw, map(str.strip, raw)))
+        if not text.isascii():
+            row = [cell if cell.isascii() else _tidy(cell) for cell in row]
+        if not any(row):
+            continue
         # Trimming and sharing lose a number cell's type. Only workbooks name their sheets.
         if name and StoredNumber in map(type, raw):
-            row = [a if type(a) is StoredNumber else b for a, b in zip(raw, row, strict=False)]
+            row = [a if type(a) is StoredNumber else b for a, b in zip(raw, row, strict=True)]
         grid.rows.append(row)
         grid.numbers.append(number)
-        width = max(width, len(row))
-        check_size(rows=len(grid.rows), columns=width)
+        if len(row) > width or len(grid.rows) > room:
+            width = max(width, len(row))
+            room = min(limits.MAX_ROWS, limits.MAX_CELLS // width)
+            check_size(rows=len(grid.rows), columns=width)
     return grid
 
 

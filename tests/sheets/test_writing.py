@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sheets import writing
+from sheets import xlsx_package
 from sheets.faults import SheetError
 from sheets.reading import Table, read_table
 from sheets.writing import write_csv, write_xlsx
@@ -72,9 +72,19 @@ def test_xlsx_refuses_to_cut_a_cell():
 
 
 def test_a_full_sheet_continues_on_the_next(monkeypatch):
-    monkeypatch.setattr(writing, "SHEET_ROWS", 3)
+    monkeypatch.setattr(xlsx_package, "SHEET_ROWS", 3)
     book = openpyxl.load_workbook(io.BytesIO(write_xlsx(["n"], ([n] for n in range(3)))))
     assert [list(sheet.values) for sheet in book] == [[("n",), (0,), (1,)], [("n",), (2,)]]
+
+
+def test_a_table_with_no_rows_is_still_a_workbook():
+    assert list(openpyxl.load_workbook(io.BytesIO(write_xlsx(["n"], []))).active.values) == [("n",)]
+
+
+@settings(derandomize=True, deadline=None, max_examples=50)
+@given(st.text(st.characters(), min_size=1))
+def test_no_text_breaks_a_workbook(text):
+    assert [cell.data_type in "sn" for cell in xlsx_cells([text, 1])] == [True, True]
 
 
 def test_xlsx_bytes_depend_on_the_cells_alone():
