@@ -18,7 +18,7 @@ x-app: &app
   environment:
     CLOSEOUT_URL: ${CLOSEOUT_URL:?set the public https address in .env}
     CLOSEOUT_SECRET_KEY: ${CLOSEOUT_SECRET_KEY:?set a random key in .env}
-    CLOSEOUT_PROXIES: "1"
+    CLOSEOUT_METRICS_TOKEN: ${CLOSEOUT_METRICS_TOKEN:-}
     CLOSEOUT_MAIL_FROM: ${CLOSEOUT_MAIL_FROM:?set the sender of mail in .env}
     CLOSEOUT_TIME_ZONE: ${CLOSEOUT_TIME_ZONE:-Europe/Berlin}
     EMAIL_URL: ${EMAIL_URL:?set the mail server in .env}

@@ -1,13 +1,17 @@
 """Every setting that differs between installations comes from the environment."""
 
+import os
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from django.http.request import split_domain_port
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
+# An empty setting counts as not set. closeout/stack/environment.py has checked the others.
+env.ENVIRON = {name: value for name, value in os.environ.items() if value}
 
 PACKAGE = Path(__file__).resolve().parent
 # A checkout keeps templates and static files beside the packages; a wheel keeps them in this one.
@@ -17,12 +21,15 @@ DEMO = env.bool("CLOSEOUT_DEMO", default=False)
 DATA = Path(env.str("CLOSEOUT_DATA", default=".data"))
 PUBLIC_URL = env.str("CLOSEOUT_URL", default="http://127.0.0.1:8000").rstrip("/")
 REDIS_URL = env.str("REDIS_URL", default="redis://127.0.0.1:6379")
-PROXIES = env.int("CLOSEOUT_PROXIES", default=0)
+# The server speaks plain HTTP, so an https address means a proxy.
+PROXIES = env.int("CLOSEOUT_PROXIES", default=int(PUBLIC_URL.startswith("https://")))
 
 # Security
 
-SECRET_KEY = env.str("CLOSEOUT_SECRET_KEY", default="")
-ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "127.0.0.1", "localhost"]
+# Read as they stand: `env` would take a leading $ for the name of another variable.
+SECRET_KEY = os.environ.get("CLOSEOUT_SECRET_KEY", "")
+METRICS_TOKEN = os.environ.get("CLOSEOUT_METRICS_TOKEN", "")
+ALLOWED_HOSTS = [split_domain_port(urlsplit(PUBLIC_URL).netloc)[0], "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_AGE = 12 * 60 * 60
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
@@ -64,6 +71,7 @@ MIDDLEWARE = [
     "doors.middleware.stamp_arrival",
     "django.middleware.security.SecurityMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
+    "closeout.monitoring.answer_probes_and_count",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -180,7 +188,8 @@ DEFAULT_FROM_EMAIL = env.str("CLOSEOUT_MAIL_FROM", default=f"closeout@{ALLOWED_H
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "formatters": {"json": {"()": "closeout.logs.Formatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django.request": {"level": "ERROR"}},
 }

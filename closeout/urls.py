@@ -8,7 +8,7 @@ import defaultfund.urls
 import participants.urls
 import records.urls
 import unsold.urls
-from closeout import health, home
+from closeout import home
 from participants.consumers import NoSuchSocket, PageConsumer
 
 api = [
@@ -22,8 +22,6 @@ api = [
 
 urlpatterns = [
     path("", home.home, name="home"),
-    path("healthz", health.alive),
-    path("readyz", health.ready),
     path("accounts/", include("allauth.urls")),
     path("api/v1/", include((api, "api"))),
     *records.urls.pages,

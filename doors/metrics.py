@@ -10,3 +10,4 @@ bids_answered = Counter(
 )
 bid_seconds = Histogram("closeout_bid_seconds", "From a bid's arrival to its answer.")
 sockets_open = Gauge("closeout_sockets_open", "Open websockets.", multiprocess_mode="livesum")
+responses = Counter("closeout_responses", "Answers of the pages and the API.", ["status"])

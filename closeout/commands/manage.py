@@ -33,7 +33,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from django.core.management import execute_from_command_line, get_commands
 
-    from closeout.stack import installation
+    from closeout.stack import environment, installation
+
+    environment.check(os.environ)
 
     # --data may also follow the command. Without abbreviations, --database stays Django's.
     ours = ArgumentParser(prog=f"closeout {args.command}", add_help=False, allow_abbrev=False)

@@ -75,6 +75,11 @@ class DataFolder:
         return self.path / "logs"
 
     @property
+    def counts(self) -> Path:
+        """Where each Daphne process keeps its metrics, for any of them to sum."""
+        return self.run / "metrics"
+
+    @property
     def cluster(self) -> Path:
         """The embedded PostgreSQL's files."""
         return self.path / "postgres"

@@ -1,9 +1,11 @@
 """The server proper: Daphne, the worker and beat, under one supervisor."""
 
+import json
+import logging
 import os
+import shutil
 import signal
 import socket
-import sys
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
@@ -19,11 +21,13 @@ from closeout.stack.folder import DataFolder, write_atomically
 from closeout.stack.listener import allow_many_sockets, listen, local_address
 from closeout.stack.supervisor import Program, StopRequest, Supervisor, on_stop_signals, python
 
+logger = logging.getLogger(__name__)
+
 WORKER_THREADS = 4
 
 # A program that dies this often before the server is ready will not get better by itself.
 EARLY_DEATHS = 3
-SLOW_START_SECONDS = 60
+SLOW_START_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Server:
             write_atomically(folder.address_file, self.address + "\n")
             for left_by_a_crash in folder.run.glob("daphne-*.pid"):
                 left_by_a_crash.unlink()
+            shutil.rmtree(folder.counts, ignore_errors=True)
+            folder.counts.mkdir(mode=0o700)
         stop = StopRequest()
         with Supervisor(self._programs(), pid_folder=folder.run) as supervisor:
             if self._await_readiness(supervisor, stop):
@@ -58,8 +64,14 @@ class Server:
         if self.listener:
             descriptor = self.listener.fileno()
             command = python("closeout.stack.web", str(descriptor))
+            counts = {"PROMETHEUS_MULTIPROC_DIR": str(self.installation.folder.counts)}
             for number in range(1, self.workers + 1):
-                yield Program(name=f"daphne-{number}", command=command, pass_fds=[descriptor])
+                yield Program(
+                    name=f"daphne-{number}",
+                    command=command,
+                    environment=os.environ | counts,
+                    pass_fds=[descriptor],
+                )
         if "worker" in self.roles:
             options = [
                 f"--hostname={_worker_name()}",
@@ -77,34 +89,36 @@ class Server:
             yield Program(name="beat", command=command, stop_signal=signal.SIGKILL)
 
     def _await_readiness(self, supervisor: Supervisor, stop: StopRequest) -> bool:
-        awaited: dict[str, Callable[[], bool]] = {}
+        awaited: list[Callable[[], str | None]] = []
         if self.listener:
-            awaited["/readyz"] = self._web_is_ready
+            awaited.append(self._web_obstacle)
         if "worker" in self.roles:
-            awaited["the worker"] = _worker_answers
+            awaited.append(_worker_obstacle)
         complain_at = time.monotonic() + SLOW_START_SECONDS
         while not stop.received:
             supervisor.tend()
             for name, deaths in supervisor.early_deaths.items():
                 if deaths >= EARLY_DEATHS:
                     raise StackError(f"{name} does not start. Its own message is above.")
-            awaited = {name: is_ready for name, is_ready in awaited.items() if not is_ready()}
+            obstacles = {look: found for look in awaited if (found := look())}
+            awaited = list(obstacles)
             if not awaited:
                 return True
             if time.monotonic() > complain_at:
-                print(f"closeout: still waiting for {' and '.join(awaited)}.", file=sys.stderr)
+                logger.warning("Not ready yet. %s", " ".join(obstacles.values()))
                 complain_at += SLOW_START_SECONDS
             time.sleep(0.1)
         return False
 
-    def _web_is_ready(self) -> bool:
+    def _web_obstacle(self) -> str | None:
         assert self.listener is not None
         connection = HTTPConnection(urlsplit(local_address(self.listener)).netloc, timeout=3)
         try:
-            connection.request("GET", "/readyz", headers={"Host": urlsplit(self.address).netloc})
-            return connection.getresponse().status == 200
-        except (OSError, HTTPException):
-            return False
+            connection.request("GET", "/readyz")
+            cause: str | None = json.load(connection.getresponse()).get("cause")
+            return cause
+        except (OSError, HTTPException, ValueError):
+            return "The web server does not answer."
         finally:
             connection.close()
 
@@ -129,10 +143,11 @@ def _worker_name() -> str:
     return f"worker-{os.getpid()}@{socket.gethostname()}"
 
 
-def _worker_answers() -> bool:
+def _worker_obstacle() -> str | None:
     from closeout.celery import app
 
     try:
-        return bool(app.control.ping([_worker_name()], timeout=0.3))
+        answers = app.control.ping([_worker_name()], timeout=0.3)
     except (OperationalError, RedisError):
-        return False
+        return "Redis does not answer, so no auction closes and no mail goes. Check REDIS_URL."
+    return None if answers else "The worker does not answer."

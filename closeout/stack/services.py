@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from closeout.stack import StackError, postgres, valkey
+from closeout.stack import StackError, environment, postgres, valkey
 from closeout.stack.folder import DataFolder, try_lock
 from closeout.stack.keeper import Lease
 
@@ -24,6 +24,7 @@ def services(data: Path, *, durable: bool = True) -> Iterator[dict[str, str]]:
     Whatever the environment already sets is kept, and a service whose URL is set is not started.
     Without `durable`, a newly started PostgreSQL does not wait for the disk.
     """
+    environment.check(os.environ)
     folder = DataFolder.open(data)
     given = os.environ.get
     with ExitStack() as stack:

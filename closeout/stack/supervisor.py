@@ -1,5 +1,6 @@
 """Keeps child processes running, and takes them along when it goes, even by `kill -9`."""
 
+import logging
 import signal
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from types import FrameType
 from typing import Self
 
 from closeout.stack.folder import write_atomically
+
+logger = logging.getLogger(__name__)
 
 STEADY_SECONDS = 10
 LONGEST_PAUSE_SECONDS = 5
@@ -108,7 +111,7 @@ class Supervisor:
             early = now - child.started_at < STEADY_SECONDS
             deaths = self.early_deaths[name] = self.early_deaths[name] + 1 if early else 0
             self._due_at[name] = now + min(0.1 * deaths**2, LONGEST_PAUSE_SECONDS)
-            print(f"closeout: {name} ended with status {status}; restarting.", file=sys.stderr)
+            logger.warning("%s ended with status %s; restarting.", name, status)
         for name, program in self._programs.items():
             if name not in self._children and now >= self._due_at[name]:
                 self._children[name] = Child(program, self._pid_folder / f"{name}.pid")

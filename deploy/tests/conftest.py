@@ -23,6 +23,7 @@ from tests.support.server import READY, SETTINGS, clean_environment, eventually,
 
 CHECKOUT = Path(__file__).parents[2]
 WEB = ("web-1", "web-2")
+SECRETS = ("CLOSEOUT_METRICS_TOKEN", "CLOSEOUT_SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD")
 
 
 def interpolated(text, values):
@@ -46,8 +47,7 @@ class Deployment:
 
     def __post_init__(self):
         self.url = f"https://127.0.0.1:{self.ports['https']}"
-        secret_names = ("CLOSEOUT_SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD")
-        values = {name: secrets.token_hex(32) for name in secret_names} | {
+        values = {name: secrets.token_hex(32) for name in SECRETS} | {
             "CLOSEOUT_URL": self.url,
             "CLOSEOUT_MAIL_FROM": "auctions@example.org",
             "EMAIL_URL": "consolemail://",

@@ -55,6 +55,14 @@ def test_a_websocket_passes_through_tls(deployment):
         assert socket.ping().wait(30)
 
 
+def test_prometheus_reads_a_web_server_by_its_private_name(deployment, browser):
+    token = deployment.environment("web-1")["CLOSEOUT_METRICS_TOKEN"]
+    headers = {"Host": "web-1:8000", "Authorization": f"Bearer {token}"}
+    reply = browser.get(f"http://127.0.0.1:{deployment.ports['web-1']}/metrics", headers=headers)
+    assert "closeout_database_up 1.0" in reply.text
+    assert "closeout_sockets_open " in reply.text
+
+
 @pytest.mark.parametrize("path", ["/metrics", "/%6detrics", "//metrics"])
 def test_the_proxy_itself_refuses_metrics(deployment, browser, path):
     reply = browser.get(deployment.url + path)

@@ -129,7 +129,7 @@ def test_outside_services_and_a_given_key_are_used_as_they_are(tmp_path, monkeyp
     given = {
         "DATABASE_URL": "postgresql:///elsewhere",
         "REDIS_URL": "unix:///elsewhere",
-        "CLOSEOUT_SECRET_KEY": "given",
+        "CLOSEOUT_SECRET_KEY": "0123456789abcdef" * 4,
     }
     for name, value in given.items():
         monkeypatch.setenv(name, value)

@@ -45,7 +45,7 @@ def test_a_child_that_ignores_the_request_to_stop_is_killed(tmp_path):
     assert not (tmp_path / "deaf.pid").exists()
 
 
-def test_a_child_that_keeps_dying_is_restarted_and_counted(tmp_path, capsys):
+def test_a_child_that_keeps_dying_is_restarted_and_counted(tmp_path, caplog):
     with Supervisor([Program(name="frail", command=["false"])], pid_folder=tmp_path) as supervisor:
         eventually(lambda: supervisor.tend() or supervisor.early_deaths["frail"] == 3)
-    assert capsys.readouterr().err.count("frail ended with status 1") == 3
+    assert caplog.text.count("frail ended with status 1") == 3
