@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -37,7 +38,7 @@ class Statement(Shape):
     repaid = Amount()
     explanation = serializers.SerializerMethodField(help_text="As `replay --explain` prints it.")
 
-    def get_explanation(self, statement: statements.Statement) -> dict[str, object]:
+    def get_explanation(self, statement: statements.Statement) -> dict[str, Any]:
         return explanation_json(statement.explanation)
 
 

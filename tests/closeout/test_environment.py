@@ -53,4 +53,5 @@ def test_serve_names_every_unfit_setting_before_it_makes_a_database(tmp_path):
 
 def test_djangos_deployment_check_is_clean_with_an_https_address(tmp_path):
     result = closeout("check", "--deploy", "--fail-level=WARNING", env=FIT, cwd=tmp_path)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stderr == ""
+    assert result.returncode == 0
