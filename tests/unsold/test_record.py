@@ -1,8 +1,14 @@
 import pytest
 from django.db import DatabaseError
 
+from defaultfund.operations.ssitg import MoveSsitg
+from defaultfund.queries.case_file import case_file
+from doors.refusals import Refused
+from rulebook.editions import Step
+from tests.rulebook import builders
+from tests.support import fund, make
 from tests.support.tampering import tamper
-from tests.support.unsold import MARGINS, UNIT, auction
+from tests.support.unsold import MARGINS, POSITIONS, UNIT, auction
 from unsold import verification
 from unsold.models import Addressee, Measure, Share, Sheet, Working
 
@@ -29,6 +35,19 @@ def test_an_approved_measure_cannot_be_changed_through_the_api_or_in_the_databas
     ]:
         with pytest.raises(DatabaseError, match="pgtrigger"):
             model.objects.update(**change)
+
+
+def test_an_approved_measure_reaches_the_case_file_and_lets_the_ssitg_be_moved(desk):
+    paid_in = [builders.contribution(name, RATES=100) for name in ("ALFA", "BETA", "GAMMA")]
+    case = fund.opened(builders.case([builders.group("RATES", 50)], paid_in))
+    move = MoveSsitg(case_id=case.id, after=Step.DEDICATED_REMAINDER, indicator="Unmatched book")
+    approval = desk.propose(desk.draft(auction(case), "tear_up", unit=UNIT, positions=POSITIONS))
+    with pytest.raises(Refused, match="only while a tool"):
+        make.approved(move)
+    assert desk.second.post(approval).status_code == 200
+    make.approved(move)
+    file = case_file(case)
+    assert (file.groups[0].loss, file.ssitg_after) == (50 + 40 * 100, Step.DEDICATED_REMAINDER)
 
 
 def test_a_sound_record_of_all_five_tools_verifies(desk, case):

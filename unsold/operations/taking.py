@@ -8,6 +8,7 @@ import msgspec
 from django.utils import timezone
 
 from auctions.models import Auction, IndependentTrade
+from defaultfund.operations.ssitg import note_tool_in_use
 from doors import figures
 from participants.models import Firm, Notice, Person
 from participants.operations.notices import notify
@@ -63,6 +64,7 @@ class TakeMeasure(Action, frozen=True):
         )
         Share.objects.bulk_create(plan.shares, batch_size=2000)
         record(measure, "measure.taken", by=by, digest=plan.digest, **measure.sealed)
+        note_tool_in_use(measure.case, tool=measure.title)
         _give_notice(measure, plan)
 
 
