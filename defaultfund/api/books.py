@@ -1,13 +1,25 @@
-from drf_spectacular.utils import extend_schema
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from defaultfund.api.endpoints import AsOf, day_asked
-from defaultfund.queries import books
+from defaultfund.api.endpoints import AsOf, FundEndpoint, Receipt, day_asked, parameters
+from defaultfund.models import Account, Movement
+from defaultfund.operations import payments, uploads
+from defaultfund.operations.requirements import set_requirement
+from defaultfund.queries import books, exports
+from defaultfund.queries.releases import releasable
 from doors.api import Endpoint
+from doors.downloads import table_download
+from doors.figures import today
+from doors.pages import require_operator
 from doors.schema import list_of
-from doors.serializers import Amount, Shape
+from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
+from doors.uploads import Importer, UploadEndpoint
 
 
 class FundBalance(Shape):
@@ -21,8 +33,164 @@ class FundBalance(Shape):
     further = Amount(help_text="Further contributions held, which are no part of `balance`.")
 
 
+class Releasable(Shape):
+    amount = Amount()
+    reason = serializers.CharField(help_text="For people to read.")
+
+
+class RequirementRow(Shape):
+    contribution = serializers.CharField(source="set.contribution_id")
+    group = serializers.CharField(source="group_id")
+    currency = serializers.CharField(allow_blank=True)
+    amount = Amount()
+    effective_on = Day(source="set.effective_on")
+
+
+class RequirementBody(Shape):
+    member = serializers.CharField(help_text="A Member ID, or a contribution's id.")
+    group = serializers.CharField()
+    currency = serializers.CharField(
+        default="", allow_blank=True, help_text="Of the trades that it is for."
+    )
+    amount = Amount()
+    effective_on = Day()
+
+
+class EffectiveOn(Shape):
+    effective_on = Day(required=False, help_text="Today, unless given.")
+
+
+class LedgerQuery(AsOf):
+    contribution = serializers.CharField(required=False)
+
+
+class LedgerRow(Shape):
+    transaction = serializers.UUIDField()
+    value_on = Day()
+    recorded_at = Moment()
+    movement = serializers.ChoiceField(Movement.choices)
+    case = serializers.UUIDField(allow_null=True)
+    account = serializers.ChoiceField(Account.choices)
+    contribution = serializers.CharField(allow_null=True)
+    amount = Amount(source="change", signed=True, help_text="Positive into the account.")
+    reference = serializers.CharField(allow_blank=True, help_text="Empty for a firm.")
+
+
+class PaymentBody(Receipt):
+    amount = Amount()
+
+
+class CorrectionBody(Reason):
+    amount = Amount()
+
+
+class OwnResourcesBody(Shape):
+    dedicated_amount = Amount()
+    ssitg = Amount()
+    further_dedicated_left = Amount()
+
+
 class Balances(Endpoint):
     @extend_schema(summary="List balances", parameters=[AsOf], responses=list_of(FundBalance))
     def get(self, request: Request) -> Response:
         found = books.balances(books.contributions(self.person), on=day_asked(request))
         return self.page(found, FundBalance)
+
+
+class Requirements(Endpoint):
+    @extend_schema(
+        summary="List the requirements in force",
+        parameters=[AsOf],
+        responses=list_of(RequirementRow),
+    )
+    def get(self, request: Request) -> Response:
+        found = books.requirements_seen(self.person, on=day_asked(request))
+        return self.page(found, RequirementRow)
+
+    @extend_schema(
+        summary="Set one part of a requirement", request=RequirementBody, responses={204: None}
+    )
+    def post(self, request: Request) -> Response:
+        require_operator(self.person)
+        set_requirement(by=self.person, **self.read(RequirementBody))
+        return Response(status=204)
+
+
+@extend_schema_view(post=extend_schema(parameters=[EffectiveOn]))
+class RequirementsUpload(UploadEndpoint):
+    def importer(self, **route: Any) -> Importer:
+        asked = parameters(self.request, EffectiveOn)
+        return uploads.Requirements(asked.get("effective_on") or today())
+
+
+class PaymentsUpload(UploadEndpoint):
+    def importer(self, **route: Any) -> Importer:
+        return uploads.Payments()
+
+
+class Ledger(Endpoint):
+    @extend_schema(
+        summary="List movements, newest first",
+        parameters=[LedgerQuery],
+        responses=list_of(LedgerRow),
+    )
+    def get(self, request: Request) -> Response:
+        owner = parameters(request, LedgerQuery).get("contribution")
+        found = books.history(self.person, until=day_asked(request), contribution_id=owner)
+        return self.page(found, LedgerRow)
+
+
+class Export(Endpoint):
+    @extend_schema(
+        summary="Download the balances, requirements or ledger, as csv or xlsx",
+        parameters=[AsOf],
+        responses={(200, "application/octet-stream"): bytes},
+    )
+    def get(self, request: Request, table: str, extension: str) -> HttpResponse:
+        if table not in exports.TABLES:
+            raise Http404
+        on = day_asked(request)
+        columns, rows = exports.TABLES[table](self.person, on)
+        return table_download(columns, rows, name=f"{table}-{on}", extension=extension)
+
+
+class ReleasableAmount(Endpoint):
+    @extend_schema(summary="Read how much can be released today", responses=Releasable)
+    def get(self, request: Request, contribution_id: str) -> Response:
+        contribution = get_object_or_404(books.provided(self.person), id=contribution_id)
+        return Response(Releasable(releasable(contribution)).data)
+
+
+class Payments(FundEndpoint):
+    @extend_schema(summary="Record a payment in", request=PaymentBody, responses={204: None})
+    def post(self, request: Request, contribution_id: str) -> Response:
+        contribution = self.contribution(contribution_id)
+        payments.record_payment(contribution=contribution, by=self.person, **self.read(PaymentBody))
+        return Response(status=204)
+
+
+class Corrections(FundEndpoint):
+    @extend_schema(
+        summary="Propose to take back a payment booked in error",
+        request=CorrectionBody,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request, contribution_id: str) -> Response:
+        owner, body = self.contribution(contribution_id), self.read(CorrectionBody)
+        return self.propose(payments.CorrectPayment(contribution_id=owner.id, **body))
+
+
+class OwnResources(FundEndpoint):
+    @extend_schema(
+        summary="Read the clearing house's own resources",
+        parameters=[AsOf],
+        responses=OwnResourcesBody,
+    )
+    def get(self, request: Request) -> Response:
+        return Response(OwnResourcesBody(books.own_resources(on=day_asked(request))).data)
+
+    @extend_schema(
+        summary="Propose new own resources", request=OwnResourcesBody, responses={202: Proposed}
+    )
+    def post(self, request: Request) -> Response:
+        return self.propose(payments.SetOwnResources(**self.read(OwnResourcesBody)))

@@ -5,11 +5,14 @@ from typing import Any
 from uuid import UUID
 
 from django.shortcuts import get_object_or_404
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.models import Case
 from auctions.queries import access
+from defaultfund.models import Contribution
+from defaultfund.queries import books
 from doors import figures
 from doors.api import Shaped, StaffEndpoint
 from doors.serializers import Day, Shape
@@ -20,12 +23,29 @@ class FundEndpoint(StaffEndpoint):
     def case(self, case_id: UUID) -> Case:
         return get_object_or_404(access.cases(self.person), id=case_id)
 
+    def contribution(self, contribution_id: str) -> Contribution:
+        return get_object_or_404(books.contributions(self.person), id=contribution_id)
+
     def propose(self, action: approvals.Action) -> Response:
         return self.proposed(approvals.propose(action, by=self.person))
 
 
 class AsOf(Shape):
     on = Day(required=False, help_text="Today, unless given.")
+
+
+class InCase(Shape):
+    case = serializers.UUIDField(required=False)
+
+
+class Referenced(Shape):
+    reference = serializers.CharField(
+        max_length=200, default="", allow_blank=True, help_text="The ledger takes each only once."
+    )
+
+
+class Receipt(Referenced):
+    value_on = Day(required=False, help_text="Today, unless given.")
 
 
 def parameters(request: Request, shape: Shaped) -> dict[str, Any]:

@@ -126,11 +126,9 @@ class Assess(Action, frozen=True, kw_only=True):
         return case, file, demands
 
     def _payers(self, file: rules.Case) -> list[rules.Contribution]:
-        payers = assessments.liable(file)
         if self.contribution_id is None:
-            return payers
-        if assessments.agent_is_liable(file):
-            payers.append(file.defaulted_contribution)
+            return assessments.liable(file)
+        payers = assessments.addressable(file)
         if named := [each for each in payers if each.id == self.contribution_id]:
             return named
         raise Refused(

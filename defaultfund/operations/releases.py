@@ -11,7 +11,7 @@ from defaultfund.models import Contribution, Movement, ReleaseRequest
 from defaultfund.operations.ledger import BOOKS, lock_books, post
 from defaultfund.postings import from_outside, paid_in
 from defaultfund.queries import ledger
-from defaultfund.queries.releases import releasable
+from defaultfund.queries.releases import releasable, waiting
 from doors import live
 from doors.figures import money
 from doors.refusals import Refused
@@ -35,7 +35,7 @@ def request_release(*, contribution: Contribution, amount: Decimal, by: Person) 
     if not may_request(by, contribution):
         raise PermissionDenied("Only a manager of the firm that provides it can ask for a release.")
     _require_free(contribution, amount)
-    if ReleaseRequest.objects.filter(contribution=contribution, state=State.PENDING).exists():
+    if waiting(contribution):
         raise Refused("An earlier request for this contribution is still waiting.")
     request = ReleaseRequest.objects.create(contribution=contribution, amount=amount)
     audit.record(BOOKS, "release.requested", by=by, title=contribution.id, amount=amount)
@@ -46,7 +46,7 @@ def request_release(*, contribution: Contribution, amount: Decimal, by: Person) 
 @transaction.atomic
 def decline_release(*, request_id: UUID, reason: str, by: Person) -> None:
     lock_books()
-    request = _waiting(request_id)
+    request = _unanswered(request_id)
     request.state, request.reason = State.DECLINED, reason
     request.save()
     audit.record(BOOKS, "release.declined", by=by, title=request.contribution_id, reason=reason)
@@ -105,7 +105,7 @@ def _require_free(contribution: Contribution, amount: Decimal) -> str:
     return free.reason
 
 
-def _waiting(request_id: UUID) -> ReleaseRequest:
+def _unanswered(request_id: UUID) -> ReleaseRequest:
     request = ReleaseRequest.objects.get(id=request_id)
     if request.state != State.PENDING:
         raise Refused(f"This request is no longer waiting: it was {request.state}.")

@@ -1,5 +1,6 @@
 """Dated requirements. A firm's first one opens its contribution."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
@@ -99,6 +100,8 @@ def set_requirement(
         raise Refused(f"There is no Member or ISA Direct member {member}.", field="member")
     if not Group.objects.filter(id=group).exists():
         raise Refused(f"There is no Liquidation Group {group}.", field="group")
+    if currency and not re.fullmatch("[A-Z]{3}", currency):
+        raise Refused("A currency is three capital letters, such as USD.", field="currency")
     parts = requirements.parts(effective_on).get(contribution.id, {}) | {(group, currency): amount}
     set_requirements({contribution: parts}, effective_on=effective_on, by=by)
     return contribution

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet, Sum
 
 from auctions.models import Case
 from defaultfund.models import Contribution, Demand
@@ -24,6 +24,9 @@ from rulebook.editions import EDITIONS, Step
 Liabilities = dict[str, dict[str, Liability]]
 """By group and contribution."""
 
+OUTSTANDING = Q(outstanding__gt=0)
+SELECTIONS = {"all": Q(), "outstanding": OUTSTANDING, "overdue": Q(is_overdue=True)}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Need:
@@ -32,12 +35,12 @@ class Need:
     group: rules.Group
     uncovered: Decimal
     demanded: Decimal
-    outstanding: Decimal
+    delivered: Decimal
     headroom: Decimal
 
     @property
-    def delivered(self) -> Decimal:
-        return self.demanded - self.outstanding
+    def outstanding(self) -> Decimal:
+        return self.demanded - self.delivered
 
     @property
     def suggested(self) -> Decimal:
@@ -45,24 +48,19 @@ class Need:
 
 
 def all_demands() -> QuerySet[Any]:
+    late = ExpressionWrapper(OUTSTANDING & Q(due_on__lt=today()), BooleanField())
     return (
         Demand.objects.select_related("case__defaulter", "contribution")
         .annotate(delivered=Sum("deliveries__amount", default=ZERO))
         .annotate(outstanding=F("amount") - F("delivered"))
+        .annotate(is_overdue=late)
         .order_by("-demanded_on", "contribution_id", "group_id", "id")
     )
 
 
-def demands(viewer: Person) -> QuerySet[Any]:
-    found = all_demands()
+def demands(viewer: Person, *, show: str = "all") -> QuerySet[Any]:
+    found = all_demands().filter(SELECTIONS[show])
     return found if viewer.is_staff else found.filter(contribution__in=books.provided(viewer))
-
-
-OUTSTANDING = Q(outstanding__gt=0)
-
-
-def overdue(found: QuerySet[Any]) -> QuerySet[Any]:
-    return found.filter(OUTSTANDING, due_on__lt=today())
 
 
 def liable(file: rules.Case) -> list[rules.Contribution]:
@@ -75,10 +73,12 @@ def liable(file: rules.Case) -> list[rules.Contribution]:
     ]
 
 
-def agent_is_liable(file: rules.Case) -> bool:
-    """Whether the Clearing Agent can be assessed for its defaulted ISA Direct member."""
+def addressable(file: rules.Case) -> list[rules.Contribution]:
+    """Those, and where the edition has that step, the agent of a defaulted ISA Direct member."""
+    defaulted = file.defaulted_contribution
     has_step = Step.AGENT_FURTHER in EDITIONS[file.edition].steps
-    return has_step and file.defaulted_contribution.isa_direct and not file.indemnity
+    agent_pays = has_step and defaulted.isa_direct and defaulted.member not in means.defaulters()
+    return [defaulted, *liable(file)] if agent_pays else liable(file)
 
 
 def liabilities(case: Case, file: rules.Case, payers: list[rules.Contribution]) -> Liabilities:
@@ -114,16 +114,15 @@ def excesses(case: Case, file: rules.Case) -> dict[str, Decimal]:
 def needs(case: Case, result: Decided) -> list[Need]:
     file, outcome = result
     caps = liabilities(case, file, liable(file))
-    demanded: dict[str, Decimal] = defaultdict(lambda: ZERO)
-    for group, amount in Demand.objects.filter(case=case).values_list("group", "amount"):
-        demanded[group] += amount
+    made = Demand.objects.filter(case=case).values_list("group")
+    demanded = dict(made.annotate(Sum("amount")))
+    delivered = dict(made.annotate(sum=Sum("deliveries__amount", default=ZERO)))
     return [
         Need(
             group=group,
             uncovered=outcome.uncovered[group.id],
-            demanded=demanded[group.id],
-            outstanding=demanded[group.id]
-            - sum(each.further.get(group.id, ZERO) for each in file.contributions),
+            demanded=demanded.get(group.id, ZERO),
+            delivered=delivered.get(group.id, ZERO),
             headroom=sum((each.headroom for each in caps[group.id].values()), ZERO),
         )
         for group in file.relevant_groups

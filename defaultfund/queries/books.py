@@ -5,15 +5,17 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum, Value
 
-from defaultfund.models import Account, Contribution, Entry, Movement, Requirement
+from defaultfund.models import Account, Contribution, Entry, Movement, Requirement, RequirementSet
 from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, Leg
 from defaultfund.queries import ledger, requirements
 from participants.models import Person
 from rulebook.balances import excess, shortfall
 from rulebook.case import ZERO
 from rulebook.editions import FURTHER_DEDICATED_AMOUNT
+
+REQUIREMENTS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,11 @@ def balances(wanted: QuerySet[Contribution], *, on: date) -> list[Balance]:
     ]
 
 
+def totals(found: list[Balance]) -> dict[str, Decimal]:
+    columns = ("requirement", "balance", "excess", "shortfall", "further")
+    return {name: sum((getattr(each, name) for each in found), ZERO) for name in columns}
+
+
 def own_resources(*, on: date) -> OwnResources:
     held = ledger.pots(Entry.objects.filter(contribution=None, transaction__value_on__lte=on))
     return OwnResources(
@@ -78,6 +85,13 @@ def own_resources(*, on: date) -> OwnResources:
 def requirements_seen(viewer: Person, *, on: date) -> QuerySet[Requirement]:
     found = requirements.in_force(on).filter(set__contribution__in=contributions(viewer))
     return found.select_related("set").order_by("set__contribution_id", "group_id", "currency")
+
+
+def requirement_history(contribution: Contribution) -> QuerySet[RequirementSet]:
+    """The latest, with any that are still to take effect."""
+    found = contribution.requirement_sets.annotate(total=Sum("parts__amount", default=ZERO))
+    found = found.order_by("-effective_on", "-recorded_at")
+    return found.prefetch_related("parts")[:REQUIREMENTS_SHOWN]
 
 
 def history(viewer: Person, *, until: date, contribution_id: str | None = None) -> QuerySet[Any]:
@@ -99,7 +113,7 @@ def history(viewer: Person, *, until: date, contribution_id: str | None = None) 
             recorded_at=F("transaction__recorded_at"),
             movement=F("transaction__movement"),
             case=F("transaction__case"),
-            reference=F("transaction__reference"),
+            reference=F("transaction__reference") if viewer.is_staff else Value(""),
             defaulter=F("transaction__case__defaulter__name"),
         )
         .annotate(change=Sum("amount"))

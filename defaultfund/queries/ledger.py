@@ -48,6 +48,11 @@ def spare(case: Case) -> dict[Leg, Decimal]:
     return {pot: amount for pot, amount in pots(own).items() if amount}
 
 
+def recoveries(case: Case) -> QuerySet[Entry]:
+    received = of_case(case, Movement.RECOVERY).filter(account=Account.RECOVERY)
+    return received.select_related("transaction").order_by("transaction__recorded_at")
+
+
 def total(entries: QuerySet[Entry]) -> Decimal:
     found: Decimal = entries.aggregate(sum=Sum("amount", default=ZERO))["sum"]
     return found

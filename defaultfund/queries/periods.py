@@ -1,12 +1,15 @@
 """Capped Periods. They are worked out from the real defaults each time, and never stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from uuid import UUID
 
 from django.db.models import Exists, OuterRef
 
 from auctions.models import Case
 from defaultfund.models import CaseFund, Demand, Movement, Transaction
+from defaultfund.queries import books
+from participants.models import Person
 from participants.queries.calendar import business_calendar
 from rulebook.balances import replenishment_day
 from rulebook.capped_period import CappedPeriod, Default, capped_periods
@@ -17,6 +20,10 @@ class Period:
     days: CappedPeriod
     cases: list[Case]
     liquidated_on: date | None = None  # once that is known for all its defaults
+
+    @property
+    def case_ids(self) -> list[UUID]:
+        return [case.id for case in self.cases]
 
     @property
     def replenish_on(self) -> date | None:
@@ -39,6 +46,15 @@ def periods() -> list[Period]:
         ends = [liquidated.get(case.id) or case.closed_on for case in own]
         found.append(Period(days, own, max(filter(None, ends)) if all(ends) else None))
     return found
+
+
+def periods_seen(viewer: Person) -> list[Period]:
+    """Latest first. A firm with a contribution sees the days, and only staff see the cases."""
+    if viewer.is_staff:
+        return periods()[::-1]
+    if not books.contributions(viewer).exists():
+        return []
+    return [replace(period, cases=[]) for period in reversed(periods())]
 
 
 def period_of(case: Case) -> Period:

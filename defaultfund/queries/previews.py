@@ -54,6 +54,8 @@ def acceptance(auction: Auction) -> Acceptance:
 
 def stake(auction: Auction, member_id: str) -> Stake | None:
     """What a firm risks by not bidding; None if it has no duty. No bid is read."""
+    if auction.is_decided or auction.state == State.CANCELLED:
+        return None
     duties = auction.invitations.filter(firm=member_id, minimum_units__gt=0)
     minimum = duties.values_list("minimum_units", flat=True).first()
     if minimum is None:

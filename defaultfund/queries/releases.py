@@ -26,6 +26,11 @@ def requests(viewer: Person) -> QuerySet[ReleaseRequest]:
     return found.filter(contribution__in=books.provided(viewer))
 
 
+def waiting(contribution: Contribution) -> ReleaseRequest | None:
+    pending = ReleaseRequest.objects.filter(state=ReleaseRequest.State.PENDING)
+    return pending.filter(contribution=contribution).first()
+
+
 def releasable(contribution: Contribution) -> Releasable:
     balance = ledger.held().get(paid_in(contribution.id), ZERO)
     kept, reason = _kept(contribution, balance, today())

@@ -25,7 +25,7 @@ def todo(viewer: Person) -> list[Todo]:
 
 def owed_by(viewer: Person) -> Iterator[Todo]:
     """What the viewer's firm has to pay."""
-    unmet = assessments.demands(viewer).filter(assessments.OUTSTANDING)
+    unmet = assessments.demands(viewer, show="outstanding")
     yield from _to_pay("as a further contribution", [(d.outstanding, d.due_on) for d in unmet])
     called = [(call.outstanding, call.due_on) for call in replenishment.calls(viewer)]
     yield from _to_pay("to replenish the default fund", called)
@@ -64,7 +64,7 @@ def _for_cases(viewer: Person) -> Iterator[Todo]:
             text=auction.case.marked(f"Assess the penalties in {auction.name}."),
             url=reverse("penalties", args=[auction.case_id]),
         )
-    late = assessments.overdue(assessments.demands(viewer))
+    late = assessments.demands(viewer, show="overdue")
     for case in dict.fromkeys(demand.case for demand in late):
         url = f"{reverse('assessments', args=[case.id])}?show=overdue"
         yield Todo(text=f"{case}: further contributions are overdue.", url=url)

@@ -32,6 +32,11 @@ class Limits:
     before: Thresholds
     after: Thresholds
 
+    @property
+    def figures(self) -> list[Decimal | None]:
+        before, after = self.before, self.after
+        return [before.survivors, after.survivors, before.assessments, after.assessments]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:

@@ -7,7 +7,6 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.cache import patch_vary_headers
 
-from auctions.models import State
 from auctions.queries import access
 from defaultfund.queries import previews
 from defaultfund.queries.progress import progress
@@ -41,7 +40,7 @@ def stake(request: Request, auction_id: UUID) -> HttpResponse:
     if auction.is_decided:
         context["penalty"] = previews.own_penalty(auction, firm_id)
         context["unassessed"] = previews.may_yet_be_penalised(auction, firm_id)
-    elif auction.state != State.CANCELLED:
+    else:
         context["stake"] = previews.stake(auction, firm_id)
     return _fragment(request, "stake", **context)
 

@@ -1,15 +1,21 @@
 """What the fund's pages share."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from auctions.models import Case
 from auctions.queries import access
-from doors.pages import Request
+from defaultfund.models import Contribution
+from defaultfund.operations.ledger import BOOKS
+from defaultfund.queries import books
+from doors.pages import Request, button_press, form_page
+from records import approvals
 from records.queries import pending
 
 
@@ -30,6 +36,14 @@ def case_for(request: Request, case_id: UUID) -> Case:
     return get_object_or_404(access.cases(request.user), id=case_id)
 
 
+def contribution_for(request: Request, contribution_id: str) -> Contribution:
+    return get_object_or_404(books.contributions(request.user), id=contribution_id)
+
+
+def fund_tab(name: str = "fund") -> Link:
+    return Link("The default fund", reverse(name))
+
+
 def tab(case: Case, name: str = "fund_case") -> Link:
     return Link(f"{case}: the fund", reverse(name, args=[case.id]))
 
@@ -37,3 +51,25 @@ def tab(case: Case, name: str = "fund_case") -> Link:
 def case_page(request: Request, case: Case, template: str, **context: Any) -> HttpResponse:
     waiting = pending(request.user, about=case).filter(action__startswith="fund.")
     return render(request, f"defaultfund/{template}", {"case": case, "pending": waiting, **context})
+
+
+def books_page(request: Request, template: str, **context: Any) -> HttpResponse:
+    waiting = pending(request.user, about=BOOKS)
+    return render(request, f"defaultfund/{template}", {"pending": waiting, **context})
+
+
+def proposal_form(
+    request: Request,
+    make_form: Callable[..., forms.BaseForm],
+    action: Callable[[dict[str, Any]], approvals.Action],
+    **context: Any,
+) -> HttpResponse:
+    return form_page(
+        request, make_form, lambda data: approvals.propose(action(data), by=request.user), **context
+    )
+
+
+def proposal_button(
+    request: Request, action: Callable[[], approvals.Action], *, back: Link
+) -> HttpResponse:
+    return button_press(request, lambda: approvals.propose(action(), by=request.user), back=back)

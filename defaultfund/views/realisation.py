@@ -1,26 +1,30 @@
 import json
+from functools import partial
 from uuid import UUID
 
 from django.http import HttpResponse
 
+from defaultfund.forms.cases import IndemnityForm, SsitgForm
+from defaultfund.operations.packs import export_pack
 from defaultfund.operations.realisation import Realise
+from defaultfund.operations.recoveries import Indemnify
+from defaultfund.operations.ssitg import MoveSsitg
 from defaultfund.queries.case_file import case_file, standing_outcome
 from defaultfund.queries.progress import Progress, progress
-from defaultfund.queries.stored import realisations
+from defaultfund.queries.stored import fund_of, realisations
 from defaultfund.queries.waterfall import payers
-from defaultfund.views.pages import case_for, case_page, tab
+from defaultfund.views.pages import case_for, case_page, proposal_button, proposal_form, tab
 from doors.downloads import download, table_download
-from doors.pages import Request, button_press, operators_only, page_of, staff_only
+from doors.pages import Request, operators_only, page_of, staff_only
 from doors.refusals import Refused
-from records import approvals
 from rulebook.casefile import case_json
-from rulebook.editions import TITLES, citation
+from rulebook.editions import TITLES, Step, citation, ssitg_places
 
 
 @staff_only
 def waterfall(request: Request, case_id: UUID) -> HttpResponse:
     case = case_for(request, case_id)
-    found = progress(case)
+    found, fund = progress(case), fund_of(case)
     return case_page(
         request,
         case,
@@ -28,15 +32,60 @@ def waterfall(request: Request, case_id: UUID) -> HttpResponse:
         progress=found,
         page=page_of(request, payers(found.result) if isinstance(found, Progress) else []),
         realisations=realisations(case),
+        ssitg_after=TITLES[Step(fund.ssitg_after)] if fund.ssitg_after else None,
+        may_move_ssitg=bool(fund.tool_in_use and ssitg_places(case.edition)),
     )
 
 
 @operators_only
 def realise(request: Request, case_id: UUID) -> HttpResponse:
     case = case_for(request, case_id)
-    return button_press(
-        request, lambda: approvals.propose(Realise.of(case), by=request.user), back=tab(case)
+    return proposal_button(request, lambda: Realise.of(case), back=tab(case))
+
+
+@operators_only
+def indemnity(request: Request, case_id: UUID) -> HttpResponse:
+    case = case_for(request, case_id)
+    return proposal_form(
+        request,
+        partial(IndemnityForm, groups=case.groups.values_list("group", "group__name")),
+        lambda data: Indemnify(case_id=case.id, group_id=data.pop("group"), **data),
+        title=f"Record the Clearing Agent's indemnity for {case.defaulter}",
+        intro="An indemnity covers the repo group's loss. No later step of the waterfall pays, "
+        "whether or not it is paid in full. This cannot be undone.",
+        button="Propose the indemnity",
+        back=tab(case),
+        case=case,
     )
+
+
+@operators_only
+def ssitg(request: Request, case_id: UUID) -> HttpResponse:
+    case = case_for(request, case_id)
+    return proposal_form(
+        request,
+        partial(SsitgForm, edition=case.edition),
+        lambda data: MoveSsitg(
+            case_id=case.id,
+            after=Step(data["after"]) if data["after"] else None,
+            indicator=data["indicator"],
+        ),
+        title="Move the second skin in the game",
+        intro="The rules allow it while a tool for unsold positions is in use and a recovery "
+        "indicator is triggered (FCM Default Rules 3.1.3 (2)). The proposal shows the effect.",
+        button="Propose the move",
+        back=tab(case),
+        case=case,
+    )
+
+
+@staff_only
+def pack(request: Request, case_id: UUID) -> HttpResponse:
+    case = case_for(request, case_id)
+    try:
+        return download(export_pack(case=case, by=request.user), case.marked("case-pack.zip"))
+    except Refused:
+        return waterfall(request, case_id)
 
 
 @staff_only

@@ -8,7 +8,6 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from closeout.verification import verify
 from defaultfund.models import Entry, Realisation, Transaction
 from participants.models import Notice
 from rulebook.casefile import outcome_json, read_case
@@ -46,7 +45,7 @@ def assert_realises_as_its_file(source):
                 left[row["payer"]] += sign * Decimal(row["amount"])
     assert fund.balances() == dict(left)
     assert fund.get(f"cases/{case.id}/outcome/") == outcome
-    assert [fault for fault in verify().faults if "uction" not in fault] == []
+    assert fund.faults() == []
 
 
 @pytest.mark.parametrize("name", WORKED)

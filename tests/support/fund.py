@@ -1,9 +1,11 @@
 """A case file as rows: its firms, its open default, its fund, and its auctions as already run."""
 
+from contextlib import contextmanager
 from dataclasses import replace
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from html import unescape
+from unittest.mock import patch
 from uuid import uuid4
 
 from django.utils import timezone
@@ -20,12 +22,39 @@ from auctions.models import (
     State,
     Voiding,
 )
+from closeout.verification import verify
+from defaultfund.models import Demand, Entry
 from defaultfund.operations.loading import freeze_fund, load_fund
 from defaultfund.operations.realisation import Realise
 from doors.figures import today
-from participants.models import Firm, Group
+from participants.models import Firm, Group, Notice
+from records.models import Approval
 from rulebook.bidding import is_valid
+from tests.rulebook import builders
 from tests.support import make
+
+M = Decimal(1_000_000)
+
+
+def sample(loss_millions, **fields):
+    """EUR 190m stand before assessments, whose cap of 300m the clearing house matches 1 to 1."""
+    return builders.case(
+        [builders.group("RATES", loss_millions * M)],
+        [
+            builders.contribution("DEF", RATES=10 * M),
+            builders.contribution("ALFA", RATES=100 * M, paid=110 * M),
+            builders.contribution("BRAVO", RATES=50 * M),
+        ],
+        **{"dedicated_amount": 20 * M, "ssitg": 10 * M, **fields},
+    )
+
+
+@contextmanager
+def on(day):
+    """It is noon on that day, for whatever asks Django the time."""
+    noon = datetime.fromisoformat(f"{day}T12:00").replace(tzinfo=UTC)
+    with patch("django.utils.timezone.now", return_value=noon):
+        yield
 
 
 def firms_of(source):
@@ -172,9 +201,25 @@ def done(path, **body):
 
 
 def refusal(path, person=None, **body):
+    before = books()
     answer = post(path, person, **body)
+    assert books() == before
     assert answer.status_code in (400, 409), answer.content
     return answer.json()["message"]
+
+
+def rows(path, *keys, person=None):
+    return [tuple(row[key] for key in keys) for row in get(path, person)["results"]]
+
+
+def books():
+    """All that a refusal must leave as it was."""
+    return [model.objects.count() for model in (Entry, Demand, Notice, Approval)]
+
+
+def faults():
+    """What `closeout verify` finds. It is not asked about auctions, which are bare rows here."""
+    return [fault for fault in verify().faults if "uction" not in fault]
 
 
 def balances(key="balance", person=None, query=""):

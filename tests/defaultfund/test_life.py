@@ -1,0 +1,189 @@
+"""Whatever happens to the fund, in whatever order, the books hold."""
+
+from collections import Counter
+from contextlib import suppress
+from decimal import Decimal
+
+from django.db.models import Sum
+from hypothesis import HealthCheck, seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
+
+from auctions.models import Case
+from defaultfund.models import Account, Contribution, Demand, Entry, Movement
+from defaultfund.operations.assessments import Assess, record_deliveries
+from defaultfund.operations.payments import record_payment
+from defaultfund.operations.realisation import Realise
+from defaultfund.operations.recoveries import Recover
+from defaultfund.operations.releases import Release
+from defaultfund.queries.assessments import OUTSTANDING, all_demands
+from doors.refusals import Refused
+from tests.conftest import empty_database
+from tests.rulebook import builders
+from tests.rulebook.builders import contribution, group
+from tests.support import fund, make
+from tests.support.fund import M
+
+SOURCE = builders.case(
+    [group("RATES", margin=7), group("FX", margin=3)],
+    [
+        contribution("DEF", RATES=3 * M, FX=M),
+        contribution("ALFA", RATES=20 * M, FX=7 * M, paid=31 * M),
+        contribution("BRAVO", RATES=11 * M),
+        contribution("CHARLIE", RATES=5 * M, FX=13 * M, paid=17 * M),
+        contribution("PENSION", member="ALFA", isa_direct=True, FX=2 * M),
+    ],
+    dedicated_amount=6 * M,
+    ssitg=2 * M,
+    further_dedicated_used=260 * M,
+)
+REQUIRED = {(c.id, g): sum_ for c in SOURCE.contributions for g, sum_ in c.requirement.items()}
+
+
+def amounts(most):
+    """Millions and some odd cents, so that little divides evenly."""
+    return st.builds(
+        lambda m, c: m * M + Decimal(c) / 100, st.integers(0, most), st.integers(1, 99)
+    )
+
+
+owners = st.sampled_from([each.id for each in SOURCE.contributions])
+groups = st.sampled_from(["RATES", "FX"])
+picks = st.integers(0, 5)
+
+
+class Life(RuleBasedStateMachine):
+    happened = Counter()
+
+    @initialize(loss=amounts(150))
+    def first_default(self, loss):
+        self.cases = [fund.opened(SOURCE)]
+        self.cases[0].groups.filter(group="RATES").update(loss=loss)
+        self.cash = self.held()
+        self.realise(0)
+
+    @rule(owner=owners, amount=amounts(20))
+    def pay(self, owner, amount):
+        record_payment(contribution=Contribution(id=owner), amount=amount, by=make.staff())
+        self.cash += amount
+
+    @rule(owner=owners, amount=amounts(3))
+    def release(self, owner, amount):
+        if self.tried(Release(contribution_id=owner, amount=amount)):
+            self.cash -= amount
+
+    @rule(firm=st.sampled_from(["BRAVO", "CHARLIE", "PENSION"]), rates=amounts(60), fx=amounts(30))
+    def default(self, firm, rates, fx):
+        if not Case.objects.filter(defaulter=firm).exists():
+            self.cases.append(fund.default_of(firm, {"RATES": rates, "FX": fx}))
+            self.happened["default"] += 1
+
+    @rule(pick=picks, group=groups, loss=amounts(120))
+    def correct_the_loss(self, pick, group, loss):
+        self.case(pick).groups.filter(group=group).update(loss=loss)
+
+    @rule(pick=picks)
+    def realise(self, pick):
+        case = self.case(pick)
+        if self.tried(Realise.of(case)):
+            outcome = case.realisations.last().outcome
+            covered = Entry.objects.filter(transaction__case=case, account=Account.LOSS)
+            open_ = sum(map(Decimal, outcome["uncovered"].values()))
+            assert total(covered) + open_ == sum(case.groups.values_list("loss", flat=True))
+
+    @rule(pick=picks, group=groups, amount=amounts(50), is_delivered=st.booleans())
+    def demand(self, pick, group, amount, is_delivered):
+        self.tried(Assess(case_id=self.case(pick).id, amounts={group: amount}))
+        if is_delivered:
+            self.deliver(pick)
+
+    @rule(pick=picks)
+    def deliver(self, pick):
+        case = self.case(pick)
+        if owed := dict(
+            all_demands().filter(OUTSTANDING, case=case).values_list("id", "outstanding")
+        ):
+            record_deliveries(case_id=case.id, amounts=owed, by=make.staff())
+            self.cash += sum(owed.values())
+            self.happened["delivery"] += 1
+
+    @rule(pick=picks, amount=amounts(60))
+    def recover(self, pick, amount):
+        self.realise(pick)
+        if self.tried(Recover(case_id=self.case(pick).id, amount=amount)):
+            self.cash += amount
+
+    @invariant()
+    def the_ledger_balances_and_holds_all_the_money_that_came_in(self):
+        assert not Entry.objects.values("transaction").annotate(s=Sum("amount")).exclude(s=0)
+        assert self.held() == self.cash
+
+    @invariant()
+    def no_account_is_overdrawn(self):
+        inside = Entry.objects.exclude(account=Account.OUTSIDE)
+        for account, _, held in inside.values_list("account", "contribution").annotate(
+            Sum("amount")
+        ):
+            assert held >= (-300 * M if account == Account.FURTHER_DEDICATED else 0)
+
+    @invariant()
+    def no_cap_is_passed(self):
+        demanded = Demand.objects.values_list("contribution", "group").annotate(Sum("amount"))
+        for owner, group_id, amount in demanded:
+            assert amount <= 2 * REQUIRED[owner, group_id]
+        for case in self.cases:
+            charges = Entry.objects.filter(
+                transaction__case=case,
+                transaction__movement=Movement.REALISATION,
+                account=Account.CONTRIBUTION,
+                group__isnull=False,
+            ).exclude(contribution=case.defaulter_id)
+            for owner, amount in charges.values_list("contribution").annotate(Sum("amount")):
+                assert -amount <= sum(v for (each, _), v in REQUIRED.items() if each == owner)
+
+    def teardown(self):
+        faults = fund.faults()
+        empty_database()
+        assert faults == []
+
+    def case(self, pick):
+        return self.cases[pick % len(self.cases)]
+
+    def held(self):
+        return total(Entry.objects.exclude(account=Account.OUTSIDE))
+
+    def tried(self, action):
+        """A refusal posts nothing. Only the database's own objection is an error."""
+        before = Entry.objects.count()
+        with suppress(Refused):
+            make.approved(action)
+            self.happened[action.name] += 1
+            return True
+        assert Entry.objects.count() == before
+        self.happened[f"{action.name} refused"] += 1
+        return False
+
+
+def total(entries):
+    return entries.aggregate(sum=Sum("amount", default=0))["sum"]
+
+
+def test_the_books_hold_through_any_mix_of_events(db):
+    limits = settings(
+        max_examples=6,
+        stateful_step_count=25,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(seed(5)(Life), settings=limits)
+    assert Life.happened.keys() >= {
+        *("default", "delivery", "fund.realise", "fund.assess", "fund.recover"),
+        *("fund.assess refused", "fund.release refused"),
+    }, Life.happened
