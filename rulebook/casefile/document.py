@@ -1,12 +1,20 @@
 """From bytes to JSON values, keeping what `json.loads` would lose: digits and repeated keys."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 from rulebook.casefile.faults import CaseFileError, quoted
 
 MAX_BYTES = 100_000_000
 MAX_DEPTH = 20
+# More than 100 MB of bids holds. Tiny values would take thirty times the file's size in memory.
+MAX_VALUES = 10_000_000
+
+_PIECE_BYTES = 2**20
+_NOT_PUNCTUATION = bytes(set(range(256)) - set(b'"[]{},'))
+_DEPTH_STEPS = dict.fromkeys(b"[{", 1) | dict.fromkeys(b"]}", -1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,9 +37,9 @@ def parse(data: bytes) -> object:
     text = _decoded(data)
     if not text.strip():
         raise CaseFileError(["The file is empty. A case file holds one JSON object."])
-    too_deep = CaseFileError([f"The file is nested deeper than the limit of {MAX_DEPTH} levels."])
+    _refuse_oversize(text)
     try:
-        document = json.loads(
+        return json.loads(
             text,
             object_pairs_hook=Object,
             parse_float=Number,
@@ -40,11 +48,6 @@ def parse(data: bytes) -> object:
         )
     except json.JSONDecodeError as error:
         raise CaseFileError([_syntax_fault(error)]) from None
-    except RecursionError:
-        raise too_deep from None
-    if _is_too_deep(document):
-        raise too_deep
-    return document
 
 
 def _decoded(data: bytes) -> str:
@@ -70,16 +73,29 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     return fault
 
 
-def _is_too_deep(document: object) -> bool:
-    level = [document]
-    for _ in range(MAX_DEPTH):
-        level = [
-            child for value in level for child in _children(value) if type(child) in (Object, list)
-        ]
-    return bool(level)
+def _refuse_oversize(text: str) -> None:
+    """Refuse from the punctuation alone, before the values take any memory."""
+    depth = values = 0
+    for marks in _punctuation(text):
+        steps = map(_DEPTH_STEPS.__getitem__, marks.replace(b",", b""))
+        depths = list(accumulate(steps, initial=depth))
+        depth = depths[-1]
+        values += sum(map(marks.count, b"[{,"))
+        if max(depths) > MAX_DEPTH:
+            fault = f"The file is nested deeper than the limit of {MAX_DEPTH} levels."
+            raise CaseFileError([fault])
+        if values > MAX_VALUES:
+            raise CaseFileError([f"The file holds more than the limit of {MAX_VALUES:,} values."])
+        if depth < 0:
+            return  # The parser stops at the stray bracket.
 
 
-def _children(value: object) -> list[object]:
-    if isinstance(value, Object):
-        return [child for _, child in value.pairs]
-    return value if isinstance(value, list) else []
+def _punctuation(text: str) -> Iterator[bytes]:
+    """The brackets and commas that stand outside strings, a piece at a time."""
+    unescaped = text.encode().replace(rb"\\", b"").replace(rb"\"", b"")
+    marks = unescaped.translate(None, _NOT_PUNCTUATION)
+    quotes = 0
+    for start in range(0, len(marks), _PIECE_BYTES):
+        parts = marks[start : start + _PIECE_BYTES].split(b'"')
+        yield b"".join(parts[quotes % 2 :: 2])
+        quotes += len(parts) - 1

@@ -2,28 +2,15 @@
 
 import io
 import struct
-import subprocess
-import sys
 import zipfile
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 from sheets.reading import read_table
 from tests.sheets.workbook_samples import edited, ods, saved, xlsx
+from tests.support.capped import capped_refusal
 
-CAPPED_READER = """
-import resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (600 * 2**20,) * 2)
-resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-from sheets.faults import SheetError
-from sheets.reading import read_table
-try:
-    read_table(open(sys.argv[1], "rb").read())
-except SheetError as error:
-    print(error)
-"""
 SMALL = [["a", "b"], [1, 2]]
 
 
@@ -81,14 +68,8 @@ OVERSIZE = {
 
 
 @pytest.mark.parametrize(("make", "limit"), OVERSIZE.values(), ids=OVERSIZE)
-def test_a_file_past_a_limit_is_refused_by_its_name(make, limit, tmp_path):
-    path = tmp_path / "upload"
-    path.write_bytes(make())
-    command = [sys.executable, "-c", CAPPED_READER, path]
-    process = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2])
-    path.unlink()
-    assert process.stderr == ""
-    assert limit in process.stdout
+def test_a_file_past_a_limit_is_refused_by_its_name(make, limit):
+    assert limit in capped_refusal("check", "portfolio", data=make())
 
 
 def test_the_empty_rest_of_an_ods_sheet_costs_nothing():
