@@ -9,6 +9,7 @@ import participants.urls
 import records.urls
 import unsold.urls
 from closeout import home
+from doors import reference
 from participants.consumers import NoSuchSocket, PageConsumer
 
 api = [
@@ -22,7 +23,8 @@ api = [
 
 urlpatterns = [
     path("", home.home, name="home"),
-    path("accounts/", include("allauth.urls")),
+    path("accounts/", include("participants.signin.urls")),
+    path("api/", reference.api_reference, name="api_reference"),
     path("api/v1/", include((api, "api"))),
     *records.urls.pages,
     *participants.urls.pages,

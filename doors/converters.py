@@ -1,3 +1,4 @@
+from datetime import date
 from urllib.parse import quote, unquote
 
 from django.urls import register_converter
@@ -18,5 +19,16 @@ class CodeConverter:
         return quote(value, safe="").replace(".", "%2E")
 
 
+class DayConverter:
+    regex = "2[01][0-9]{2}-[0-9]{2}-[0-9]{2}"
+
+    def to_python(self, value: str) -> date:
+        return date.fromisoformat(value)
+
+    def to_url(self, value: date | str) -> str:
+        return str(value)
+
+
 def register() -> None:
+    register_converter(DayConverter, "day")
     register_converter(CodeConverter, "code")

@@ -12,6 +12,7 @@ from rest_framework.exceptions import AuthenticationFailed
 
 from participants.credentials import Credential, Rights, credential_of, current_rights
 from participants.models import Person
+from participants.signin.second_factor import is_complete
 
 
 class Caller(NamedTuple):
@@ -34,6 +35,8 @@ def identify(headers: dict[str, str]) -> Caller | None:
     elif _is_from_our_page(headers):
         cookies = parse_cookie(headers.get("cookie", ""))
         request.session = SessionStore(cookies.get(settings.SESSION_COOKIE_NAME))
+        if not is_complete(request.session):
+            return None
         request.user = auth.get_user(request)
     else:
         return None

@@ -13,7 +13,7 @@ from django.db import connection
 from closeout.stack.services import services
 from tests.support.tampering import tamper
 
-pytest_plugins = ["tests.support.browsing"]
+pytest_plugins = ["tests.support.browsing", "tests.support.mail"]
 
 
 def pytest_configure():

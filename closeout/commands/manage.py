@@ -7,7 +7,7 @@ from argparse import REMAINDER, ArgumentParser, Namespace
 from closeout.commands import add_data_option
 from closeout.stack import StackError
 
-HELP = "Run a Django command, such as addstaff, migrate or shell. The word `manage` is optional."
+HELP = "Run a Django command, such as migrate or shell. The word `manage` is optional."
 
 # These read the code and never the database.
 OFFLINE = {

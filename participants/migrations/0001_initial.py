@@ -222,6 +222,12 @@ class Migration(migrations.Migration):
                 ),
                 ("drafted_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
+                    "is_shared",
+                    models.BooleanField(
+                        default=False, help_text="The appointee has been shown it."
+                    ),
+                ),
+                (
                     "is_loaded",
                     models.BooleanField(
                         default=False, help_text="Sample data, which nobody signed."
@@ -490,6 +496,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "ordering": [models.OrderBy(models.F("group_id"), nulls_first=True)],
+            },
         ),
         migrations.CreateModel(
             name="Signature",
@@ -502,6 +511,7 @@ class Migration(migrations.Migration):
                 ),
                 ("version", models.PositiveIntegerField()),
                 ("name", models.TextField(help_text="The signatory's, on that day.")),
+                ("firm_name", models.TextField(help_text="Its firm's, on that day.")),
                 ("place", models.TextField()),
                 ("at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("wording", models.JSONField(help_text="The form exactly as it was signed.")),

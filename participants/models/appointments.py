@@ -70,6 +70,7 @@ class Appointment(RandomId):
     groups = ArrayField(models.TextField(), default=list, help_text="Empty for all.")
 
     drafted_at = models.DateTimeField(default=timezone.now)
+    is_shared = models.BooleanField(default=False, help_text="The appointee has been shown it.")
     is_loaded = models.BooleanField(default=False, help_text="Sample data, which nobody signed.")
     accepted_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
     accepted_at = models.DateTimeField(null=True)
@@ -119,6 +120,16 @@ class Appointment(RandomId):
         return self.Status(self.state)
 
     @property
+    def valid_signatures(self) -> list["Signature"]:
+        return [each for each in self.signatures.all() if each.version == self.version]
+
+    @property
+    def signing_firm(self) -> Firm | None:
+        """The firm whose turn it is to sign."""
+        turns = {self.State.DRAFT: self.appointer, self.State.COUNTERSIGNING: self.appointee}
+        return turns.get(self.State(self.state))
+
+    @property
     def is_pending(self) -> bool:
         return self.state in self.PENDING
 
@@ -133,6 +144,7 @@ class Signature(RandomId):
     person = models.ForeignKey(Person, models.PROTECT, related_name="+")
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
     name = models.TextField(help_text="The signatory's, on that day.")
+    firm_name = models.TextField(help_text="Its firm's, on that day.")
     place = models.TextField()
     at = models.DateTimeField(default=timezone.now)
     wording = models.JSONField(help_text="The form exactly as it was signed.")

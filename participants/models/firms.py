@@ -32,6 +32,8 @@ class Firm(models.Model):
         BIDDING_AGENT = "bidding_agent", "Bidding agent"
 
     MEMBER_KINDS = (Kind.CLEARING_MEMBER, Kind.FCM)
+    # Those who face the clearing house themselves, and so hold licences.
+    DIRECT_KINDS = (*MEMBER_KINDS, Kind.ISA_DIRECT)
 
     id = models.TextField("Member ID", primary_key=True)
     name = models.TextField()
@@ -86,6 +88,14 @@ class Firm(models.Model):
         return f"firm:{self.id}"
 
     @property
+    def licensed_groups(self) -> list[str]:
+        return sorted(licence.group_id for licence in self.licences.all())
+
+    @property
+    def is_direct(self) -> bool:
+        return self.kind in self.DIRECT_KINDS
+
+    @property
     def is_member(self) -> bool:
         return self.kind in self.MEMBER_KINDS
 
@@ -104,6 +114,8 @@ class Licence(RandomId):
 class Activity(RandomId):
     """A firm's last three months in one group and currency, and for repos in one Bonds Cluster."""
 
+    KEY = ("firm_id", "group_id", "currency", "cluster")
+
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="activity")
     group = models.ForeignKey(Group, models.PROTECT, related_name="+")
     currency = models.CharField(max_length=3)
@@ -120,4 +132,5 @@ class Activity(RandomId):
         ]
 
     def __str__(self) -> str:
-        return f"{self.firm_id} in {self.group_id}, {self.currency}"
+        parts = [f"{self.firm_id} in {self.group_id}", self.currency, self.cluster]
+        return ", ".join(filter(None, parts))

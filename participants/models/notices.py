@@ -1,4 +1,5 @@
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 from doors.columns import RandomId, append_only
@@ -24,6 +25,9 @@ class Notice(RandomId):
 
     def __str__(self) -> str:
         return self.subject
+
+    def get_absolute_url(self) -> str:
+        return reverse("notice", args=[self.id])
 
 
 class NoticeRead(RandomId):

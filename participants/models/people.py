@@ -1,5 +1,6 @@
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
+from django.urls import reverse
 
 from doors.columns import RandomId
 from participants.models.firms import Firm, Group
@@ -45,6 +46,13 @@ class Person(RandomId, AbstractBaseUser):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("person", args=[self.id])
+
+    @property
+    def chain(self) -> str:
+        return f"person:{self.id}"
+
     @property
     def is_staff(self) -> bool:
         return self.is_active and bool(self.staff_role)
@@ -52,6 +60,11 @@ class Person(RandomId, AbstractBaseUser):
     @property
     def is_operator(self) -> bool:
         return self.is_active and self.staff_role == self.StaffRole.OPERATOR
+
+    def manages(self, group_id: str | None = None) -> bool:
+        """Whether this is a manager in that group or, with no group, of the whole firm."""
+        roles = self.roles.filter(models.Q(group=None) | models.Q(group=group_id))
+        return roles.filter(level=Level.MANAGER).exists()
 
     def may_bid_in(self, group_id: str) -> bool:
         roles = self.roles.filter(models.Q(group=None) | models.Q(group=group_id))
@@ -66,6 +79,7 @@ class Role(RandomId):
     level = models.TextField(choices=Level)
 
     class Meta:
+        ordering = [models.F("group_id").asc(nulls_first=True)]
         constraints = [
             models.UniqueConstraint(
                 name="one_role_in_a_group", fields=["person", "group"], nulls_distinct=False

@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from doors.columns import RandomId
 from participants.models.firms import Firm
-from participants.models.people import Person
+from participants.models.people import Person, Role
 
 
 class Invite(RandomId):
@@ -25,6 +25,10 @@ class Invite(RandomId):
         return self.name
 
     @property
+    def offered_roles(self) -> list[Role]:
+        return [Role(group_id=group_id, level=level) for group_id, level in self.roles]
+
+    @property
     def has_expired(self) -> bool:
         return self.expires_at <= timezone.now()
 
@@ -43,6 +47,10 @@ class Token(RandomId):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
 
 
 class Throttle(models.Model):

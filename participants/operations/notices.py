@@ -1,13 +1,16 @@
 from collections import defaultdict
-from collections.abc import Iterable
-from uuid import UUID
+from collections.abc import Collection, Iterable
+from uuid import UUID, uuid4
 
 from django.conf import settings
+from django.db import transaction
 
 from doors import live
-from participants.models import Notice, NoticeRead, Person, Role
+from doors.pages import require_operator
+from doors.refusals import Refused
+from participants.models import Firm, Notice, NoticeRead, Person, Role
 from participants.queries.notices import unread
-from records import outbox
+from records import audit, outbox
 from records.models import Mail
 
 
@@ -23,7 +26,8 @@ def notify(notices: Iterable[Notice]) -> None:
         Mail(
             to=email,
             subject=notice.subject,
-            body=f"A notice is waiting for your firm:\n\n{settings.PUBLIC_URL}{notice.url}\n",
+            body="A notice is waiting for your firm:\n\n"
+            f"{settings.PUBLIC_URL}{notice.url or notice.get_absolute_url()}\n",
         )
         for notice in stored
         for email in {
@@ -33,6 +37,35 @@ def notify(notices: Iterable[Notice]) -> None:
         }
     )
     live.hint(*live.firm_topics(firm_ids))
+
+
+def tell_operators(subject: str, *, url: str) -> None:
+    """Staff have no private area: what waits for them is on their first page, and in this mail."""
+    operators = Person.objects.filter(is_active=True, staff_role=Person.StaffRole.OPERATOR)
+    body = f"This is waiting for the clearing house:\n\n{settings.PUBLIC_URL}{url}\n"
+    outbox.queue(Mail(to=person.email, subject=subject, body=body) for person in operators)
+    live.hint(live.STAFF)
+
+
+@transaction.atomic
+def announce(*, subject: str, body: str, firms: Collection[str], by: Person) -> str:
+    """Send staff's own words to these firms, or to every Member. Returns what they are `about`."""
+    require_operator(by)
+    found = Firm.objects.filter(defaulted_on=None, kind__in=Firm.DIRECT_KINDS)
+    firm_ids = list(
+        (Firm.objects.filter(id__in=firms) if firms else found).values_list("id", flat=True)
+    )
+    if unknown := set(firms) - set(firm_ids):
+        raise Refused(f"There is no firm {min(unknown)}.", field="firms")
+    if not firm_ids:
+        raise Refused("There is no Member to write to yet.")
+    about = f"announcement:{uuid4()}"
+    notify(
+        Notice(firm_id=firm_id, about=about, kind="house.announced", subject=subject, body=body)
+        for firm_id in firm_ids
+    )
+    audit.record(audit.Chain(about), "house.announced", by=by, title=subject, firms=firm_ids)
+    return about
 
 
 def mark_read(person: Person, *, about: str) -> None:

@@ -1,13 +1,21 @@
 """Accounts, and what each may do."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from uuid import UUID
 
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
 from django.contrib.auth.hashers import make_password
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Q
+from knox.models import AuthToken
 
+from doors import live
+from doors.pages import require_operator
 from doors.refusals import Refused
-from participants.models import Firm, Level, Person, Role
+from participants.models import Firm, Invite, Level, Person, Role
+from participants.operations.typed import require_groups
 from records import audit
 
 # A level for each group's id. None stands for all groups.
@@ -29,33 +37,116 @@ def add_person(
 ) -> Person:
     """One of a firm's people, with `roles`, or one of the staff, with `staff_role`."""
     username, email = username.lower(), email.lower()
-    refuse_if_taken(email, field="email")
-    refuse_if_taken(username, field="username")
-    person = Person.objects.create(
-        username=username,
-        email=email,
-        name=name,
-        password=make_password(password),
-        firm=firm,
-        staff_role=staff_role,
-    )
-    granted = list(roles.items()) if firm else []
-    Role.objects.bulk_create(
-        Role(person=person, group_id=group_id, level=level) for group_id, level in granted
-    )
-    audit.record(
-        firm or audit.HOUSE,
-        "person.added",
-        by=by,
-        title=name,
-        person=username,
-        roles=granted,
-        staff_role=staff_role,
-    )
+    refuse_if_taken(email, firm=firm)
+    # Someone who was removed comes back under the name that the records know.
+    person = Person.objects.filter(email=email).first()
+    if person is None:
+        refuse_if_taken(username, firm=firm)
+        person = Person(username=username, email=email, firm=firm)
+    person.name, person.staff_role, person.is_active = name, staff_role, True
+    person.password = make_password(password)
+    person.save()
+    EmailAddress.objects.get_or_create(user=person, email=email, verified=True, primary=True)
+    _grant(person, roles if firm else {})
+    record(person, "person.added", by=by, roles=roles_of(person), staff_role=staff_role)
     return person
 
 
-def refuse_if_taken(login: str, *, field: str) -> None:
+@transaction.atomic
+def set_roles(*, person_id: UUID, roles: Roles, by: Person) -> Person:
+    person = _lock_colleague(person_id)
+    old = dict(roles_of(person))
+    changed = [key for key in old.keys() | roles.keys() if old.get(key) != roles.get(key)]
+    require_manager(by, firm_id=person.firm_id, group_ids=changed)
+    require_groups(roles, field="roles")
+    if roles.get(None) != Level.MANAGER:
+        _refuse_if_last_manager(person)
+    _grant(person, roles)
+    if any(old.get(key) == Level.MANAGER for key in changed):
+        Invite.objects.filter(invited_by=person).delete()
+    record(person, "person.roles_set", by=by, roles=roles_of(person))
+    return person
+
+
+@transaction.atomic
+def remove_person(*, person_id: UUID, by: Person) -> Person:
+    """Close one of a firm's accounts. Its bids and signatures stand."""
+    person = _lock_colleague(person_id)
+    require_remover(by, person)
+    if not by.is_staff:
+        _refuse_if_last_manager(person)
+    close_account(person, by=by)
+    return person
+
+
+def close_account(person: Person, *, by: Person) -> None:
+    person.is_active = False
+    person.save(update_fields=["is_active"])
+    person.roles.all().delete()
+    Invite.objects.filter(invited_by=person).delete()
+    void_credentials(person)
+    record(person, "person.removed", by=by)
+
+
+def void_credentials(person: Person) -> None:
+    """Sessions go with the password, from which they are derived."""
+    person.set_unusable_password()
+    person.save(update_fields=["password"])
+    Authenticator.objects.filter(user=person).delete()
+    AuthToken.objects.filter(user=person).delete()
+    person.tokens.all().delete()
+
+
+def require_manager(by: Person, *, firm_id: str | None, group_ids: Collection[str | None]) -> None:
+    if by.firm_id != firm_id or not by.roles.filter(level=Level.MANAGER).exists():
+        raise PermissionDenied("Only the firm's own managers can do this.")
+    for group_id in group_ids:
+        if not by.manages(group_id):
+            raise PermissionDenied(f"Only a manager in {group_id or 'all groups'} can do this.")
+
+
+def require_remover(by: Person, person: Person) -> None:
+    if by.is_staff:
+        require_operator(by)
+    else:
+        require_manager(by, firm_id=person.firm_id, group_ids=[None])
+
+
+def refuse_if_taken(login: str, *, firm: Firm | None) -> None:
     """People sign in by username or by address, so neither may be another's of either kind."""
-    if Person.objects.filter(Q(username__iexact=login) | Q(email__iexact=login)).exists():
-        raise Refused(f"{login} already has an account.", field=field)
+    holders = Person.objects.filter(Q(username__iexact=login) | Q(email__iexact=login))
+    if holders.exclude(is_active=False, firm=firm, email=login.lower()).exists():
+        raise Refused(f"{login} already has an account.", field="email")
+
+
+def roles_of(person: Person) -> list[tuple[str | None, str]]:
+    return list(person.roles.values_list("group", "level"))
+
+
+def record(person: Person, action: str, *, by: Person | None, **data: object) -> None:
+    subject = person.firm or audit.HOUSE
+    audit.record(subject, action, by=by, title=person.name, person=person.username, **data)
+    live.hint(live.STAFF, *live.firm_topics(filter(None, [person.firm_id])))
+
+
+def _lock_colleague(person_id: UUID) -> Person:
+    """The firm is what is locked, so that two managers cannot remove each other at once."""
+    if not Firm.objects.select_for_update(no_key=True, of=["self"]).filter(people=person_id):
+        raise Refused("A change to a member of staff needs a second operator. Propose it instead.")
+    person = Person.objects.get(id=person_id)
+    if not person.is_active:
+        raise Refused(f"{person} has been removed. Invite them again.")
+    return person
+
+
+def _refuse_if_last_manager(person: Person) -> None:
+    managers = Role.objects.filter(person__firm=person.firm_id, group=None, level=Level.MANAGER)
+    if list(managers.values_list("person", flat=True)) == [person.id]:
+        raise Refused(f"{person} is the only manager in all groups. Name another one first.")
+
+
+def _grant(person: Person, roles: Roles) -> None:
+    person.roles.all().delete()
+    Role.objects.bulk_create(
+        Role(person=person, group_id=group_id, level=level) for group_id, level in roles.items()
+    )

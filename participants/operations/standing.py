@@ -6,7 +6,7 @@ from django.db import transaction
 
 from doors import live
 from participants.models import Firm, Person
-from participants.operations.appointments import end_on_default
+from participants.operations.endings import end_on_default
 from records import audit
 
 

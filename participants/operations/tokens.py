@@ -1,9 +1,10 @@
 """People make and revoke their own API tokens."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.db import transaction
+from django.utils import timezone
 from knox.models import AuthToken
 
 from doors.refusals import Refused
@@ -16,11 +17,16 @@ MOST_TOKENS = 50
 
 
 @transaction.atomic
-def make_token(person: Person, *, name: str, days: int = DEFAULT_DAYS) -> str:
+def make_token(
+    person: Person, *, name: str, days: int = DEFAULT_DAYS, not_after: datetime | None = None
+) -> str:
     """The token itself, which is not kept and cannot be shown again."""
+    life = timedelta(days=days)
+    if not_after:
+        life = min(life, not_after - timezone.now())
     if person.tokens.count() >= MOST_TOKENS:
         raise Refused(f"You have reached the limit of {MOST_TOKENS} tokens. Revoke one first.")
-    stored, secret = AuthToken.objects.create(person, expiry=timedelta(days=days))
+    stored, secret = AuthToken.objects.create(person, expiry=life)
     token = person.tokens.create(name=name, digest=stored.digest, expires_at=stored.expiry)
     _record(token, "token.made")
     return str(secret)
@@ -35,5 +41,4 @@ def revoke_token(person: Person, *, token_id: UUID) -> None:
 
 
 def _record(token: Token, action: str) -> None:
-    owner = token.person
-    audit.record(owner.firm or audit.HOUSE, action, by=owner, title=token.name, token=token.id)
+    audit.record(token.person, action, by=token.person, title=token.name, token=token.id)

@@ -1,10 +1,27 @@
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, Q, QuerySet
 
 from doors import figures
-from participants.models import Appointment, Firm
+from participants.models import Appointment, Firm, Person
 from rulebook.case import Capacity, Kind
+
+
+def appointments(viewer: Person) -> QuerySet[Appointment]:
+    """The appointed firm sees a form once the appointer has signed it."""
+    found = Appointment.objects.select_related("appointer", "appointee", "accepted_by")
+    found = found.prefetch_related("signatures")
+    if viewer.is_staff:
+        return found
+    ours = Q(appointer=viewer.firm_id) | Q(appointee=viewer.firm_id, is_shared=True)
+    return found.filter(ours, Exists(viewer.roles.all()))
+
+
+def may_sign(viewer: Person, appointment: Appointment) -> bool:
+    """Whether it is this person's turn, provided that they manage their whole firm."""
+    firm = appointment.signing_firm
+    signed = {signature.person_id for signature in appointment.valid_signatures}
+    return firm is not None and firm.id == viewer.firm_id and viewer.id not in signed
 
 
 def usable_appointments(*, group_id: str, kind: Kind, on: date) -> QuerySet[Appointment]:

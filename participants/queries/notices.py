@@ -2,6 +2,7 @@ from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 
 from participants.models import Notice, NoticeRead, Person
 from participants.queries.access import in_groups_of
+from records.models import Mail
 
 
 def inbox(viewer: Person) -> QuerySet[Notice]:
@@ -21,3 +22,8 @@ def notices(viewer: Person, *, about: str = "") -> QuerySet[Notice]:
     reads = NoticeRead.objects.select_related("person").order_by("at")
     found = found.select_related("firm").prefetch_related(Prefetch("reads", reads))
     return found.filter(about=about) if about else found
+
+
+def delayed_mail() -> QuerySet[Mail]:
+    """What the mail server has not taken yet, the oldest first. Only staff are shown it."""
+    return Mail.objects.filter(sent_at=None, attempts__gt=0).defer("body").order_by("queued_at")

@@ -1,10 +1,94 @@
+from functools import partial
+
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from doors.pages import Request
-from participants.queries.firms import firms
+from doors.pages import Request, form_page, operators_only, page_of, staff_only
+from participants.forms.firms import ContactsForm, FirmForm, NewFirmForm
+from participants.operations import firms as operations
+from participants.queries import firms as queries
+from participants.queries.people import invites, managed_groups, people
+from records.queries import history, pending
+
+RECENT_ROWS = 20
+
+
+@staff_only
+def firm_list(request: Request) -> HttpResponse:
+    search = request.GET.get("search", "").replace("\0", "").strip()
+    found = queries.firms(request.user, search=search)
+    if "unreachable" in request.GET:
+        found = found.filter(id__in=queries.unreachable_firms())
+    context = {"page": page_of(request, found), "search": search}
+    return render(request, "participants/firms.html", context)
 
 
 def firm_page(request: Request, firm_id: str) -> HttpResponse:
-    firm = get_object_or_404(firms(request.user), id=firm_id)
-    return render(request, "participants/firm.html", {"firm": firm})
+    viewer = request.user
+    firm = get_object_or_404(queries.firms(viewer), id=firm_id)
+    context = {
+        "firm": firm,
+        "people": people(viewer).filter(firm=firm),
+        "invites": invites(viewer).filter(firm=firm),
+        "may_invite": viewer.is_operator or bool(managed_groups(viewer)),
+        "may_edit_contacts": viewer.is_operator or viewer.manages(),
+        "activity": queries.activity(viewer).filter(firm=firm),
+        "pending": pending(viewer, about=firm),
+        "history": history(viewer, firm)[:RECENT_ROWS],
+    }
+    return render(request, "participants/firm.html", context)
+
+
+@operators_only
+def add(request: Request) -> HttpResponse:
+    return form_page(
+        request,
+        NewFirmForm,
+        lambda data: operations.add_firm(by=request.user, **data),
+        title="Add a firm",
+        intro="A client or a bidding agent is also added when its appointment is accepted.",
+        button="Add the firm",
+        done="The firm has been added.",
+    )
+
+
+@operators_only
+def edit(request: Request, firm_id: str) -> HttpResponse:
+    firm = get_object_or_404(queries.firms(request.user), id=firm_id)
+    return form_page(
+        request,
+        partial(FirmForm, initial=operations.details_of(firm)),
+        lambda data: operations.edit_firm(firm_id=firm.id, by=request.user, **data),
+        title=f"Edit {firm}",
+        button="Save",
+        done="Saved.",
+        back=firm,
+    )
+
+
+def contacts(request: Request, firm_id: str) -> HttpResponse:
+    firm = get_object_or_404(queries.firms(request.user), id=firm_id)
+    if not (request.user.is_operator or request.user.manages()):
+        raise PermissionDenied("This is for an operator, or the firm's managers in all groups.")
+    return form_page(
+        request,
+        partial(ContactsForm, initial=operations.details_of(firm)),
+        lambda data: operations.edit_firm(firm_id=firm.id, by=request.user, **data),
+        title="Contacts and Bonds Trading Sheet",
+        intro="In a default, the clearing house calls the coordinator, and then the deputy.",
+        button="Save",
+        done="Saved.",
+        back=firm,
+    )
+
+
+@staff_only
+def group_list(request: Request) -> HttpResponse:
+    return render(request, "participants/groups.html", {"page": page_of(request, queries.groups())})
+
+
+@staff_only
+def activity_list(request: Request) -> HttpResponse:
+    page = page_of(request, queries.activity(request.user))
+    return render(request, "participants/activity.html", {"page": page})

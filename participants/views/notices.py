@@ -1,12 +1,54 @@
-from django.http import HttpResponse
-from django.shortcuts import render
+from urllib.parse import urlencode
+from uuid import UUID
 
-from doors.pages import Request, page_of, staff_only
-from participants.queries.notices import notices
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from doors.pages import Request, form_page, operators_only, page_of, staff_only
+from participants.forms.firms import AnnouncementForm
+from participants.operations import notices as operations
+from participants.queries import notices as queries
+
+
+def inbox(request: Request) -> HttpResponse:
+    if request.user.is_staff:
+        return redirect("notice_log")
+    page = page_of(request, queries.inbox(request.user))
+    return render(request, "participants/inbox.html", {"page": page})
+
+
+def notice_page(request: Request, notice_id: UUID) -> HttpResponse:
+    operations.mark_notice_read(request.user, notice_id=notice_id)
+    notice = get_object_or_404(queries.notices(request.user), id=notice_id)
+    return render(request, "participants/notice.html", {"notice": notice})
 
 
 @staff_only
 def notice_log(request: Request) -> HttpResponse:
     about = request.GET.get("about", "").replace("\0", "")
-    page = page_of(request, notices(request.user, about=about))
-    return render(request, "participants/notice_log.html", {"page": page, "about": about})
+    delayed = queries.delayed_mail()
+    context = {
+        "page": page_of(request, queries.notices(request.user, about=about)),
+        "about": about,
+        "delayed": delayed[:10],
+        "delayed_count": delayed.count(),
+    }
+    return render(request, "participants/notice_log.html", context)
+
+
+@operators_only
+def announce(request: Request) -> HttpResponse:
+    return form_page(
+        request,
+        AnnouncementForm,
+        lambda data: _log_of(operations.announce(by=request.user, **data)),
+        title="Write to the members",
+        intro="A notice cannot be changed or taken back.",
+        button="Send the notice",
+        done="Sent. This page shows who has read it.",
+    )
+
+
+def _log_of(about: str) -> str:
+    return f"{reverse('notice_log')}?{urlencode({'about': about})}"

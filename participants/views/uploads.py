@@ -1,10 +1,21 @@
 from django.http import HttpResponse
+from django.urls import reverse
 
 from doors.pages import Request, operators_only
 from doors.uploads import upload_page
-from participants.operations.uploads import Groups
+from participants.operations.uploads import Activities, Groups, Members
 
 
 @operators_only
 def groups(request: Request) -> HttpResponse:
-    return upload_page(request, Groups(), back="/")
+    return upload_page(request, Groups(), back=reverse("groups"))
+
+
+@operators_only
+def members(request: Request) -> HttpResponse:
+    return upload_page(request, Members(), back=reverse("firms"))
+
+
+@operators_only
+def activity(request: Request) -> HttpResponse:
+    return upload_page(request, Activities(), back=reverse("activity"))

@@ -10,6 +10,7 @@ from knox.models import AuthToken
 from rest_framework.test import APIClient
 
 from participants.models import Firm, Group, Level, Licence, Person, Role
+from participants.signin import second_factor
 from records import approvals
 
 PASSWORD = "correct horse battery"
@@ -21,9 +22,8 @@ def group(id="RATES", margin="1000000000"):
 
 
 def firm(id="ALFA", groups=("RATES",), **fields):
-    made, is_new = Firm.objects.get_or_create(
-        id=id, defaults={"name": f"{id.title()} Example Bank", **fields}
-    )
+    named = {"name": f"{id.title()} Example Bank", "coordinator": "Kim", "deputy": "Sam"}
+    made, is_new = Firm.objects.get_or_create(id=id, defaults=named | fields)
     if is_new:
         for group_id in groups:
             Licence.objects.create(firm=made, group=group(group_id))
@@ -68,6 +68,9 @@ def api(person):
 def pages(person):
     client = Client()
     client.force_login(person)
+    session = client.session
+    session[second_factor.PASSED] = True
+    session.save()
     return client
 
 

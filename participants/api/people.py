@@ -1,0 +1,177 @@
+from typing import Any
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from doors.api import Endpoint, StaffEndpoint
+from doors.schema import list_of
+from doors.serializers import Moment, Proposed, Reason, Shape
+from participants.api.fields import Address, Line
+from participants.models import Invite, Level, Person
+from participants.operations import invites, staff
+from participants.operations import people as operations
+from participants.queries import people as queries
+from participants.queries.firms import firms
+from records import approvals
+
+
+class RoleRow(Shape):
+    group = Line(source="group_id", allow_null=True, help_text="Null for all groups.")
+    level = serializers.ChoiceField(Level.choices)
+
+
+class RoleList(Shape):
+    roles = RoleRow(many=True)
+
+    def validate_roles(self, rows: list[dict[str, Any]]) -> operations.Roles:
+        roles = {row["group_id"]: row["level"] for row in rows}
+        if len(roles) < len(rows):
+            raise serializers.ValidationError("Name each group once.")
+        return roles
+
+
+class Invitee(Shape):
+    name = Line()
+    email = Address()
+
+
+class Colleague(Invitee, RoleList):
+    pass
+
+
+class StaffInvitee(Invitee):
+    role = serializers.ChoiceField(Person.StaffRole.choices)
+
+
+class StaffRoleChange(Shape):
+    role = serializers.ChoiceField(
+        [*Person.StaffRole.values, staff.NO_ROLE], help_text="`none` closes the account."
+    )
+
+
+class Holder(Invitee):
+    id = serializers.UUIDField()
+    firm = Line(source="firm_id", allow_null=True)
+    staff_role = serializers.ChoiceField(Person.StaffRole.choices, allow_blank=True)
+
+
+class PersonRow(Holder):
+    username = serializers.CharField()
+    roles = RoleRow(many=True)
+    is_active = serializers.BooleanField()
+    has_second_factor = serializers.BooleanField()
+
+
+class InviteRow(Holder):
+    roles = RoleRow(many=True, source="offered_roles")
+    expires_at = Moment()
+
+
+class PersonEndpoint(Endpoint):
+    def find(self, person_id: UUID) -> Person:
+        return get_object_or_404(queries.people(self.person), id=person_id)
+
+
+class Me(PersonEndpoint):
+    @extend_schema(summary="Read your own account", responses=PersonRow)
+    def get(self, request: Request) -> Response:
+        return Response(PersonRow(self.find(self.person.id)).data)
+
+
+class People(Endpoint):
+    @extend_schema(
+        summary="List people: all for staff, or your firm's", responses=list_of(PersonRow)
+    )
+    def get(self, request: Request) -> Response:
+        return self.page(queries.people(self.person), PersonRow)
+
+
+class PersonDetail(PersonEndpoint):
+    @extend_schema(summary="Read an account", responses=PersonRow)
+    def get(self, request: Request, person_id: UUID) -> Response:
+        return Response(PersonRow(self.find(person_id)).data)
+
+    @extend_schema(summary="Close the account of one of a firm's people", responses={204: None})
+    def delete(self, request: Request, person_id: UUID) -> Response:
+        operations.remove_person(person_id=self.find(person_id).id, by=self.person)
+        return Response(status=204)
+
+
+class PersonRoles(PersonEndpoint):
+    @extend_schema(summary="Replace a colleague's roles", request=RoleList, responses=PersonRow)
+    def put(self, request: Request, person_id: UUID) -> Response:
+        operations.require_manager(self.person, firm_id=self.find(person_id).firm_id, group_ids=[])
+        operations.set_roles(person_id=person_id, by=self.person, **self.read(RoleList))
+        return Response(PersonRow(self.find(person_id)).data)
+
+
+class StaffRole(StaffEndpoint, PersonEndpoint):
+    @extend_schema(
+        summary="Propose another role for a member of staff",
+        request=StaffRoleChange,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request, person_id: UUID) -> Response:
+        action = staff.ChangeStaff(person_id=self.find(person_id).id, **self.read(StaffRoleChange))
+        return self.proposed(approvals.propose(action, by=self.person))
+
+
+class SignInReset(StaffEndpoint, PersonEndpoint):
+    @extend_schema(
+        summary="Propose to void a password, second factors and tokens",
+        request=Reason,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request, person_id: UUID) -> Response:
+        action = staff.ResetSignIn(person_id=self.find(person_id).id, **self.read(Reason))
+        return self.proposed(approvals.propose(action, by=self.person))
+
+
+class Invites(Endpoint):
+    @extend_schema(summary="List invitations not yet taken up", responses=list_of(InviteRow))
+    def get(self, request: Request) -> Response:
+        return self.page(queries.invites(self.person), InviteRow)
+
+    @extend_schema(summary="Invite a colleague", request=Colleague, responses={201: InviteRow})
+    def post(self, request: Request) -> Response:
+        operations.require_manager(self.person, firm_id=self.person.firm_id, group_ids=[])
+        firm = firms(self.person).get()
+        invite = invites.invite_colleague(firm=firm, by=self.person, **self.read(Colleague))
+        return Response(InviteRow(invite).data, status=201)
+
+
+class InviteDetail(Endpoint):
+    @extend_schema(summary="Withdraw an invitation", responses={204: None})
+    def delete(self, request: Request, invite_id: UUID) -> Response:
+        get_object_or_404(queries.invites(self.person), id=invite_id)
+        invites.withdraw_invite(invite_id=invite_id, by=self.person)
+        return Response(status=204)
+
+
+class ManagerInvites(StaffEndpoint):
+    @extend_schema(
+        summary="Invite a manager of a firm",
+        description="The first is invited at once. Any later one needs an approval.",
+        request=Invitee,
+        responses={201: InviteRow, 202: Proposed},
+    )
+    def post(self, request: Request, firm_id: str) -> Response:
+        firm = get_object_or_404(firms(self.person), id=firm_id)
+        result = staff.invite_manager(firm=firm, by=self.person, **self.read(Invitee))
+        if isinstance(result, Invite):
+            return Response(InviteRow(result).data, status=201)
+        return self.proposed(result)
+
+
+class StaffInvites(StaffEndpoint):
+    @extend_schema(
+        summary="Propose to invite a member of staff",
+        request=StaffInvitee,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request) -> Response:
+        return self.proposed(staff.invite_staff(by=self.person, **self.read(StaffInvitee)))

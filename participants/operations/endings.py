@@ -1,0 +1,90 @@
+"""The ways in which an appointment stops, before or after it comes into force."""
+
+from datetime import date
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q
+
+from doors import figures
+from doors.pages import require_operator
+from doors.refusals import Refused
+from participants.models import Appointment, Firm, Person
+from participants.operations.appointments import lock, record, require_signatory, tell, wrong_state
+from participants.operations.notices import tell_operators
+from participants.queries.appointments import live_appointments
+from participants.queries.calendar import business_calendar
+from participants.wording import NOTICE_BUSINESS_DAYS
+from rulebook.case import Capacity
+
+State = Appointment.State
+
+
+@transaction.atomic
+def withdraw(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
+    appointment = lock(appointment_id)
+    require_signatory(by, of=appointment.appointer)
+    if not appointment.is_pending:
+        raise wrong_state(appointment, "withdrawn")
+    return _stop(appointment, State.WITHDRAWN, reason=reason, by=by)
+
+
+@transaction.atomic
+def decline(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
+    appointment = lock(appointment_id)
+    require_signatory(by, of=appointment.appointee)
+    if not appointment.is_pending:
+        raise wrong_state(appointment, "declined")
+    return _stop(appointment, State.DECLINED, reason=reason, by=by)
+
+
+@transaction.atomic
+def veto(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
+    """At any time, and with no notice (DM Auction Rules 3.5.5 and 3.6.6)."""
+    require_operator(by)
+    appointment = lock(appointment_id)
+    if not (appointment.is_pending or appointment.is_granted):
+        raise wrong_state(appointment, "vetoed")
+    return _stop(appointment, State.VETOED, reason=reason, by=by)
+
+
+@transaction.atomic
+def end(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
+    appointment = lock(appointment_id)
+    require_signatory(by, of=appointment.appointer)
+    if not appointment.is_granted:
+        raise wrong_state(appointment, "ended")
+    if appointment.ends_on:
+        raise Refused(f"Notice has been given already, for {figures.day(appointment.ends_on)}.")
+    if (ends_on := notice_runs_to(appointment)) is None:
+        return _stop(appointment, State.ENDED, reason=reason, by=by)
+    appointment.ends_on, appointment.reason = ends_on, reason
+    appointment.save()
+    record(appointment, "appointment.notice_given", by=by, ends_on=ends_on, reason=reason)
+    body = f"It no longer holds for auctions on or after {figures.day(ends_on)}. {reason}"
+    tell(appointment, "notice_given", "Notice given", body)
+    tell_operators(f"Notice given: {appointment}", url=appointment.get_absolute_url())
+    return appointment
+
+
+def notice_runs_to(appointment: Appointment) -> date | None:
+    """The first day free of it, if notice were given today (DM Auction Rules 3.6.4)."""
+    if appointment.capacity != Capacity.SELECTED:
+        return None
+    return business_calendar().after(figures.today(), business_days=NOTICE_BUSINESS_DAYS)
+
+
+def end_on_default(firm: Firm, *, by: Person) -> None:
+    theirs = live_appointments().filter(Q(appointer=firm) | Q(appointee=firm))
+    for appointment in theirs.select_for_update(no_key=True):
+        _stop(appointment, State.ENDED, reason=f"{firm} is in default.", by=by)
+
+
+def _stop(appointment: Appointment, state: State, *, reason: str, by: Person) -> Appointment:
+    if appointment.is_granted:
+        appointment.ends_on = figures.today()
+    appointment.state, appointment.reason = state, reason
+    appointment.save()
+    record(appointment, f"appointment.{state}", by=by, reason=reason)
+    tell(appointment, state, state.label, reason)
+    return appointment

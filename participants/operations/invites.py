@@ -1,0 +1,103 @@
+"""Every account but the first two starts as an invitation by e-mail."""
+
+import secrets
+from datetime import timedelta
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from doors import live
+from doors.pages import require_operator
+from doors.refusals import Refused
+from participants.models import Firm, Invite, Person
+from participants.operations.people import Roles, add_person, refuse_if_taken, require_manager
+from participants.operations.typed import require_groups, tidied
+from participants.queries.people import digest_of, open_invite
+from records import audit, outbox
+from records.models import Mail
+
+VALID_DAYS = 7
+
+
+@transaction.atomic
+def invite_colleague(*, firm: Firm, name: str, email: str, roles: Roles, by: Person) -> Invite:
+    require_manager(by, firm_id=firm.id, group_ids=roles)
+    require_groups(roles, field="roles")
+    if not roles:
+        raise Refused("Give them a role in at least one group.", field="roles")
+    for earlier in firm.invites.filter(email__iexact=email):
+        require_manager(by, firm_id=firm.id, group_ids=dict(earlier.roles))
+    return send_invite(name=name, email=email, firm=firm, roles=roles, by=by)
+
+
+def send_invite(
+    *, name: str, email: str, firm: Firm | None, roles: Roles, staff_role: str = "", by: Person
+) -> Invite:
+    """It replaces any earlier one to the same address. The caller has checked `by`'s right."""
+    email, secret = email.lower(), secrets.token_urlsafe(32)
+    refuse_if_taken(email, firm=firm)
+    Invite.objects.filter(firm=firm, email=email).delete()
+    invite = Invite.objects.create(
+        **tidied({"name": name}),
+        email=email,
+        firm=firm,
+        roles=list(roles.items()),
+        staff_role=staff_role,
+        digest=digest_of(secret),
+        invited_by=by,
+        expires_at=timezone.now() + timedelta(days=VALID_DAYS),
+    )
+    body = (
+        f"Dear {invite.name},\n\n"
+        f"{by} invites you to act for {firm or 'the clearing house'} in Closeout, where the "
+        "clearing house holds its default-management auctions. Choose your password here:\n\n"
+        f"{settings.PUBLIC_URL}{reverse('join', args=[secret])}\n\n"
+        f"The link works once, within {VALID_DAYS} days. Do not pass it on.\n"
+    )
+    outbox.queue([Mail(to=email, subject="Your invitation to Closeout", body=body)])
+    _record(invite, "invite.sent", by=by)
+    return invite
+
+
+@transaction.atomic
+def withdraw_invite(*, invite_id: UUID, by: Person) -> None:
+    for invite in Invite.objects.select_for_update().filter(id=invite_id):
+        if by.is_staff:
+            require_operator(by)
+        else:
+            require_manager(by, firm_id=invite.firm_id, group_ids=dict(invite.roles))
+        _record(invite, "invite.withdrawn", by=by)
+        invite.delete()
+
+
+@transaction.atomic
+def accept_invite(*, secret: str, password: str) -> Person:
+    invite = open_invite(secret).select_for_update().first()
+    if invite is None:
+        raise Refused("This link has been used or withdrawn. Ask for a new invitation.")
+    invite.delete()
+    return add_person(
+        username=invite.email,
+        email=invite.email,
+        name=invite.name,
+        password=password,
+        firm=invite.firm,
+        roles=dict(invite.roles),
+        staff_role=invite.staff_role,
+        by=invite.invited_by,
+    )
+
+
+def _record(invite: Invite, action: str, *, by: Person) -> None:
+    audit.record(
+        invite.firm or audit.HOUSE,
+        action,
+        by=by,
+        title=f"{invite.name}, {invite.email}",
+        roles=invite.roles,
+        staff_role=invite.staff_role,
+    )
+    live.hint(live.STAFF, *live.firm_topics(filter(None, [invite.firm_id])))

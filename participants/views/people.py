@@ -1,0 +1,195 @@
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from doors.forms import ReasonForm
+from doors.pages import (
+    HasPage,
+    Request,
+    button_press,
+    form_page,
+    operators_only,
+    require_operator,
+    staff_only,
+)
+from participants.forms.people import (
+    ColleagueForm,
+    InviteForm,
+    RolesForm,
+    StaffInviteForm,
+    StaffRoleForm,
+)
+from participants.models import Firm, Invite
+from participants.operations import invites, staff
+from participants.operations import people as operations
+from participants.queries import people as queries
+from participants.queries.firms import firms
+from records import approvals, audit
+from records.queries import history, pending
+
+LEVELS = (
+    "A viewer reads. A bidder also bids, and so binds the firm. A manager also gives roles. "
+    "Only a manager in all groups signs appointments. Where two roles apply, the higher counts."
+)
+
+
+def person_page(request: Request, person_id: UUID) -> HttpResponse:
+    viewer = request.user
+    person = get_object_or_404(queries.people(viewer), id=person_id)
+    context = {
+        "person": person,
+        "may_set_roles": bool(queries.managed_groups(viewer)),
+        "may_remove": person.firm and (viewer.is_operator or viewer.manages()),
+        "history": history(viewer, person)[:20],
+    }
+    return render(request, "participants/person.html", context)
+
+
+def invite(request: Request, firm_id: str) -> HttpResponse:
+    firm = get_object_or_404(firms(request.user), id=firm_id)
+    return (_invite_manager if request.user.is_staff else _invite_colleague)(request, firm)
+
+
+def _invite_manager(request: Request, firm: Firm) -> HttpResponse:
+    def act(data: dict[str, Any]) -> HasPage:
+        result = staff.invite_manager(firm=firm, by=request.user, **data)
+        return _sent(request, result, firm) if isinstance(result, Invite) else result
+
+    require_operator(request.user)
+    first = {"name": firm.coordinator, "email": firm.coordinator_email}
+    has_people = firm.people.exists()
+    return form_page(
+        request,
+        partial(InviteForm, initial=None if has_people else first),
+        act,
+        title=f"Invite a manager of {firm}",
+        intro="The firm has had people before, so a second operator must approve this."
+        if has_people
+        else "They get a link by e-mail, and then invite their colleagues themselves.",
+        button="Propose the invitation" if has_people else "Send the invitation",
+        back=firm,
+    )
+
+
+def _invite_colleague(request: Request, firm: Firm) -> HttpResponse:
+    operations.require_manager(request.user, firm_id=firm.id, group_ids=[])
+    return form_page(
+        request,
+        partial(ColleagueForm, groups=queries.managed_groups(request.user), held={}),
+        lambda data: _sent(
+            request, invites.invite_colleague(firm=firm, by=request.user, **data), firm
+        ),
+        title="Invite a colleague",
+        intro=LEVELS,
+        button="Send the invitation",
+        back=firm,
+    )
+
+
+def _sent(request: Request, invite: Invite, firm: Firm) -> Firm:
+    messages.success(request, f"The invitation is on its way to {invite.email}.")
+    return firm
+
+
+def withdraw_invite(request: Request, invite_id: UUID) -> HttpResponse:
+    invite = get_object_or_404(queries.invites(request.user), id=invite_id)
+    back = invite.firm or reverse("staff")
+
+    def act() -> HasPage | str:
+        invites.withdraw_invite(invite_id=invite.id, by=request.user)
+        return back
+
+    return button_press(request, act, back=back, done="Withdrawn. The link no longer works.")
+
+
+def roles(request: Request, person_id: UUID) -> HttpResponse:
+    person = get_object_or_404(queries.people(request.user), id=person_id)
+    operations.require_manager(request.user, firm_id=person.firm_id, group_ids=[])
+    groups, held = queries.managed_groups(request.user), dict(operations.roles_of(person))
+    return form_page(
+        request,
+        partial(RolesForm, groups=groups, held=held),
+        lambda data: operations.set_roles(person_id=person.id, by=request.user, **data),
+        title=f"Roles of {person}",
+        intro=LEVELS,
+        button="Save",
+        done="Saved. The change holds at once, on open pages too.",
+        back=person,
+    )
+
+
+def remove(request: Request, person_id: UUID) -> HttpResponse:
+    person = get_object_or_404(queries.people(request.user), id=person_id)
+    operations.require_remover(request.user, person)
+    return form_page(
+        request,
+        forms.Form,
+        lambda _: operations.remove_person(person_id=person.id, by=request.user),
+        title=f"Remove {person}",
+        intro="They lose their sign-in and tokens at once. Their bids and signatures stand.",
+        button="Remove",
+        done="Removed.",
+        back=person,
+    )
+
+
+@operators_only
+def reset_sign_in(request: Request, person_id: UUID) -> HttpResponse:
+    person = get_object_or_404(queries.people(request.user), id=person_id)
+    return form_page(
+        request,
+        ReasonForm,
+        lambda data: approvals.propose(
+            staff.ResetSignIn(person_id=person.id, **data), by=request.user
+        ),
+        title=f"Reset the sign-in of {person}",
+        intro="For someone who has lost both their second factor and their recovery codes. "
+        "Say how you made sure that it is really they who ask.",
+        button="Propose the reset",
+        back=person,
+    )
+
+
+@staff_only
+def staff_list(request: Request) -> HttpResponse:
+    context = {
+        "people": queries.people(request.user).filter(firm=None),
+        "invites": queries.invites(request.user).filter(firm=None),
+        "may_invite": request.user.is_operator,
+        "pending": pending(request.user, about=audit.HOUSE),
+        "history": history(request.user, audit.HOUSE)[:20],
+    }
+    return render(request, "participants/staff.html", context)
+
+
+@operators_only
+def invite_staff(request: Request) -> HttpResponse:
+    return form_page(
+        request,
+        StaffInviteForm,
+        lambda data: staff.invite_staff(by=request.user, **data),
+        title="Invite a member of staff",
+        intro="The invitation goes out once a second operator approves it.",
+        button="Propose the invitation",
+    )
+
+
+@operators_only
+def staff_role(request: Request, person_id: UUID) -> HttpResponse:
+    person = get_object_or_404(queries.people(request.user), id=person_id)
+    return form_page(
+        request,
+        partial(StaffRoleForm, initial={"role": person.staff_role}),
+        lambda data: approvals.propose(
+            staff.ChangeStaff(person_id=person.id, **data), by=request.user
+        ),
+        title=f"Role of {person}",
+        button="Propose the change",
+        back=person,
+    )
