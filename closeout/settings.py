@@ -170,6 +170,8 @@ if OIDC_URL := env.str("CLOSEOUT_OIDC_URL", default=""):
 
 REST_KNOX = {"AUTH_HEADER_PREFIX": "Bearer"}
 REST_FRAMEWORK = {
+    # A refusal may quote what was sent, and half a surrogate pair has no UTF-8.
+    "UNICODE_JSON": False,
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "knox.auth.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
