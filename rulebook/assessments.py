@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from math import ceil
 
 from rulebook.business_days import Calendar
 from rulebook.capped_period import CappedPeriod
@@ -77,6 +79,11 @@ def share_out(wanted: Decimal, liabilities: Mapping[str, Liability]) -> dict[str
     if cents(wanted) > sum(headroom.values()):
         raise DemandError(_over_the_cap(wanted, amount(sum(headroom.values()))))
     return {payer: amount(share) for payer, share in split(cents(wanted), headroom).items()}
+
+
+def enough_for(uncovered: Decimal, *, further_dedicated_rate: Fraction) -> Decimal:
+    """A delivery that covers this, together with what the CCP then adds to it."""
+    return amount(ceil(cents(uncovered) / (1 + further_dedicated_rate)))
 
 
 def is_exempt(

@@ -52,6 +52,21 @@ def paid_penalties(case: Case, verdicts: Iterable[Conduct]) -> int:
     return total_cents(each.penalty for each in verdicts if (each.auction, each.member) in paid)
 
 
+def further_dedicated_rates(case: Case) -> dict[str, Fraction]:
+    """What the CCP adds to each euro delivered for a group (FCM Default Rules 3.3.2).
+
+    It follows the Members: it adds as much of its cap as they deliver of theirs.
+    """
+    required = [each.requirement for each in case.assessable]
+    unused = cents(FURTHER_DEDICATED_AMOUNT) - cents(case.further_dedicated_used)
+    margins = _relevant_margins(case)
+    return {
+        group: ratio(margin, sum(margins.values()))
+        * ratio(unused, LIABILITY_CAP * _sum_for(group, required))
+        for group, margin in margins.items()
+    }
+
+
 def _contributions(case: Case, standings: Iterable[Standing]) -> Iterator[_Slice]:
     relevant = {group.id for group in case.relevant_groups}
     standing_of = {(each.member, each.group): each for each in standings}
@@ -115,15 +130,10 @@ def _assessments(case: Case, dm: Mapping[Seat, Fraction]) -> Iterator[_Slice]:
 
 
 def _further_dedicated_amount(case: Case) -> Iterator[_Slice]:
-    """The CCP follows the Members: it adds as much of its cap as they delivered of theirs."""
     assessable = case.assessable
-    unused = cents(FURTHER_DEDICATED_AMOUNT) - cents(case.further_dedicated_used)
-    margins = _relevant_margins(case)
-    for group, margin in margins.items():
+    for group, rate in further_dedicated_rates(case).items():
         delivered = _sum_for(group, (each.further for each in assessable))
-        demandable = LIABILITY_CAP * _sum_for(group, (each.requirement for each in assessable))
-        share = ratio(margin, sum(margins.values())) * ratio(delivered, demandable)
-        yield Step.FURTHER_STANDARD, group, CCP, floor(unused * share)
+        yield Step.FURTHER_STANDARD, group, CCP, floor(delivered * rate)
 
 
 def _relevant_margins(case: Case) -> dict[str, int]:

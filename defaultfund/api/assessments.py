@@ -31,6 +31,7 @@ class NeedRow(Shape):
     delivered = Amount()
     outstanding = Amount()
     headroom = Amount(help_text="What the cap still allows in this Capped Period.")
+    suggested = Amount(help_text="The new demand that would close the gap, within the cap.")
 
 
 class AssessmentBody(Shape):

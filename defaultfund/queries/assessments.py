@@ -16,10 +16,11 @@ from defaultfund.queries.stored import Decided
 from doors.figures import today
 from participants.models import Person
 from rulebook import case as rules
-from rulebook.assessments import Liability
+from rulebook.assessments import Liability, enough_for
 from rulebook.balances import excess
 from rulebook.case import ZERO
 from rulebook.editions import EDITIONS, Step
+from rulebook.slices import further_dedicated_rates
 
 Liabilities = dict[str, dict[str, Liability]]
 """By group and contribution."""
@@ -34,6 +35,7 @@ class Need:
 
     group: rules.Group
     uncovered: Decimal
+    enough: Decimal
     demanded: Decimal
     delivered: Decimal
     headroom: Decimal
@@ -44,7 +46,7 @@ class Need:
 
     @property
     def suggested(self) -> Decimal:
-        return max(ZERO, min(self.uncovered - self.outstanding, self.headroom))
+        return max(ZERO, min(self.enough - self.outstanding, self.headroom))
 
 
 def all_demands() -> QuerySet[Any]:
@@ -114,6 +116,7 @@ def excesses(case: Case, file: rules.Case) -> dict[str, Decimal]:
 def needs(case: Case, result: Decided) -> list[Need]:
     file, outcome = result
     caps = liabilities(case, file, liable(file))
+    rates = further_dedicated_rates(file)
     made = Demand.objects.filter(case=case).values_list("group")
     demanded = dict(made.annotate(Sum("amount")))
     delivered = dict(made.annotate(sum=Sum("deliveries__amount", default=ZERO)))
@@ -121,6 +124,7 @@ def needs(case: Case, result: Decided) -> list[Need]:
         Need(
             group=group,
             uncovered=outcome.uncovered[group.id],
+            enough=enough_for(outcome.uncovered[group.id], further_dedicated_rate=rates[group.id]),
             demanded=demanded.get(group.id, ZERO),
             delivered=delivered.get(group.id, ZERO),
             headroom=sum((each.headroom for each in caps[group.id].values()), ZERO),

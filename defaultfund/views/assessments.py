@@ -59,8 +59,8 @@ def assess(request: Request, case_id: UUID) -> HttpResponse:
         ),
         title="Demand further contributions",
         intro="Each amount is shared by what each survivor has left under its cap, and is due on "
-        "the next business day. The clearing house adds to what is delivered from its Further "
-        "Dedicated Amount, so less than the uncovered loss may be enough.",
+        "the next business day. The amounts filled in close each gap, together with what is "
+        "outstanding and what the clearing house adds from its Further Dedicated Amount.",
         button="Propose the demands",
         back=back,
         case=case,

@@ -34,7 +34,9 @@ def test_a_demand_is_set_against_an_excess_falls_due_and_is_delivered():
     with fund.on("2026-04-02"):  # The Thursday before Easter.
         case = fund.opened(fund.sample(250))
         fund.realise(case)
+        assert fund.rows(f"cases/{case.id}/assessments/", "suggested") == [("30000000.00",)]
         assess(case, 30)
+        assert fund.rows(f"cases/{case.id}/assessments/", "suggested") == [("0.00",)]
     keys = ("contribution", "amount", "set_off", "outstanding", "due_on")
     assert fund.rows("fund/demands/", *keys) == [
         ("ALFA", "20000000.00", "10000000.00", "10000000.00", "2026-04-07"),
