@@ -18,9 +18,13 @@ x-app: &app
   environment:
     CLOSEOUT_URL: ${CLOSEOUT_URL:?set the public https address in .env}
     CLOSEOUT_SECRET_KEY: ${CLOSEOUT_SECRET_KEY:?set a random key in .env}
-    CLOSEOUT_METRICS_TOKEN: ${CLOSEOUT_METRICS_TOKEN:-}
+    CLOSEOUT_METRICS_TOKEN: "${CLOSEOUT_METRICS_TOKEN:-}"
     CLOSEOUT_MAIL_FROM: ${CLOSEOUT_MAIL_FROM:?set the sender of mail in .env}
     CLOSEOUT_TIME_ZONE: ${CLOSEOUT_TIME_ZONE:-Europe/Berlin}
+    CLOSEOUT_OIDC_URL: "${CLOSEOUT_OIDC_URL:-}"
+    CLOSEOUT_OIDC_CLIENT_ID: "${CLOSEOUT_OIDC_CLIENT_ID:-}"
+    CLOSEOUT_OIDC_CLIENT_SECRET: "${CLOSEOUT_OIDC_CLIENT_SECRET:-}"
+    CLOSEOUT_OIDC_NAME: "${CLOSEOUT_OIDC_NAME:-}"
     EMAIL_URL: ${EMAIL_URL:?set the mail server in .env}
     DATABASE_URL: postgresql://closeout:${POSTGRES_PASSWORD:?set a random password in .env}@postgres/closeout
     REDIS_URL: redis://:${REDIS_PASSWORD:?set a random password in .env}@redis

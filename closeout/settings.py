@@ -161,7 +161,7 @@ if OIDC_URL := env.str("CLOSEOUT_OIDC_URL", default=""):
         "provider_id": "sso",
         "name": env.str("CLOSEOUT_OIDC_NAME", default="single sign-on"),
         "client_id": env.str("CLOSEOUT_OIDC_CLIENT_ID"),
-        "secret": env.str("CLOSEOUT_OIDC_CLIENT_SECRET"),
+        "secret": os.environ["CLOSEOUT_OIDC_CLIENT_SECRET"],
         "settings": {"server_url": OIDC_URL, "oauth_pkce_enabled": True},
     }
     SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_provider]}}

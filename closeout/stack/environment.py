@@ -59,6 +59,10 @@ RULES: dict[str, tuple[Callable[[str], object], str]] = {
     ),
     "CLOSEOUT_TIME_ZONE": (ZoneInfo, "is not a time zone. Write it like Europe/Berlin."),
     "CLOSEOUT_MAIL_FROM": (_is_sender, "is not a sender. Write it like auctions@example.org."),
+    "CLOSEOUT_OIDC_URL": (
+        lambda text: _is_url(text, "https", "http") and urlsplit(text).hostname,
+        "is not an address of an OpenID provider. Write it like https://login.example.org.",
+    ),
     "DATABASE_URL": (
         _is_database,
         "is not an address of PostgreSQL. Write it like postgresql://USER:PASSWORD@HOST/NAME.",
@@ -86,6 +90,12 @@ def check(environment: Mapping[str, str]) -> None:
         faults.append(
             "CLOSEOUT_PROXIES is 0, but an https address needs a proxy for its TLS. Set it to 1."
         )
+    if environment.get("CLOSEOUT_OIDC_URL"):
+        faults += [
+            f"{name} is not set, and CLOSEOUT_OIDC_URL needs it. Copy it from the provider."
+            for name in ("CLOSEOUT_OIDC_CLIENT_ID", "CLOSEOUT_OIDC_CLIENT_SECRET")
+            if not environment.get(name)
+        ]
     if faults:
         raise StackError("\n".join(faults))
 

@@ -11,6 +11,9 @@ FIT = {
     "CLOSEOUT_PROXIES": "",
     "CLOSEOUT_TIME_ZONE": "Asia/Singapore",
     "CLOSEOUT_MAIL_FROM": "Default Desk <auctions@example.org>",
+    "CLOSEOUT_OIDC_URL": "https://login.example.org/realms/desk",
+    "CLOSEOUT_OIDC_CLIENT_ID": "closeout",
+    "CLOSEOUT_OIDC_CLIENT_SECRET": "$hunter2",
     "DATABASE_URL": "postgresql://closeout:hunter2@/closeout?host=/run/none",
     "REDIS_URL": "unix:///run/none",
     "EMAIL_URL": "smtp+tls://desk:hunter2@localhost:587",
@@ -27,6 +30,8 @@ UNFIT = [
     ("CLOSEOUT_TIME_ZONE", "Frankfurt"),
     ("CLOSEOUT_TIME_ZONE", "Europe"),
     ("CLOSEOUT_MAIL_FROM", "Default Desk"),
+    ("CLOSEOUT_OIDC_URL", "login.example.org"),
+    ("CLOSEOUT_OIDC_CLIENT_SECRET", ""),
     ("DATABASE_URL", "sqlite:///closeout.db"),
     ("DATABASE_URL", "postgresql://closeout:hunter2/x@localhost/closeout"),
     ("DATABASE_URL", "postgresql://closeout:hunter2@localhost"),
@@ -55,3 +60,9 @@ def test_djangos_deployment_check_is_clean_with_an_https_address(tmp_path):
     result = closeout("check", "--deploy", "--fail-level=WARNING", env=FIT, cwd=tmp_path)
     assert result.stderr == ""
     assert result.returncode == 0
+
+
+def test_a_secret_that_starts_with_a_dollar_sign_is_taken_as_it_stands(tmp_path):
+    shown = closeout("diffsettings", env=FIT, cwd=tmp_path).stdout
+    assert f"SECRET_KEY = '{KEY}'" in shown
+    assert "'secret': '$hunter2'" in shown
