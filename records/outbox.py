@@ -18,17 +18,18 @@ def queue(mails: Iterable[Mail]) -> None:
 
 
 def send_due() -> None:
-    while _send_batch() == BATCH:
+    while _send_batch():
         pass
 
 
 @transaction.atomic
-def _send_batch() -> int:
-    """Send what is due, and return how much went. A crash here can repeat a mail, never lose it."""
+def _send_batch() -> bool:
+    """Send what is due, and say whether to go on. A crash can repeat a mail, never lose it."""
     due = Mail.objects.filter(sent_at=None, due_at__lte=timezone.now()).order_by("due_at")
     mails = list(due.select_for_update(skip_locked=True)[:BATCH])
     if not mails:
-        return 0
+        return False
+    go_on = len(mails) == BATCH
     try:
         with get_connection() as server:
             for mail in mails:
@@ -41,6 +42,7 @@ def _send_batch() -> int:
                     # A body may hold a link that signs its reader in.
                     mail.sent_at, mail.body, mail.error = timezone.now(), "", ""
     except OSError as error:
+        go_on = False
         for mail in mails:
             mail.error = "" if mail.sent_at else str(error)
     for mail in mails:
@@ -48,4 +50,4 @@ def _send_batch() -> int:
         pause = min(2 ** min(mail.attempts, 10), LONGEST_PAUSE_SECONDS)
         mail.due_at = timezone.now() + timedelta(seconds=pause)
     Mail.objects.bulk_update(mails, ["attempts", "due_at", "sent_at", "body", "error"])
-    return sum(mail.sent_at is not None for mail in mails)
+    return go_on
