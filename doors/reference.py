@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.html import format_html_join
 from drf_spectacular.generators import SchemaGenerator
 
 Node = dict[str, Any]
@@ -52,7 +53,7 @@ def topics() -> list[tuple[str, list[Call]]]:
                     method.upper(),
                     path,
                     call.get("summary", ""),
-                    call.get("description", ""),
+                    _with_code(call.get("description", "")),
                     list(_parts(call, shapes)),
                 )
             )
@@ -101,4 +102,11 @@ def _note(shape: Node) -> str:
     choices = [str(choice) for choice in shape.get("enum", ()) if choice]
     # Choices are also written into the description, as a list.
     text = shape.get("description", "").partition("* `")[0].strip()
-    return f"{text} One of: {', '.join(choices)}.".strip() if choices else text
+    return _with_code(f"{text} One of: `{'`, `'.join(choices)}`." if choices else text)
+
+
+def _with_code(text: str) -> str:
+    """Descriptions are Markdown, of which they use only the backtick."""
+    parts = [*text.split("`"), ""]
+    pairs = zip(parts[::2], parts[1::2], strict=False)
+    return format_html_join("", "{}<code>{}</code>", pairs)

@@ -138,6 +138,7 @@ class ChangeStaff(approvals.Action, frozen=True):
             return
         person.staff_role = self.role
         person.save(update_fields=["staff_role"])
+        Invite.objects.filter(invited_by=person).delete()
         people.record(person, "staff.role_set", by=by, role=self.role)
 
 

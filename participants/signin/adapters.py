@@ -21,7 +21,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return False
 
     def post_login(self, request: HttpRequest, user: Person, **options: Any) -> Any:
-        methods = [record["method"] for record in get_authentication_records(request)]
+        methods = [record["method"] for record in get_authentication_records(request, user)]
         request.session[PASSED] = "mfa" in methods
         with transaction.atomic():
             audit.record(user, "person.signed_in", by=user, methods=methods)

@@ -5,10 +5,10 @@ from allauth.mfa.base import views as factors
 from allauth.mfa.recovery_codes import views as codes
 from allauth.mfa.totp import views as app
 from allauth.mfa.webauthn import views as passkeys
-from allauth.socialaccount.providers.openid_connect import views as oidc
 from allauth.socialaccount.views import login_cancelled
 from django.urls import path, re_path
 
+from participants.signin import provider
 from participants.signin.second_factor import ActivateApp, AddPasskey
 
 urlpatterns = [
@@ -48,6 +48,8 @@ urlpatterns = [
         name="mfa_reauthenticate_webauthn",
     ),
     path("oidc/cancelled/", login_cancelled, name="socialaccount_login_cancelled"),
-    path("oidc/<slug:provider_id>/login/", oidc.login, name="openid_connect_login"),
-    path("oidc/<slug:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
+    path("oidc/<slug:provider_id>/login/", provider.login, name="openid_connect_login"),
+    path(
+        "oidc/<slug:provider_id>/login/callback/", provider.callback, name="openid_connect_callback"
+    ),
 ]

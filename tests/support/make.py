@@ -54,7 +54,7 @@ def _person(username, **fields):
 
 @cache
 def _hashed():
-    return make_password(PASSWORD)
+    return make_password(PASSWORD, hasher="pbkdf2_sha256")
 
 
 def token(person):
