@@ -8,6 +8,7 @@ import defaultfund.urls
 import participants.urls
 import records.urls
 import unsold.urls
+from auctions.consumers import AuctionConsumer
 from closeout import home
 from doors import reference
 from participants.consumers import NoSuchSocket, PageConsumer
@@ -35,6 +36,7 @@ urlpatterns = [
 
 # Django's `path` routes ASGI applications too, though its annotations know only views.
 socketpatterns: list[Any] = [
+    path("ws/v1/auctions/<uuid:auction_id>/", cast(Any, AuctionConsumer.as_asgi())),
     path("ws/pages/", cast(Any, PageConsumer.as_asgi())),
     re_path("", cast(Any, NoSuchSocket.as_asgi())),
 ]

@@ -41,6 +41,12 @@ class Endpoint(APIView):
         body.is_valid(raise_exception=True)
         return dict(body.validated_data)
 
+    def ask(self, shape: Shaped) -> dict[str, Any]:
+        """What the query string asks for, the page apart."""
+        query = shape(data={k: v for k, v in self.request.GET.items() if k != "page"})
+        query.is_valid(raise_exception=True)
+        return dict(query.validated_data)
+
     def page(self, rows: Any, shape: Shaped) -> Response:
         pages = Pages()
         found = shape(pages.paginate_queryset(rows, self.request), many=True)

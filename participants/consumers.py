@@ -2,13 +2,15 @@
 
 import asyncio
 import logging
+from contextlib import suppress
 from typing import Any
 
+from autobahn.exception import Disconnected
 from channels.exceptions import StopConsumer
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import Error as DatabaseError
 
-from doors import live
+from doors import live, metrics
 from doors.threads import query
 from participants.credentials import current_rights
 from participants.handshake import Caller, identify
@@ -28,6 +30,11 @@ class SignedInConsumer(AsyncWebsocketConsumer):
         # Channels would first visit the database thread, which all sockets share, for each frame.
         await getattr(self, message["type"].replace(".", "_"))(message)
 
+    async def send(self, *args: Any, **options: Any) -> None:
+        # One task may write to many sockets, and one that is just closing must not stop it.
+        with suppress(Disconnected):
+            await super().send(*args, **options)
+
     async def connect(self) -> None:
         headers = {k.decode("latin-1"): v.decode("latin-1") for k, v in self.scope["headers"]}
         try:
@@ -40,6 +47,7 @@ class SignedInConsumer(AsyncWebsocketConsumer):
         self.caller = caller
         await self.accept()
         doorman.watch(self)
+        metrics.sockets_open.inc()
         await self.joined()
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
@@ -47,6 +55,7 @@ class SignedInConsumer(AsyncWebsocketConsumer):
             await super().__call__(scope, receive, send)
         finally:
             if hasattr(self, "caller"):
+                metrics.sockets_open.dec()
                 doorman.forget(self)
                 self.left()
 

@@ -8,16 +8,16 @@ from rulebook.case import Auction, Residual
 from rulebook.money import split
 
 
-def first_offers(auction: Auction) -> list[Residual]:
+def first_offers(auction: Auction, *, round_up: bool = False) -> list[Residual]:
     """The unsold units at the highest price accepted. There are none if nothing was sold."""
     bids = ranked(auction)
-    return _offers(auction, unsold_units(auction), bids[0].price) if bids else []
+    return _offers(auction, unsold_units(auction), bids[0].price, round_up) if bids else []
 
 
-def second_offers(auction: Auction, *, price: Decimal) -> list[Residual]:
+def second_offers(auction: Auction, *, price: Decimal, round_up: bool = False) -> list[Residual]:
     """The units that the settlements so far have left, at a price that the CCP sets."""
     left = unsold_units(auction) - sum(settlement.units for settlement in auction.residual)
-    return _offers(auction, left, price) if ranked(auction) else []
+    return _offers(auction, left, price, round_up) if ranked(auction) else []
 
 
 def settlements(auction: Auction, accepted: Sequence[Residual]) -> tuple[Residual, ...]:
@@ -33,9 +33,11 @@ def _missed(auction: Auction) -> dict[str, int]:
     return {member: units for member, units in units_missed(auction).items() if units}
 
 
-def _offers(auction: Auction, units: int, price: Decimal) -> list[Residual]:
+def _offers(auction: Auction, units: int, price: Decimal, round_up: bool) -> list[Residual]:
     missed = _missed(auction)
     if not units or not missed:
         return []
-    shares = sorted(split(units, missed).items())
+    total = sum(missed.values())
+    rounded_up = {member: -(-units * own // total) for member, own in missed.items()}
+    shares = sorted((rounded_up if round_up else split(units, missed)).items())
     return [Residual(member=member, units=share, price=price) for member, share in shares]

@@ -122,6 +122,9 @@ _ACTIVITY = Layout(
     ),
     key=("member_id", "liquidation_group", "currency", "bonds_cluster"),
 )
+_RATE = _optional(
+    "Exchange Rate", Kind.RATE, "", "For another currency, the EUR that one of it is worth.", "FX"
+)
 _BONDS = Layout(
     "bonds",
     "Bonds to auction",
@@ -138,6 +141,7 @@ _BONDS = Layout(
         ),
         Column("Units", Kind.WHOLE_NUMBER, example="10", help="How many units it makes.", least=1),
         _optional("Name", Kind.TEXT, "Example Republic 2% 2035", "The bond's name."),
+        _RATE,
     ),
     key=("isin",),
 )
@@ -157,9 +161,6 @@ _PRICES = tuple(
         ("Market", "", "Failing that, the last market price"),
         ("Model", "", "Failing that, a model's price"),
     )
-)
-_RATE = _optional(
-    "Exchange Rate", Kind.RATE, "", "For another currency, the EUR that one of it is worth.", "FX"
 )
 _UNIT = Layout(
     "unit",

@@ -264,7 +264,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("number", models.PositiveIntegerField()),
-                ("terms", models.JSONField(help_text="What every invitee may see.")),
+                ("terms", models.JSONField(help_text="With the units, which may be a secret.")),
                 ("duties", models.JSONField()),
                 ("reason", models.TextField(blank=True)),
                 (
@@ -1142,6 +1142,15 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="versions",
                 to="auctions.auction",
+            ),
+        ),
+        migrations.AddField(
+            model_name="termsversion",
+            name="shown",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="auctions.portfolio",
             ),
         ),
         migrations.AddField(

@@ -13,6 +13,7 @@ from auctions.models.portfolios import Portfolio
 from doors.columns import MoneyField, RandomId, append_only, choices_of
 from doors.refusals import Refused
 from participants.models import Firm, Group
+from records import audit
 from rulebook import bidding
 from rulebook.case import Capacity, Kind
 
@@ -150,6 +151,10 @@ class Auction(RandomId):
         return self.closed_at is not None and not self.is_live
 
     @property
+    def awaits_deletion(self) -> bool:
+        return self.asks_deletion and (self.is_decided or self.state == State.CANCELLED)
+
+    @property
     def allows(self) -> set[str]:
         """The names of the events allowed now, for templates."""
         return {event.name for event in Event if self.state in event.states}
@@ -219,7 +224,8 @@ class TermsVersion(RandomId):
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="versions")
     number = models.PositiveIntegerField()
-    terms = models.JSONField(help_text="What every invitee may see.")
+    terms = models.JSONField(help_text="With the units, which may be a secret.")
+    shown = models.ForeignKey(Portfolio, models.PROTECT, related_name="+")
     duties = models.JSONField()
     reason = models.TextField(blank=True)
     prejudiced = ArrayField(
@@ -235,6 +241,10 @@ class TermsVersion(RandomId):
 
     def __str__(self) -> str:
         return f"Version {self.number}"
+
+    @property
+    def digest(self) -> str:
+        return audit.digest([self.terms, self.shown.sha256, self.duties, self.prejudiced])
 
 
 class Presence(models.Model):

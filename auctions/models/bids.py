@@ -7,6 +7,7 @@ from django.utils import timezone
 from auctions.models.auctions import CAPACITY_NAMES, Auction
 from auctions.models.cases import Case
 from auctions.models.portfolios import StoredFile
+from auctions.offers import Offer
 from doors.columns import MoneyField, RandomId, append_only, choices_of
 from participants.models import Firm, Group, Person
 from rulebook.case import Capacity
@@ -77,6 +78,12 @@ class Bid(RandomId):
         return f"{name} for {self.appointer_id}" if self.appointer_id else name
 
     @property
+    def parties(self) -> set[str]:
+        """The firms that may know of this bid while it has not won (DM Auction Rules 6.5)."""
+        is_shared = self.appointer_id and self.capacity != Capacity.SELECTED
+        return {self.firm_id, str(self.appointer_id)} if is_shared else {self.firm_id}
+
+    @property
     def is_void(self) -> bool:
         return hasattr(self, "voiding")
 
@@ -85,10 +92,13 @@ class Bid(RandomId):
         return self.award.units if hasattr(self, "award") else 0
 
     @property
-    def quote(self) -> tuple[Decimal, Decimal]:
-        assert self.bid is not None
-        assert self.ask is not None
-        return self.bid, self.ask
+    def offer(self) -> Offer:
+        role = Capacity(self.capacity), self.appointer_id
+        return Offer(self.key, *role, self.units, self.price, self.bid, self.ask)
+
+    @property
+    def spread(self) -> Decimal | None:
+        return None if self.ask is None or self.bid is None else self.ask - self.bid
 
 
 class Voiding(models.Model):

@@ -39,8 +39,6 @@ class Portfolio(RandomId):
 class PortfolioBlock(models.Model):
     """A run of rows, so that one page of a large portfolio costs one small read."""
 
-    ROWS = 1000
-
     pk = models.CompositePrimaryKey("portfolio", "number")
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="blocks")
     number = models.PositiveIntegerField()

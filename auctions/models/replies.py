@@ -2,6 +2,7 @@
 
 import pgtrigger
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 from auctions.models.auctions import Auction
@@ -53,6 +54,9 @@ class SpreadRecommendation(RandomId):
 
     def __str__(self) -> str:
         return f"Recommendation of {self.firm_id}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("recommendation", args=[self.id])
 
 
 class ResidualOffer(RandomId):

@@ -2,13 +2,31 @@
 
 from collections.abc import Collection
 
+from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from auctions.models import Auction, Bar, Bid, Case, Invitation, State
+from auctions.models import (
+    Auction,
+    Bar,
+    Bid,
+    Case,
+    Declaration,
+    Invitation,
+    ReleaseRequest,
+    ResidualOffer,
+    SpreadRecommendation,
+    State,
+    StoredFile,
+)
 from participants.models import Person
+from participants.models.people import BIDDING_LEVELS
 from participants.queries.access import in_groups_of
+from records.models import Approval
+from records.queries import approvals
 from rulebook.case import Capacity
+
+BAR_SCOPE = {"auction": "pk", "case": "case", "group": "group"}
 
 
 def cases(viewer: Person) -> QuerySet[Case]:
@@ -26,9 +44,36 @@ def auctions(viewer: Person) -> QuerySet[Auction]:
     )
 
 
+def biddable(viewer: Person) -> QuerySet[Auction]:
+    """The auctions in which this person has a role that may bid, and no bar."""
+    roles = viewer.roles.filter(Q(group=None) | Q(group=OuterRef("group")))
+    bars = viewer.bars.filter(
+        *(Q(**{name: None}) | Q(**{name: OuterRef(of)}) for name, of in BAR_SCOPE.items())
+    )
+    return auctions(viewer).filter(Exists(roles.filter(level__in=BIDDING_LEVELS)), ~Exists(bars))
+
+
 def invitations_of(firm_ids: Collection[str]) -> QuerySet[Invitation]:
     """The places that these firms hold, and those held for them."""
     return Invitation.objects.filter(Q(firm__in=firm_ids) | Q(appointer__in=firm_ids))
+
+
+def invitee_ids(auction: Auction) -> set[str]:
+    pairs = auction.invitations.order_by().values_list("firm", "appointer")
+    return {firm_id for pair in pairs for firm_id in pair if firm_id}
+
+
+def require_bidder(person: Person, auction: Auction, *, despite_bars: bool = False) -> str:
+    """The id of the firm for which this person may act in the auction."""
+    if person.firm_id is None or not person.may_bid_in(auction.group_id):
+        raise PermissionDenied("This takes the role of a bidder or manager in the auction's group.")
+    if not despite_bars and (bar := bar_on(person, auction)):
+        raise PermissionDenied(bar.reason)
+    return person.firm_id
+
+
+def bar_on(person: Person, auction: Auction) -> Bar | None:
+    return bars_on(auction).filter(person=person).first()
 
 
 def bars_on(auction: Auction) -> QuerySet[Bar]:
@@ -43,7 +88,7 @@ def bids(viewer: Person, auction: Auction) -> QuerySet[Bid]:
     """Staff see every bid, but see its price only if `sees_prices` says so."""
     if viewer.is_staff:
         return _with_results(auction.bids.all())
-    if viewer.firm_id is None or bars_on(auction).filter(person=viewer).exists():
+    if viewer.firm_id is None or bar_on(viewer, auction):
         return auction.bids.none()
     return bids_of([viewer.firm_id], auction)
 
@@ -65,3 +110,37 @@ def bids_of(firm_ids: Collection[str], auction: Auction) -> QuerySet[Bid]:
 
 def _with_results(found: QuerySet[Bid]) -> QuerySet[Bid]:
     return found.select_related("voiding", "award")
+
+
+def offers(viewer: Person, auction: Auction) -> QuerySet[ResidualOffer]:
+    """An offer states a price, so it is kept from those who may not see bids."""
+    if viewer.is_staff:
+        return auction.offers.all()
+    if bar_on(viewer, auction):
+        return auction.offers.none()
+    return auction.offers.filter(firm=viewer.firm_id)
+
+
+def release_requests(viewer: Person, auction: Auction) -> QuerySet[ReleaseRequest]:
+    found = auction.release_requests.all()
+    return found if viewer.is_staff else found.filter(firm=viewer.firm_id)
+
+
+def declarations(viewer: Person, auction: Auction) -> QuerySet[Declaration]:
+    found = auction.declarations.select_related("person")
+    return found if viewer.is_staff else found.filter(firm=viewer.firm_id)
+
+
+def recommendations(viewer: Person) -> QuerySet[SpreadRecommendation]:
+    found = SpreadRecommendation.objects.select_related("auction__case", "auction__group")
+    if viewer.is_staff:
+        return found
+    return found.filter(in_groups_of(viewer, "auction__group"), firm=viewer.firm_id)
+
+
+def messages(viewer: Person, auction: Auction) -> QuerySet[StoredFile]:
+    """The e-mails by which bids came. While prices are sealed, only those waiting for approval."""
+    entries = approvals(viewer).filter(chain=auction.chain, action="bid.enter")
+    if not auction.is_unsealed:
+        entries = entries.filter(state=Approval.State.PENDING)
+    return StoredFile.objects.filter(id__in=[each.arguments["message_id"] for each in entries])

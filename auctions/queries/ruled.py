@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from uuid import UUID
 
@@ -11,6 +12,7 @@ from auctions.models import Auction, Bid, Case, Invitation, ResidualOffer
 from auctions.models.replies import Answer
 from rulebook import case as rules
 from rulebook.bidding import two_way_prices
+from rulebook.residual import settlements
 
 
 def as_ruled(auction: Auction) -> rules.Auction:
@@ -34,7 +36,7 @@ def all_as_ruled(auctions: Iterable[Auction]) -> list[rules.Auction]:
             rules.Residual(member=offer.firm_id, units=offer.units_taken, price=offer.price)
         )
     bids = _bids(by_id, duties)
-    return [
+    found = [
         rules.Auction(
             id=str(auction.id),
             name=auction.name,
@@ -50,6 +52,10 @@ def all_as_ruled(auctions: Iterable[Auction]) -> list[rules.Auction]:
             residual=tuple(residual[auction.id]),
         )
         for auction in by_id.values()
+    ]
+    return [
+        replace(each, residual=settlements(each, each.residual)) if each.residual else each
+        for each in found
     ]
 
 

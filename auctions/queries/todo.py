@@ -1,6 +1,98 @@
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from django.db.models import Exists, OuterRef
+from django.urls import reverse
+from django.utils import timezone
+
+from auctions.models import Auction, Bid, Declaration, ReleaseRequest, ResidualOffer, State
+from auctions.models.replies import Answer
+from auctions.queries import access, hedging, overview
 from doors.pages import Todo
 from participants.models import Person
+from participants.models.people import BIDDING_LEVELS
+from records.queries import pending
+from rulebook.case import Kind
+
+SETTLEMENT_WARNING = timedelta(hours=2)
 
 
 def todo(viewer: Person) -> list[Todo]:
-    return []
+    if viewer.is_staff:
+        own = list(_for_operators(viewer)) if viewer.is_operator else []
+    else:
+        groups = set(viewer.roles.filter(level__in=BIDDING_LEVELS).values_list("group", flat=True))
+        own = [
+            item
+            for source in (_bids_due, _replies_due, _declarations_due)
+            for auction, item in source(viewer)
+            if groups & {None, auction.group_id}
+        ]
+    return own + hedging.todo(viewer)
+
+
+def _item(auction: Auction, text: str, button: str, due: datetime | None = None) -> Todo:
+    return Todo(text=f"{auction}: {text}", url=auction.get_absolute_url(), button=button, due=due)
+
+
+def _for_operators(viewer: Person) -> Iterator[Todo]:
+    proposed = set(pending(viewer).values_list("chain", flat=True))
+    for auction in overview.current(viewer).filter(case__closed_on=None):
+        if auction.chain in proposed:
+            continue
+        if auction.state == State.CLOSED:
+            yield _item(auction, "bidding has ended.", "Review bids", due=auction.accepts_at)
+        elif auction.state == State.DRAFT and auction.kind != Kind.BONDS:
+            yield _item(auction, "this draft is not published yet.", "Finish")
+        elif auction.is_decided and auction.settles_at < timezone.now() + SETTLEMENT_WARNING:
+            yield _item(auction, "settlement is due.", "Settle", due=auction.settles_at)
+    undecided = [*Auction.LIVE, State.CLOSED]
+    requests = ReleaseRequest.objects.filter(answer=Answer.PENDING, auction__state__in=undecided)
+    for request in requests.select_related("auction__case"):
+        yield _item(request.auction, f"{request}.", "Answer", due=request.auction.expires_at)
+    warnings = Declaration.objects.filter(
+        kind=Declaration.Kind.UNABLE, auction__state__in=overview.UNFINISHED
+    )
+    for each in warnings.select_related("auction__case"):
+        yield _item(each.auction, f"{each.firm_id} cannot give its representations.", "Read")
+
+
+def _bids_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
+    lines = overview.lines(viewer, overview.current(viewer).filter(state=State.OPEN))
+    short = [line.auction for line in lines if line.duty and line.duty.missing_units]
+    bonds = [auction for auction in short if auction.kind == Kind.BONDS]
+    if len(bonds) > 1:
+        text = bonds[0].case.marked(f"{len(bonds)} bonds auctions wait for your firm's bids.")
+        yield bonds[0], Todo(text=text, url=reverse("bonds"), button="Bid", due=bonds[0].expires_at)
+    for auction in short:
+        if len(bonds) < 2 or auction.kind != Kind.BONDS:
+            yield auction, _item(auction, "a duty to bid is open.", "Bid", due=auction.expires_at)
+
+
+def _replies_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
+    offers = ResidualOffer.objects.filter(
+        firm=viewer.firm_id, answer=Answer.PENDING, expires_at__gte=timezone.now()
+    )
+    for offer in offers.select_related("auction__case"):
+        text = "your firm is offered unsold units."
+        yield offer.auction, _item(offer.auction, text, "Answer", due=offer.expires_at)
+    for each in access.recommendations(viewer).filter(spread=None, auction__state=State.DRAFT):
+        text = each.auction.case.marked("Recommend a maximum spread for a coming auction.")
+        yield each.auction, Todo(text=text, url=each.get_absolute_url(), button="Answer")
+
+
+def _declarations_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
+    said = Declaration.objects.filter(auction=OuterRef("pk"), firm=viewer.firm_id)
+    bids = Bid.objects.filter(auction=OuterRef("pk"), firm=viewer.firm_id)
+    auctions = access.auctions(viewer)
+    given = said.exclude(kind=Declaration.Kind.DELETED)
+    for auction in auctions.filter(Exists(bids), ~Exists(given), state=State.ACCEPTED):
+        text = "read your result, and repeat your representations for settlement."
+        yield auction, _item(auction, text, "Open", due=auction.settles_at)
+    for auction in auctions.filter(
+        ~Exists(bids.filter(award__isnull=False)),
+        ~Exists(said.filter(kind=Declaration.Kind.DELETED)),
+        asks_deletion=True,
+        state__in=[*Auction.DECIDED, State.CANCELLED],
+    ):
+        yield auction, _item(auction, "delete the portfolio data, and certify it.", "Open")

@@ -1,4 +1,4 @@
-from auctions.urls import hedging
+from auctions.urls import hedging, rest, site
 
-pages = [*hedging.pages]
-api = [*hedging.api]
+pages = [*site.routes, *hedging.pages]
+api = [*rest.routes, *hedging.api]

@@ -70,7 +70,11 @@ def announce(*, subject: str, body: str, firms: Collection[str], by: Person) -> 
 
 def mark_read(person: Person, *, about: str) -> None:
     """Whoever opens a thing's page has seen what the notices about it announce."""
-    _receipt(person, unread(person).filter(about=about))
+    mark_all_read(person, about=[about])
+
+
+def mark_all_read(person: Person, *, about: Iterable[str]) -> None:
+    _receipt(person, unread(person).filter(about__in=about))
 
 
 def mark_notice_read(person: Person, *, notice_id: UUID) -> None:

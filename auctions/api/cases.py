@@ -1,0 +1,161 @@
+from typing import Any
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.shapes import id_field
+from auctions.models import Case
+from auctions.operations import cases, suspension, trades
+from auctions.queries import access
+from doors.api import Endpoint, StaffEndpoint
+from doors.refusals import Refused
+from doors.schema import list_of
+from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
+from participants.models import Firm
+from records import approvals
+from records.queries import history
+
+
+class GroupFigures(Shape):
+    id = id_field(source="group_id")
+    loss = Amount(signed=True, help_text="Close-out loss and costs, before auctions.")
+    collateral = Amount()
+
+
+class NewCase(Shape):
+    defaulter = id_field(source="defaulter_id")
+    defaulted_on = Day(help_text="It picks the edition of the rulebook.")
+    groups = GroupFigures(many=True)
+
+
+class CaseRow(NewCase):
+    id = serializers.UUIDField()
+    edition = serializers.CharField()
+    drill = serializers.BooleanField(source="is_drill")
+    closed_on = Day(allow_null=True)
+
+
+class Correction(Reason):
+    groups = GroupFigures(many=True)
+
+
+class NewTrade(Shape):
+    group = id_field(source="group_id")
+    description = serializers.CharField(max_length=500)
+    counterparty = serializers.CharField(max_length=200)
+    proceeds = Amount(signed=True, help_text="In EUR. Negative where the clearing house paid.")
+    traded_on = Day()
+    auction = serializers.UUIDField(source="auction_id", required=False, allow_null=True)
+    within_limit = serializers.BooleanField(
+        required=False,
+        write_only=True,
+        help_text="Its terms were fixed beforehand, and it costs the survivors nothing.",
+    )
+
+
+class TradeRow(NewTrade):
+    id = serializers.UUIDField()
+
+
+class TimelineRow(Shape):
+    at = Moment()
+    actor = serializers.CharField(allow_blank=True, help_text="Empty for the server itself.")
+    action = serializers.CharField()
+    about = serializers.CharField(source="chain")
+    title = serializers.CharField(source="data.title", default="")
+    reason = serializers.CharField(source="data.reason", default="")
+
+
+class Suspension(Reason):
+    lifts_duties = serializers.BooleanField()
+
+
+def case_for(endpoint: Endpoint, case_id: UUID) -> Case:
+    return get_object_or_404(access.cases(endpoint.person), id=case_id)
+
+
+def _figures(rows: list[dict[str, Any]]) -> cases.Figures:
+    found = {row["group_id"]: (row["loss"], row["collateral"]) for row in rows}
+    if len(found) < len(rows):
+        raise Refused("A group is named twice.", field="groups")
+    return found
+
+
+class Cases(StaffEndpoint):
+    @extend_schema(summary="List default cases", responses=list_of(CaseRow))
+    def get(self, request: Request) -> Response:
+        return self.page(access.cases(self.person).prefetch_related("groups"), CaseRow)
+
+    @extend_schema(summary="Open a default case", request=NewCase, responses={201: CaseRow})
+    def post(self, request: Request) -> Response:
+        body = self.read(NewCase)
+        if (defaulter := Firm.objects.filter(id=body["defaulter_id"]).first()) is None:
+            raise Refused("There is no such firm.", field="defaulter")
+        case = cases.open_case(
+            defaulter=defaulter,
+            defaulted_on=body["defaulted_on"],
+            figures=_figures(body["groups"]),
+            by=self.person,
+        )
+        return Response(CaseRow(case).data, status=201)
+
+
+class CaseDetail(StaffEndpoint):
+    @extend_schema(summary="Read a case", responses=CaseRow)
+    def get(self, request: Request, case_id: UUID) -> Response:
+        return Response(CaseRow(case_for(self, case_id)).data)
+
+
+class Figures(StaffEndpoint):
+    @extend_schema(summary="Correct groups' figures", request=Correction, responses=CaseRow)
+    def post(self, request: Request, case_id: UUID) -> Response:
+        case, body = case_for(self, case_id), self.read(Correction)
+        figures = _figures(body["groups"])
+        cases.correct_figures(case=case, figures=figures, reason=body["reason"], by=self.person)
+        return Response(CaseRow(case).data)
+
+
+class Trades(StaffEndpoint):
+    @extend_schema(summary="List independent trades", responses=list_of(TradeRow))
+    def get(self, request: Request, case_id: UUID) -> Response:
+        return self.page(case_for(self, case_id).trades.all(), TradeRow)
+
+    @extend_schema(
+        summary="Record an independent trade", request=NewTrade, responses={201: TradeRow}
+    )
+    def post(self, request: Request, case_id: UUID) -> Response:
+        case, body = case_for(self, case_id), self.read(NewTrade)
+        auction_id = body.pop("auction_id", None)
+        auction = case.auctions.filter(id=auction_id).first()
+        if auction_id and not auction:
+            raise Refused("This case has no such auction.", field="auction")
+        trade = trades.record_trade(case=case, auction=auction, by=self.person, **body)
+        return Response(TradeRow(trade).data, status=201)
+
+
+class Timeline(StaffEndpoint):
+    @extend_schema(summary="List what has happened in a case", responses=list_of(TimelineRow))
+    def get(self, request: Request, case_id: UUID) -> Response:
+        case = case_for(self, case_id)
+        return self.page(history(self.person, case, *case.auctions.all()), TimelineRow)
+
+
+class Suspend(StaffEndpoint):
+    @extend_schema(
+        summary="Propose to suspend a firm", request=Suspension, responses={202: Proposed}
+    )
+    def post(self, request: Request, firm_id: str) -> Response:
+        firm = get_object_or_404(Firm, id=firm_id)
+        action = suspension.Suspend(firm_id=firm.id, **self.read(Suspension))
+        return self.proposed(approvals.propose(action, by=self.person))
+
+
+class Reinstate(StaffEndpoint):
+    @extend_schema(summary="End a firm's suspension", request=None, responses={204: None})
+    def post(self, request: Request, firm_id: str) -> Response:
+        suspension.reinstate(firm_id=get_object_or_404(Firm, id=firm_id).id, by=self.person)
+        return Response(status=204)

@@ -1,0 +1,85 @@
+from uuid import UUID
+
+from django.http import Http404, HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.shapes import PortfolioBody, PortfolioSize, auction_for
+from auctions.models import Auction, Portfolio
+from auctions.operations.portfolios import Source, upload
+from auctions.packing import WRITERS
+from auctions.queries.portfolios import SIDES, Rows, as_file, portfolio_for
+from doors.api import Endpoint, Pages
+from doors.downloads import download
+from doors.pages import require_operator
+from doors.serializers import Shape
+from participants.models import Person
+
+
+class Side(Shape):
+    side = serializers.ChoiceField(list(SIDES), default="shown", help_text="Others are for staff.")
+
+
+class FileQuery(Side):
+    type = serializers.ChoiceField(list(WRITERS), default="", help_text="By default, as uploaded.")
+
+
+class RowsQuery(Side):
+    search = serializers.CharField(default="", allow_blank=True, max_length=200)
+
+
+class PortfolioRead(PortfolioSize):
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class PortfolioRows(Shape):
+    columns = serializers.ListField(child=serializers.CharField(allow_blank=True))
+    results = serializers.ListField(
+        child=serializers.ListField(child=serializers.CharField(allow_blank=True))
+    )
+    next = serializers.URLField(allow_null=True)
+
+
+def _portfolio(viewer: Person, auction: Auction, side: str) -> Portfolio:
+    if (found := portfolio_for(viewer, auction, side)) is None:
+        raise Http404
+    return found
+
+
+class PortfolioFile(Endpoint):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(
+        summary="Download the portfolio of one unit",
+        parameters=[FileQuery],
+        responses={(200, "*/*"): bytes},
+    )
+    def get(self, request: Request, auction_id: UUID) -> HttpResponse:
+        auction, query = auction_for(self, auction_id), self.ask(FileQuery)
+        portfolio = _portfolio(self.person, auction, query["side"])
+        return download(*as_file(auction, portfolio, query["type"]))
+
+    @extend_schema(
+        summary="Upload a draft's portfolio", request=PortfolioBody, responses=PortfolioRead
+    )
+    def put(self, request: Request, auction_id: UUID) -> Response:
+        require_operator(self.person)
+        auction = auction_for(self, auction_id)
+        notes = upload(auction=auction, source=Source.of(self.read(PortfolioBody)), by=self.person)
+        unit = _portfolio(self.person, auction_for(self, auction_id), "portfolio")
+        return Response({"columns": unit.columns, "rows": unit.row_count, "notes": notes})
+
+
+class PortfolioPage(Endpoint):
+    @extend_schema(
+        summary="Read the portfolio's rows", parameters=[RowsQuery], responses=PortfolioRows
+    )
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        auction, query, pages = auction_for(self, auction_id), self.ask(RowsQuery), Pages()
+        portfolio = _portfolio(self.person, auction, query["side"])
+        rows = pages.paginate_queryset(Rows(portfolio, query["search"]), request)  # type: ignore[arg-type, var-annotated]
+        body = {"columns": portfolio.columns, "results": rows, "next": pages.get_next_link()}
+        return Response(body)

@@ -1,0 +1,83 @@
+"""What staff read of an auction while it runs, and after."""
+
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.shapes import auction_for, id_field
+from auctions.queries.coverage import coverage
+from auctions.queries.ranking import ranking
+from auctions.queries.results import payments
+from doors.api import StaffEndpoint
+from doors.refusals import Refused
+from doors.schema import list_of
+from doors.serializers import Amount, Moment, Shape
+
+
+class CoverageRow(Shape):
+    firm = id_field(source="firm.id")
+    minimum_units = serializers.IntegerField()
+    covered_units = serializers.IntegerField()
+    bids = serializers.IntegerField()
+    has_read = serializers.BooleanField(help_text="The invitation.")
+    is_connected = serializers.BooleanField()
+
+
+class RankedRow(Shape):
+    bid = serializers.UUIDField(source="bid.id")
+    firm = id_field(source="bid.firm_id")
+    rank = serializers.IntegerField(allow_null=True, help_text="Null for an invalid bid.")
+    price = Amount(signed=True, help_text="For one unit of the real portfolio.")
+    units_won = serializers.IntegerField()
+
+
+class RankedBids(Shape):
+    bids = RankedRow(many=True, source="rows")
+    classes = serializers.DictField(child=serializers.CharField())
+    units_sold = serializers.IntegerField()
+    proceeds = Amount(signed=True, help_text="In EUR. Negative: the clearing house pays.")
+
+
+class PaymentRow(Shape):
+    firm = id_field()
+    units = serializers.IntegerField()
+    price = Amount(signed=True)
+    total = Amount(signed=True, help_text="In the auction's currency. Positive: the firm pays.")
+    is_residual = serializers.BooleanField()
+
+
+class LateBidRow(Shape):
+    firm = id_field(source="firm_id")
+    key = serializers.UUIDField()
+    received_at = Moment()
+
+
+class Coverage(StaffEndpoint):
+    @extend_schema(
+        summary="List who is connected, has bid or is short", responses=list_of(CoverageRow)
+    )
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        return self.page(coverage(auction_for(self, auction_id)), CoverageRow)
+
+
+class Ranking(StaffEndpoint):
+    @extend_schema(summary="Read the ranked bids and the classes", responses=RankedBids)
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        if (found := ranking(self.person, auction_for(self, auction_id))) is None:
+            raise Refused("Prices stay sealed until bidding has closed.")
+        return Response(RankedBids(found).data)
+
+
+class Payments(StaffEndpoint):
+    @extend_schema(summary="List what each winner pays or receives", responses=list_of(PaymentRow))
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        return self.page(payments(auction_for(self, auction_id)), PaymentRow)
+
+
+class LateBids(StaffEndpoint):
+    @extend_schema(summary="List timely bids that missed the close", responses=list_of(LateBidRow))
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        return self.page(auction_for(self, auction_id).late_bids.all(), LateBidRow)

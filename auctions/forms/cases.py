@@ -1,0 +1,104 @@
+from typing import Any
+
+from django import forms
+
+from auctions.forms.direction import DirectedAmount, direction_field
+from auctions.models import Auction, Case, State
+from auctions.operations.trades import is_restricted
+from doors.figures import today
+from doors.forms import AmountField, DayField, ReasonField
+from participants.models import Firm, Group
+
+
+class FiguresForm(forms.Form):
+    """A row for each group. One that is left empty is no part of the case."""
+
+    def __init__(self, *args: Any, case: Case | None = None) -> None:
+        super().__init__(*args)
+        self.groups = list(Group.objects.all())
+        held = {row.group_id: row for row in case.groups.all()} if case else {}
+        for group in self.groups:
+            row = held.get(group.id)
+            self.fields[f"loss-{group.id}"] = AmountField(
+                label=f"Loss in {group}", signed=True, required=bool(row), initial=row and row.loss
+            )
+            self.fields[f"collateral-{group.id}"] = AmountField(
+                label=f"Collateral in {group}", required=bool(row), initial=row and row.collateral
+            )
+
+    def rows(self) -> list[tuple[Group, forms.BoundField, forms.BoundField]]:
+        return [(g, self[f"loss-{g.id}"], self[f"collateral-{g.id}"]) for g in self.groups]
+
+    def clean(self) -> dict[str, Any]:
+        figures = {}
+        for group, *cells in self.rows():
+            loss, collateral = (self.cleaned_data.pop(cell.name, None) for cell in cells)
+            if loss is not None and collateral is not None:
+                figures[group.id] = loss, collateral
+            elif (loss, collateral) != (None, None) and not any(cell.errors for cell in cells):
+                self.add_error(cells[loss is not None].name, "Give this figure too, even if 0.")
+        return self.cleaned_data | {"figures": figures}
+
+
+class NewCaseForm(FiguresForm):
+    defaulter = forms.ModelChoiceField(
+        Firm.objects.filter(kind__in=[*Firm.MEMBER_KINDS, Firm.Kind.ISA_DIRECT]),
+        empty_label="Choose a member",
+    )
+    defaulted_on = DayField(
+        label="Day of the default", initial=today, help_text="It picks the rulebook's edition."
+    )
+
+
+class CorrectionForm(FiguresForm):
+    reason = ReasonField(help_text="It goes on the record.")
+
+
+class TradeForm(DirectedAmount):
+    group = forms.ChoiceField()
+    auction = forms.ModelChoiceField(
+        Auction.objects.none(),
+        label="It sells",
+        required=False,
+        empty_label="Positions that are in no auction",
+    )
+    description = forms.CharField(max_length=500)
+    counterparty = forms.CharField(max_length=200)
+    proceeds_direction = direction_field(
+        "Who pays", "The counterparty, which lowers the loss", "The clearing house, which raises it"
+    )
+    proceeds = AmountField(label="Amount in EUR")
+    traded_on = DayField(initial=today)
+    within_limit = forms.BooleanField(
+        required=False,
+        label="Its terms were fixed beforehand, and it costs the survivors nothing",
+        help_text="Needed where the committee has advised against independent trades.",
+    )
+
+    def __init__(self, *args: Any, case: Case) -> None:
+        super().__init__(*args)
+        fields: dict[str, Any] = self.fields
+        groups = [(row.group_id, row.group.name) for row in case.groups.select_related("group")]
+        fields["group"].choices = groups
+        fields["auction"].queryset = case.auctions.exclude(state=State.DRAFT).exclude(
+            kind="hedging"
+        )
+        fields["auction"].label_from_instance = lambda auction: f"What is left of {auction.name}"
+        if not any(is_restricted(case, group_id) for group_id, _ in groups):
+            del fields["within_limit"]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data | {"proceeds": self.signed("proceeds")}
+        data["group_id"] = data.pop("group", None)
+        data.pop("proceeds_direction", None)
+        return data
+
+
+class SuspensionForm(forms.Form):
+    reason = ReasonField(help_text="It goes on the record.")
+    lifts_duties = forms.TypedChoiceField(
+        label="Its duties in auctions not yet accepted",
+        choices=[("stand", "Stand: it counts as not having bid"), ("lifted", "Are lifted")],
+        coerce=lambda choice: choice == "lifted",
+        widget=forms.RadioSelect,
+    )

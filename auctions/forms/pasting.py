@@ -1,0 +1,49 @@
+"""Rows pasted from a spreadsheet, turned into the fields of a ladder."""
+
+from decimal import Decimal
+
+from auctions.models import Auction
+from doors import figures
+from sheets.amounts import parse_amount
+
+OPPOSITE = {"pay": "receive", "receive": "pay"}
+
+
+def read_ladder(text: str, auction: Auction, *, direction: str) -> list[dict[str, str]]:
+    """Each line holds a price (two-way: a bid and an ask), then units. Faults are ValueErrors.
+
+    `direction` says what a one-way price with no sign means.
+    """
+    lines = [line for line in text.splitlines() if line.strip()]
+    if lines and not any(character.isdigit() for character in lines[0]):
+        del lines[0]  # the headings
+    if not lines:
+        raise ValueError("Paste at least one row.")
+    rows = []
+    for number, line in enumerate(lines, 1):
+        try:
+            rows.append(_row(line, auction, direction))
+        except ValueError as error:
+            raise ValueError(f"Row {number}: {error}") from None
+    return rows
+
+
+def _row(line: str, auction: Auction, direction: str) -> dict[str, str]:
+    cells = [cell.strip() for cell in line.strip().split("\t" if "\t" in line else ";")]
+    names = ["a bid", "an ask"] if auction.is_two_way else ["a price"]
+    if len(cells) != len(names) + 1:
+        raise ValueError(f"Give {', '.join(names)} and units, each in a column of its own.")
+    *prices, units = (parse_amount(cell, currency=auction.currency) for cell in cells)
+    row = {"units": f"{units.normalize():f}"}
+    if auction.is_two_way:
+        return row | _side("price", prices[0], "pay") | _side("mirror", prices[1], "receive")
+    if not direction and prices[0] > 0:
+        raise ValueError("The price has no sign. Choose whether you pay or receive it.")
+    if direction == "receive" and prices[0] < 0:
+        raise ValueError("You receive the prices with no sign, so a minus sign is unclear.")
+    return row | _side("price", prices[0], direction or "pay")
+
+
+def _side(name: str, value: Decimal, positive: str) -> dict[str, str]:
+    direction = OPPOSITE[positive] if value < 0 else positive
+    return {name: figures.amount(value.copy_abs()), f"{name}_direction": direction}

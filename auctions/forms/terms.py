@@ -1,0 +1,250 @@
+"""Staff's forms for an auction's terms, portfolio and invitees."""
+
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+from django import forms
+from django.utils import timezone
+
+from auctions.models import Auction, Case, State
+from auctions.models.auctions import CAPACITY_NAMES
+from auctions.queries import duties
+from auctions.queries.access import invitee_ids
+from auctions.terms import TIMES, Seat, Terms
+from doors.columns import UNITS_LIMIT
+from doors.forms import AmountField, MomentField, ReasonField, UploadField
+from participants.models import Firm
+from rulebook.case import Capacity, Kind
+from rulebook.duties import COVER_FACTOR
+from sheets.amounts import NumberFormat
+
+USUAL_LENGTH = timedelta(hours=2)
+FORMATS = [
+    ("single", "Single-unit DM auction"),
+    ("multi", "Multi-unit DM auction"),
+    ("hedging", "Hedging auction"),
+    ("bonds", "Bonds auction"),
+]
+
+
+def this_minute() -> datetime:
+    return timezone.now().replace(second=0, microsecond=0)
+
+
+def units_field(**options: Any) -> forms.IntegerField:
+    return forms.IntegerField(min_value=1, max_value=UNITS_LIMIT, **options)
+
+
+class TermsForm(forms.Form):
+    name = forms.CharField(max_length=200, help_text="Invitees see it.")
+    currency = forms.CharField(max_length=3, initial="EUR")
+    fx = AmountField(label="EUR for one unit of it", places=12, initial=Decimal(1))
+    margin = AmountField(
+        label="Margin of the unit",
+        required=False,
+        help_text="M, in the auction's currency. Bids are classed by their gap to the winner in M.",
+    )
+    units = units_field(label="Units on sale", initial=1)
+    discloses_units = forms.BooleanField(required=False, label="Tell bidders how many there are")
+    max_spread = AmountField(
+        label="Maximum spread",
+        required=False,
+        help_text="It makes the auction two-way: bidders quote a bid and an ask, and do not learn "
+        "whether they see the real portfolio or its mirror image.",
+    )
+    isin = forms.CharField(label="ISIN", max_length=12, required=False)
+    cluster = forms.CharField(label="Bonds Cluster", max_length=200, required=False)
+    commences_at = MomentField(label=TIMES["commences_at"], initial=this_minute)
+    expires_at = MomentField(
+        label=TIMES["expires_at"], initial=lambda: this_minute() + USUAL_LENGTH
+    )
+    accepts_at = MomentField(label=TIMES["accepts_at"], required=False)
+    announces_at = MomentField(label=TIMES["announces_at"], required=False)
+    settles_at = MomentField(label=TIMES["settles_at"], required=False)
+    asks_deletion = forms.BooleanField(
+        required=False, label="Those who win nothing must delete the portfolio data, and certify it"
+    )
+    note = forms.CharField(
+        label="Further terms", max_length=5000, required=False, widget=forms.Textarea({"rows": 2})
+    )
+
+    def __init__(self, *args: Any, auction: Auction | None = None) -> None:
+        super().__init__(*args)
+        self.initial = msgspec.structs.asdict(Terms.of(auction)) if auction else {}
+        currency = self.data.get("currency") or self.initial.get("currency", "EUR")
+        fields: dict[str, Any] = self.fields
+        fields["margin"].currency = fields["max_spread"].currency = currency.strip().upper()
+        if auction and auction.kind != Kind.DM:
+            del fields["margin"]
+        if auction and auction.kind != Kind.BONDS:
+            del fields["isin"], fields["cluster"]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        for name in data.keys() & {"currency", "isin"}:
+            data[name] = data[name].upper()
+        if data.get("currency") == "EUR" and data.get("fx", 1) != 1:
+            self.add_error("fx", "The rate of EUR is 1.")
+        # The page shows whole seconds, so a time that was left alone keeps its fraction.
+        for name in data.keys() & self.initial.keys() & TIMES.keys():
+            if data[name] == self.initial[name].replace(microsecond=0):
+                data[name] = self.initial[name]
+        return data
+
+
+class NewAuctionForm(TermsForm):
+    format = forms.ChoiceField(choices=FORMATS, widget=forms.RadioSelect, initial="single")
+    group = forms.ChoiceField(label="Liquidation Group")
+
+    def __init__(self, *args: Any, case: Case, group_id: str | None) -> None:
+        super().__init__(*args)
+        fields: dict[str, Any] = self.fields
+        groups = case.groups.select_related("group")
+        fields["group"].choices = [(row.group_id, row.group.name) for row in groups]
+        fields["group"].initial = group_id
+        fields["name"].required = False
+
+    def clean(self) -> dict[str, Any]:
+        """The page hides the fields that the format has no use for, so they are dropped."""
+        data, chosen = super().clean(), self.cleaned_data.pop("format", None)
+        unused = {"single": ["units"], None: []}.get(chosen, ["margin"])
+        for name in unused + ([] if chosen == "bonds" else ["isin", "cluster"]):
+            data.pop(name, None)
+            self.errors.pop(name, None)
+        if chosen == "single" and data.get("margin") is None and "margin" not in self.errors:
+            self.add_error("margin", "A single-unit auction needs the margin of its unit.")
+        return data | {"kind": Kind.DM.value if chosen in ("single", "multi") else chosen}
+
+
+class PortfolioForm(forms.Form):
+    file = UploadField(help_text="One unit, as CSV, TSV, XLSX, XLS or ODS, up to 200 MB.")
+    cut = forms.BooleanField(required=False)
+    quantity_column = forms.CharField(required=False, max_length=500)
+    mirror = UploadField(
+        label="Mirror image",
+        required=False,
+        help_text="In place of a quantity column, where turning one sign is not enough.",
+    )
+    number_format = forms.ChoiceField(
+        label="How the file writes quantities",
+        required=False,
+        choices=[
+            ("", "Tell it from the file"),
+            (NumberFormat.POINT, "1,250,000.50"),
+            (NumberFormat.COMMA, "1.250.000,50"),
+        ],
+    )
+
+    def __init__(self, *args: Any, auction: Auction) -> None:
+        super().__init__(*args)
+        fields, uses = self.fields, []
+        fields["cut"].label = f"This is the whole portfolio: cut it into {auction.units:,} units"
+        if auction.is_two_way:
+            uses.append("has its sign turned for the mirror image")
+        else:
+            del fields["mirror"]
+        if auction.units > 1:
+            uses.append("is cut")
+        else:
+            del fields["cut"]
+        fields["quantity_column"].help_text = f"The heading of the one that {', or '.join(uses)}."
+        if not uses:
+            del fields["quantity_column"], fields["number_format"]
+
+
+class CoverForm(forms.Form):
+    cover_factor = AmountField(
+        initial=COVER_FACTOR, help_text="The minimums add up to this many times the units on sale."
+    )
+
+
+class InviteesForm(forms.Form):
+    """A row for each Member, and a tick for each other seat that could be filled."""
+
+    reason = ReasonField(
+        required=False, help_text="Needed if you depart from the proposal. It goes on the record."
+    )
+
+    def __init__(self, *args: Any, auction: Auction, cover_factor: Decimal | None = None) -> None:
+        super().__init__(*args)
+        self.auction = auction
+        self.candidates = duties.candidates(auction, cover_factor=cover_factor or COVER_FACTOR)
+        self.proposed = {each.firm.id: each.units for each in self.candidates if each.units}
+        minimums = self.proposed if cover_factor else duties.duties_in(auction)
+        invited = set(duties.invited_to(auction))
+        for each in self.candidates:
+            self.fields[f"duty-{each.firm.id}"] = forms.IntegerField(
+                label=f"Minimum units of {each.firm.id}",
+                min_value=0,
+                max_value=UNITS_LIMIT,
+                required=False,
+                initial=minimums.get(each.firm.id),
+            )
+        firms = Firm.objects.in_bulk()
+        members = [f for f in firms.values() if f.is_member or f.kind == Firm.Kind.ISA_DIRECT]
+        seats = [Seat(firm.id, Capacity.MEMBER) for firm in members]
+        seats += duties.appointees_of(auction, firms)
+        self.seats = {f"seat-{s.capacity}:{s.firm}:{s.appointer or ''}": s for s in seats}
+        for name, seat in self.seats.items():
+            role = CAPACITY_NAMES[seat.capacity]
+            whom = f"{role} for {firms[seat.appointer]}" if seat.appointer else "with no duty"
+            self.fields[name] = forms.BooleanField(
+                label=f"{firms[seat.firm]}, {whom}",
+                required=False,
+                initial=seat in invited,
+                disabled=seat in invited and auction.state != State.DRAFT,
+            )
+
+    def rows(self) -> list[tuple[duties.Candidate, forms.BoundField, forms.BoundField]]:
+        return [
+            (each, self[f"duty-{each.firm.id}"], self[f"seat-member:{each.firm.id}:"])
+            for each in self.candidates
+        ]
+
+    def other_seats(self) -> list[forms.BoundField]:
+        in_table = {Seat(each.firm.id, Capacity.MEMBER) for each in self.candidates}
+        return [self[name] for name, seat in self.seats.items() if seat not in in_table]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        typed = {each.firm.id: data.get(f"duty-{each.firm.id}") for each in self.candidates}
+        minimums = {firm_id: units for firm_id, units in typed.items() if units}
+        is_draft = self.auction.state == State.DRAFT
+        if not data.get("reason") and not (is_draft and minimums == self.proposed):
+            self.add_error("reason", "Say why the duties depart from the proposal, or change.")
+        invited = [seat for name, seat in self.seats.items() if data.get(name)]
+        return {"duties": minimums, "invited": invited, "reason": data.get("reason", "")}
+
+
+class Prejudice(forms.Form):
+    reason = ReasonField(help_text="All invitees read it.")
+    prejudiced = forms.MultipleChoiceField(
+        label="Materially prejudiced by this change",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="These firms may revoke their earlier bids until the new expiry.",
+    )
+
+    def offer_invitees_of(self, auction: Auction) -> None:
+        field: Any = self.fields["prejudiced"]
+        field.choices = [(firm_id, firm_id) for firm_id in sorted(invitee_ids(auction))]
+
+
+class AmendmentForm(Prejudice, TermsForm):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, auction: Auction) -> None:
+        super().__init__(*args, auction=auction)
+        self.fields["version"].initial = auction.version
+        self.offer_invitees_of(auction)
+
+
+class ReplacementForm(Prejudice, PortfolioForm):
+    expires_at = MomentField(label=TIMES["expires_at"])
+
+    def __init__(self, *args: Any, auction: Auction) -> None:
+        super().__init__(*args, auction=auction)
+        self.fields["expires_at"].initial = auction.expires_at
+        self.offer_invitees_of(auction)

@@ -1,0 +1,163 @@
+"""A ticket: one or more bids that a person types, reviews and confirms together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID, uuid4, uuid5
+
+from django import forms
+
+from auctions.forms.direction import direction_field
+from auctions.forms.pasting import read_ladder
+from auctions.forms.quotes import QuoteForm
+from auctions.models import Auction
+from auctions.offers import Offer
+from auctions.queries.places import Place
+
+MOST_ROWS = 100
+
+Data = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Entry:
+    auction: Auction
+    place: Place
+    offer: Offer
+
+
+@dataclass(frozen=True)
+class Row:
+    form: QuoteForm
+    places: Sequence[Place]
+
+
+class Ticket(forms.Form):
+    """Its own field is the role. Each bid is a form of its own, and blank ones are passed over."""
+
+    place = forms.ChoiceField(label="You bid as", widget=forms.RadioSelect)
+
+    def __init__(self, data: Data | None, rows: Sequence[Row], **options: Any) -> None:
+        super().__init__(data, **options)
+        self.rows = rows
+        self.places = list({place.code: place for row in rows for place in row.places}.values())
+        field: Any = self.fields["place"]
+        field.choices = [(place.code, f"{place}. {place.effect}") for place in self.places]
+        field.error_messages["required"] = "Choose the role in which you bid."
+        if len(self.places) == 1:
+            field.initial, field.widget = self.places[0].code, forms.HiddenInput()
+
+    def clean(self) -> dict[str, Any]:
+        if not self._filled():
+            raise forms.ValidationError("Enter a price.")
+        if len(self._filled()) > MOST_ROWS:
+            raise forms.ValidationError(f"Confirm at most {MOST_ROWS} bids at a time.")
+        for row in self._filled():
+            if "place" in self.cleaned_data and row.form.is_valid() and not self._place_in(row):
+                row.form.add_error(None, "Your firm does not hold this role in this auction.")
+        if not all(row.form.is_valid() for row in self._filled()):
+            raise forms.ValidationError("Nothing was sent. Mend what is marked below.")
+        return self.cleaned_data
+
+    def entries(self, seed: UUID) -> list[Entry]:
+        """The same seed gives the same keys, so confirming twice never doubles a bid."""
+        return [
+            Entry(form.auction, place, form.offer(uuid5(seed, str(form.prefix)), place.invitation))
+            for row in self._filled()
+            if (form := row.form) and (place := self._place_in(row))
+        ]
+
+    def _filled(self) -> list[Row]:
+        return [row for row in self.rows if row.form.is_bound]
+
+    def _place_in(self, row: Row) -> Place | None:
+        return next((each for each in row.places if each.code == self.cleaned_data["place"]), None)
+
+
+def row_for(auction: Auction, places: Sequence[Place], prefix: str, data: Data, check: bool) -> Row:
+    """A row that shows what was typed in it. It is checked only if it holds a price."""
+    form = QuoteForm(data, auction=auction, prefix=prefix)
+    if form.is_blank or not check:
+        typed = {name: form[name].data for name in form.fields if form[name].data}
+        form = QuoteForm(auction=auction, prefix=prefix, initial=typed)
+    return Row(form, places)
+
+
+def ladder(auction: Auction, places: Sequence[Place], data: Data, *, check: bool) -> Ticket:
+    """A ticket for one auction, with a row for each price."""
+    rows = [row_for(auction, places, str(n), data, check) for n in range(row_count(data))]
+    return Ticket(data if check else None, rows, initial=_role(data, places))
+
+
+def row_count(data: Data) -> int:
+    return max(1, sum(f"{number}-price" in data for number in range(MOST_ROWS)))
+
+
+def sheet(held: Mapping[Auction, Sequence[Place]], data: Data, *, check: bool) -> Ticket:
+    """A ticket with a row for each of several auctions."""
+    rows = [row_for(each, places, str(each.id), data, check) for each, places in held.items()]
+    for row in rows:
+        missing = max((place.missing_units for place in row.places), default=0)
+        row.form.initial.setdefault("units", missing or 1)
+    return Ticket(data if check else None, rows, initial=_role(data, []))
+
+
+def _role(data: Data, places: Sequence[Place]) -> dict[str, str]:
+    return {"place": data["place"]} if "place" in data and len(places) != 1 else {}
+
+
+class PasteForm(forms.Form):
+    pasted = forms.CharField(
+        label="Rows", max_length=20_000, strip=False, widget=forms.Textarea({"rows": 4})
+    )
+    direction = direction_field("A price with no sign means", "I pay", "I receive")
+
+    def __init__(self, data: Data | None = None, *, auction: Auction) -> None:
+        super().__init__(data, use_required_attribute=False)
+        self.auction = auction
+        if auction.is_two_way:
+            del self.fields["direction"]
+        self.fields["pasted"].help_text = (
+            "Three columns: bid, ask and units. You pay a positive bid, and receive a positive ask."
+            if auction.is_two_way
+            else "Two columns: price and units. A minus sign means that you receive."
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if "pasted" in data:
+            try:
+                direction = data.get("direction", "")
+                data["rows"] = read_ladder(data["pasted"], self.auction, direction=direction)
+            except ValueError as error:
+                self.add_error("pasted", str(error))
+        return data
+
+    def after(self, typed: Data) -> dict[str, str] | None:
+        """The ladder's data with the pasted rows below those typed, or None on a fault."""
+        if not self.is_valid():
+            return None
+        start = max((n + 1 for n in range(row_count(typed)) if typed.get(f"{n}-price")), default=0)
+        if start + len(self.cleaned_data["rows"]) > MOST_ROWS:
+            self.add_error("pasted", f"A ladder holds at most {MOST_ROWS} rows.")
+            return None
+        rows = enumerate(self.cleaned_data["rows"], start)
+        return {**typed, **{f"{n}-{name}": text for n, row in rows for name, text in row.items()}}
+
+
+class ConfirmationForm(forms.Form):
+    seed = forms.UUIDField(widget=forms.HiddenInput)
+    doubted = forms.BooleanField(widget=forms.HiddenInput, required=False)
+    sure = forms.BooleanField(label="I have checked again, and these are the prices that I mean")
+    affirm = forms.BooleanField(label="I give these representations for my firm")
+
+    def __init__(self, data: Data | None, *, has_doubts: bool) -> None:
+        super().__init__(data, initial={"seed": uuid4(), "doubted": has_doubts})
+        # Only doubts that were shown count: a bid that is sent again would doubt its own first try.
+        if not (data.get("doubted") == "True" if data else has_doubts):
+            del self.fields["sure"]
+
+    def keys_seed(self) -> UUID:
+        is_given = self.is_bound and "seed" not in self.errors
+        seed: UUID = (self.cleaned_data if is_given else self.initial)["seed"]
+        return seed

@@ -1,0 +1,85 @@
+from uuid import UUID
+
+from django.db.models import Q
+from django.utils import timezone
+
+from auctions import wording
+from auctions.models import Award, Event, State
+from auctions.operations import describing
+from auctions.operations.locking import lock, save
+from auctions.operations.telling import tell
+from auctions.queries.ruled import as_ruled
+from doors import figures
+from doors.refusals import Refused
+from participants.models import Firm, Person
+from records import audit
+from records.approvals import Action
+from records.proposals import Exhibit, Proposal
+from rulebook import bidding, conduct, loss
+from rulebook.money import amount
+
+
+class Accept(Action, frozen=True):
+    """It covers this auction's own terms and bids, so no other auction can make it lapse."""
+
+    name = "auction.accept"
+
+    auction_id: UUID
+
+    def describe(self) -> Proposal:
+        auction = lock(self.auction_id)
+        auction.require(Event.ACCEPT)
+        ruled = as_ruled(auction)
+        awards = bidding.awards(ruled)
+        winners = Firm.objects.filter(id__in={award.firm for award in awards})
+        if failed := winners.exclude(Q(defaulted_on=None)).first():
+            raise Refused(f"A winning bid binds {failed}, which is in default. Void it first.")
+        proceeds = amount(loss.proceeds(ruled))
+        verb = "pays" if proceeds < 0 else "receives"
+        sold = auction.units - bidding.unsold_units(ruled)
+        return describing.proposal(
+            auction,
+            "Accept the bids in",
+            effect="Approving binds the winners, fixes the classes, and tells each its own result.",
+            facts=[
+                ("Units sold", f"{figures.number(sold)} of {figures.number(auction.units)}"),
+                (f"The clearing house {verb}", figures.money(proceeds.copy_abs())),
+            ],
+            exhibits=[
+                Exhibit(
+                    title="Awards",
+                    columns=["Firm bound", "Units", "For each unit"],
+                    rows=[
+                        [a.firm, figures.number(a.units), wording.they(a.price, auction.currency)]
+                        for a in awards
+                    ],
+                    figures=[1, 2],
+                ),
+                Exhibit(
+                    title="Classes",
+                    columns=["Member", "Class"],
+                    rows=[
+                        [member, bid_class.replace("_", " ").capitalize()]
+                        for member, bid_class in sorted(conduct.classes(ruled).items())
+                    ],
+                ),
+            ],
+            digest=audit.digest(ruled),
+        )
+
+    def run(self, *, by: Person) -> None:
+        auction = lock(self.auction_id)
+        ruled = as_ruled(auction)
+        awards = bidding.awards(ruled)
+        Award.objects.bulk_create(
+            Award(bid_id=award.bid, firm_id=award.firm, units=award.units, price=award.price)
+            for award in awards
+        )
+        auction.state, auction.announced_at = State.ACCEPTED, timezone.now()
+        save(auction)
+        audit.record(auction, "auction.accepted", by=by, awards=awards, digest=audit.digest(ruled))
+        body = (
+            "The bids have been accepted. The auction's page shows your firm's own result. "
+            f"Settlement is {figures.moment(auction.settles_at)}."
+        )
+        tell(auction, "auction.accepted", "Result announced", body)

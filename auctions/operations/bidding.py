@@ -1,0 +1,222 @@
+"""The one way into an auction: a batch of bids, checked and stored in one transaction."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db import connection, transaction
+from django.db.models import Count
+
+from auctions import receipts
+from auctions.models import Auction, Bid, LateBid, State
+from auctions.offers import Code, Offer, Refusal
+from auctions.operations.keys import current_signer
+from auctions.operations.locking import lock_row, open_if_due
+from auctions.queries.access import bars_on
+from auctions.queries.duties import appointed_seats
+from auctions.receipts import Receipt
+from auctions.terms import Seat
+from doors import figures, live
+from participants.credentials import Credential, Rights, current_rights
+from records import audit
+from rulebook.bidding import bound_firm
+from rulebook.case import Capacity
+
+BIDS_FOR_A_FIRM = 1000
+COLUMNS = [field.attname for field in Bid._meta.concrete_fields]
+
+Answer = Receipt | Refusal
+
+
+class Submission(NamedTuple):
+    offer: Offer
+    credential: Credential
+    received_at: datetime
+
+
+@transaction.atomic
+def place(auction_id: UUID, submissions: Sequence[Submission]) -> list[Answer]:
+    """An answer for each, in order. None may go out before this has returned, and so committed."""
+    if (auction := lock_row(auction_id)) is None:
+        return [Refusal(Code.NOT_ALLOWED, "There is no such auction.")] * len(submissions)
+    open_if_due(auction, max(submission.received_at for submission in submissions))
+    batch = Batch(auction, submissions)
+    answers = [batch.answer(submission) for submission in submissions]
+    batch.save()
+    return answers
+
+
+class Gate:
+    """What an auction asks of any bid, however it came. Make one only under the auction's lock."""
+
+    def __init__(self, auction: Auction, firm_ids: set[str]) -> None:
+        self.auction = auction
+        seats = auction.invitations.filter(firm__in=firm_ids).order_by()
+        self.seats = {
+            Seat(firm, Capacity(capacity), appointer): (any(standing[:2]), any(standing[2:]))
+            for firm, capacity, appointer, *standing in seats.values_list(
+                *("firm", "capacity", "appointer", "firm__suspended_on", "firm__defaulted_on"),
+                *("appointer__suspended_on", "appointer__defaulted_on"),
+            )
+        }
+        bids = auction.bids.filter(firm__in=firm_ids).order_by()
+        self.counts = Counter(dict(bids.values_list("firm").annotate(count=Count("*"))))
+
+    @cached_property
+    def appointed(self) -> set[Seat]:
+        return appointed_seats(self.auction)
+
+    def check(self, firm_id: str, offer: Offer, received_at: datetime) -> None:
+        self._check_time(received_at)
+        self._check_seat(Seat(firm_id, offer.capacity, offer.appointer))
+        self._check_prices(offer)
+        if self.counts[firm_id] >= BIDS_FOR_A_FIRM:
+            message = f"A firm may make at most {BIDS_FOR_A_FIRM:,} bids in one auction."
+            raise Refusal(Code.TOO_MANY, message)
+
+    def _check_time(self, received_at: datetime) -> None:
+        auction = self.auction
+        if auction.state in (State.DRAFT, State.CANCELLED):
+            raise Refusal(Code.NOT_OPEN, f"This auction is not open: its state is {auction.state}.")
+        if received_at < auction.commences_at:
+            raise Refusal(Code.NOT_OPEN, f"Bidding opens {figures.moment(auction.commences_at)}.")
+        if received_at > auction.expires_at:
+            raise Refusal(Code.EXPIRED, f"Bidding ended {figures.moment(auction.expires_at)}.")
+
+    def _check_seat(self, seat: Seat) -> None:
+        if seat not in self.seats:
+            raise Refusal(Code.NOT_ALLOWED, "Your firm is not invited to bid in this capacity.")
+        is_out, appointer_is_out = self.seats[seat]
+        if is_out:
+            raise Refusal(Code.NOT_ALLOWED, "Your firm is suspended or in default.")
+        bound = bound_firm(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)
+        if appointer_is_out and bound == seat.appointer:
+            raise Refusal(Code.NOT_ALLOWED, f"{seat.appointer} is suspended or in default.")
+        if seat.appointer and seat not in self.appointed:
+            raise Refusal(Code.NOT_ALLOWED, f"Your appointment by {seat.appointer} has ended.")
+
+    def _check_prices(self, offer: Offer) -> None:
+        limit = self.auction.max_spread
+        if limit is None:
+            if offer.price is None:
+                raise Refusal(Code.MALFORMED, 'This auction is one-way: give "price" alone.')
+        elif offer.bid is None or offer.ask is None:
+            raise Refusal(Code.MALFORMED, 'This auction is two-way: give "bid" and "ask".')
+        elif offer.ask - offer.bid > limit:
+            spread, most = (figures.amount(value) for value in (offer.ask - offer.bid, limit))
+            message = f"The spread is {spread}, and the maximum is {most} {self.auction.currency}."
+            raise Refusal(Code.SPREAD_TOO_WIDE, message)
+
+
+class Batch:
+    """All that these bids must be checked against, read afresh in a fixed number of queries."""
+
+    def __init__(self, auction: Auction, submissions: Sequence[Submission]) -> None:
+        self.auction = auction
+        self.rights = current_rights({submission.credential for submission in submissions})
+        self.bars = dict(bars_on(auction).values_list("person", "reason"))
+        firm_ids = {rights.firm_id for rights in self.rights.values() if rights.firm_id}
+        self.gate = Gate(auction, firm_ids)
+        keys = [submission.offer.key for submission in submissions]
+        earlier = auction.bids.filter(firm__in=self.gate.counts, key__in=keys).order_by()
+        self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
+        self.signer = current_signer()
+        self.taken: list[tuple[Bid, str]] = []
+        self.late: list[LateBid] = []
+
+    def answer(self, submission: Submission) -> Answer:
+        try:
+            return self._take(submission)
+        except Refusal as refusal:
+            return refusal
+
+    def _take(self, submission: Submission) -> Receipt:
+        offer, credential, received_at = submission
+        firm_id, rights = self._bidder(credential)
+        if earlier := self.known.get((firm_id, offer.key)):
+            if earlier.offer != offer:
+                raise Refusal(Code.KEY_REUSED, "This key belongs to a different bid of yours.")
+            return receipts.receipt_for(earlier, self.auction)
+        self.gate.check(firm_id, offer, received_at)
+        if self.auction.state != State.OPEN:
+            late = LateBid(firm_id=firm_id, key=offer.key, received_at=received_at)
+            self.late.append(late)
+            raise Refusal(
+                Code.EXPIRED,
+                "This bid came in time, but the auction had closed before it could be stored. "
+                "The clearing house has been told, and can re-open the auction.",
+            )
+        receipt = signed_bid(
+            self.auction,
+            offer,
+            self.signer,
+            firm_id=firm_id,
+            person_id=credential.person_id,
+            received_at=received_at,
+            version=self.auction.version,
+        )
+        self.known[firm_id, offer.key] = receipt.bid
+        self.gate.counts[firm_id] += 1
+        self.taken.append((receipt.bid, rights.username))
+        return receipt
+
+    def _bidder(self, credential: Credential) -> tuple[str, Rights]:
+        if (rights := self.rights.get(credential)) is None:
+            raise Refusal(Code.NOT_ALLOWED, "You are no longer signed in.")
+        if rights.firm_id is None or not rights.may_bid_in(self.auction.group_id):
+            raise Refusal(Code.NOT_ALLOWED, "You do not have the role of a bidder in this group.")
+        if credential.person_id in self.bars:
+            raise Refusal(Code.NOT_ALLOWED, self.bars[credential.person_id])
+        return rights.firm_id, rights
+
+    def save(self) -> None:
+        if self.taken:
+            store(self.auction, self.taken)
+        for late in self.late:
+            late.auction = self.auction
+            late.save()
+            audit.record(self.auction, "bid.too_late", by=None, title=late.firm_id, key=late.key)
+            live.hint(live.STAFF)
+
+
+def signed_bid(auction: Auction, offer: Offer, signer: receipts.Signer, **facts: object) -> Receipt:
+    bid = Bid(
+        auction_id=auction.id,
+        key=offer.key,
+        capacity=offer.capacity.value,
+        appointer_id=offer.appointer,
+        units=offer.units,
+        price=offer.price,
+        bid=offer.bid,
+        ask=offer.ask,
+        signed_with_id=signer.key_id,
+        **facts,
+    )
+    statement = receipts.statement(bid, auction)
+    bid.signature = signer.sign(statement)
+    return Receipt(bid, statement)
+
+
+def store(auction: Auction, bids: Sequence[tuple[Bid, str]]) -> None:
+    """Store bids, each with the username for its audit row."""
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f"COPY auctions_bid ({', '.join(COLUMNS)}) FROM STDIN") as copy,
+    ):
+        for bid, _ in bids:
+            copy.write_row([getattr(bid, column) for column in COLUMNS])
+    audit.record_all(
+        auction,
+        (
+            audit.Event(
+                "bid.received", actor, {"bid": bid.id, "seal": receipts.seal(bid.signature)}
+            )
+            for bid, actor in bids
+        ),
+    )
+    firm_ids = {firm_id for bid, _ in bids for firm_id in bid.parties}
+    live.hint(live.STAFF, *live.firm_topics(firm_ids))

@@ -1,0 +1,128 @@
+"""Bonds auctions: one for each ISIN of a file (Clearing Conditions 7.5.3)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from auctions import packing
+from auctions.models import Auction, Case, Portfolio, State
+from auctions.operations import drafting, portfolios
+from auctions.operations.cases import lock_case, require_open
+from auctions.operations.locking import save
+from auctions.operations.publishing import PublishTogether
+from auctions.queries.duties import proposed_duties
+from doors import figures
+from doors.refusals import Refused
+from doors.uploads import Change, Importer
+from participants.models import Group, Person
+from records import approvals
+from records.models import Approval
+from rulebook.case import Kind
+from rulebook.money import amount, cents
+from sheets.faults import Fault, SheetError
+from sheets.kinds import LAYOUTS
+from sheets.layouts import Record, Upload
+from sheets.reading import Table
+
+USUAL_LENGTH = timedelta(minutes=45)
+MOST_AT_ONCE = 500
+COLUMNS = ["ISIN", "Name", "Currency", "Nominal"]
+
+
+class Bonds(Importer):
+    layout = LAYOUTS["bonds"]
+    intro = (
+        "Each row becomes a draft auction, with duties from the Bonds Clusters and the Bonds "
+        "Trading Sheets. You set the times when you publish them."
+    )
+
+    def __init__(self, case: Case, group: Group) -> None:
+        self.case, self.group = case, group
+
+    def plan(self, upload: Upload) -> list[Change]:
+        require_open(lock_case(self.case))
+        if len(upload.records) > MOST_AT_ONCE:
+            raise Refused(f"One file may hold at most {MOST_AT_ONCE} bonds.")
+        running = self.case.auctions.filter(state__in=[State.DRAFT, *Auction.LIVE, State.CLOSED])
+        taken = set(running.values_list("isin", flat=True))
+        if faults := [fault for row in upload.records for fault in _faults(row, taken)]:
+            raise SheetError(faults)
+        return [self._change(row) for row in upload.records]
+
+    def apply(self, upload: Upload, *, by: Person) -> None:
+        expires_at = timezone.now().replace(microsecond=0) + USUAL_LENGTH
+        for row in upload.records:
+            auction = drafting.draft(
+                case=self.case,
+                group_id=self.group.id,
+                kind=Kind.BONDS,
+                terms={"expires_at": expires_at, **_terms(row)},
+                by=by,
+            )
+            each, rest = _nominals(row)
+            auction.portfolio = auction.shown = _store(row, each, name=row["isin"])
+            auction.leftover = _store(row, rest, name="leftover")
+            save(auction)
+
+    def _change(self, row: Record) -> Change:
+        draft = Auction(case=self.case, group=self.group, kind=Kind.BONDS, **_terms(row))
+        each, rest = (figures.money(value, draft.currency) for value in _nominals(row))
+        duties = ", ".join(f"{firm} {units}" for firm, units in proposed_duties(draft).items())
+        details = [
+            f"{figures.number(draft.units)} units of {each}, with {rest} left over",
+            f"Minimum units: {duties}" if duties else "No Member has a duty for it",
+        ]
+        return Change("add", draft.name, details)
+
+
+def _faults(row: Record, taken: set[str]) -> Iterator[Fault]:
+    if row["isin"] in taken:
+        yield Fault(row.row, "ISIN", f"{row['isin']} is in an auction of this case already.")
+    if row["currency"] != "EUR" and not row["exchange_rate"]:
+        yield Fault(row.row, "Exchange Rate", f"Give the EUR that one {row['currency']} is worth.")
+    if row["currency"] == "EUR" and row["exchange_rate"] not in (None, 1):
+        yield Fault(row.row, "Exchange Rate", "The rate of EUR is 1. Leave the cell empty.")
+    if not _nominals(row)[0]:
+        yield Fault(row.row, "Nominal", "It is too small for so many units.")
+
+
+def _terms(row: Record) -> dict[str, Any]:
+    return {
+        "name": f"{row['isin']} {row['name'] or ''}".strip(),
+        "isin": row["isin"],
+        "cluster": row["bonds_cluster"],
+        "currency": row["currency"],
+        "fx": row["exchange_rate"] or Decimal(1),
+        "units": row["units"],
+    }
+
+
+def _nominals(row: Record) -> tuple[Decimal, Decimal]:
+    each, rest = divmod(cents(row["nominal"]), row["units"])
+    return amount(each), amount(rest)
+
+
+def _store(row: Record, nominal: Decimal, *, name: str) -> Portfolio:
+    rows = [[row["isin"], row["name"] or "", row["currency"], f"{nominal:.2f}"]] if nominal else []
+    return portfolios.store(packing.pack(Table(COLUMNS, rows)), name=name)
+
+
+@transaction.atomic
+def propose_together(
+    *,
+    case: Case,
+    auctions: Sequence[Auction],
+    commences_at: datetime,
+    expires_at: datetime,
+    by: Person,
+) -> Approval:
+    """Give drafts the same times, and ask for one approval to publish them all."""
+    ids = sorted(auction.id for auction in auctions)
+    times = {"commences_at": commences_at, "expires_at": expires_at}
+    for auction_id in ids:
+        drafting.edit(auction_id=auction_id, changes=times, by=by)
+    return approvals.propose(PublishTogether(case_id=case.id, auction_ids=ids), by=by)

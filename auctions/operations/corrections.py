@@ -1,0 +1,179 @@
+"""The few ways in which a bid leaves an auction, or enters it other than through the server."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from uuid import UUID
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from auctions import wording
+from auctions.models import Auction, Bid, Event, StoredFile, Voiding
+from auctions.offers import Offer, Refusal
+from auctions.operations import bidding, describing
+from auctions.operations.keys import current_signer
+from auctions.operations.locking import lock, save
+from auctions.operations.portfolios import File, store_file
+from auctions.operations.telling import tell
+from auctions.queries import access
+from auctions.queries.places import revocable
+from doors import figures
+from doors.refusals import Refused
+from participants.models import Person
+from records import approvals, audit
+from records.approvals import Action
+from records.models import Approval
+from records.proposals import Proposal, Time
+
+
+def void(
+    auction: Auction, bids: Iterable[Bid], cause: Voiding.Cause, *, reason: str, by: Person
+) -> set[str]:
+    """Void bids of a locked auction, and return the firms that may know of them."""
+    voidings = Voiding.objects.bulk_create(
+        Voiding(bid=bid, cause=cause, reason=reason) for bid in bids
+    )
+    events = (
+        audit.Event("bid.voided", by.username, {"bid": each.pk, "cause": cause, "reason": reason})
+        for each in voidings
+    )
+    audit.record_all(auction, events)
+    parties = {firm_id for each in voidings for firm_id in each.bid.parties}
+    save(auction, known_to=parties)
+    return parties
+
+
+@transaction.atomic
+def revoke(*, auction_id: UUID, bid_id: UUID, by: Person) -> None:
+    auction = lock(auction_id)
+    auction.require(Event.REVOKE)
+    access.require_bidder(by, auction)
+    bids = revocable(auction, access.bids(by, auction).filter(id=bid_id))
+    if not bids:
+        raise Refused(
+            "A bid cannot be withdrawn, unless it was made before a change that the clearing house "
+            "marked as materially prejudicial to your firm, and the new expiry has not passed."
+        )
+    void(auction, bids, Voiding.Cause.REVOKED, reason="", by=by)
+
+
+class VoidBid(Action, frozen=True):
+    name = "bid.void"
+
+    auction_id: UUID
+    bid_id: UUID
+    reason: str
+
+    def describe(self) -> Proposal:
+        auction = lock(self.auction_id)
+        auction.require(Event.VOID)
+        bid = auction.bids.get(id=self.bid_id)
+        if bid.is_void:
+            raise Refused("This bid is void already.")
+        return describing.proposal(
+            auction,
+            f"Void a bid of {bid.firm_id} in",
+            effect="Approving makes the bid count as never made, and tells the bidder why.",
+            facts=[
+                ("Reason", self.reason),
+                ("Bidder", f"{bid.firm}, as {bid.role}"),
+                ("Units", figures.number(bid.units)),
+                ("Received", Time(bid.received_at)),
+                ("Bid", str(bid.id)),
+            ],
+        )
+
+    def run(self, *, by: Person) -> None:
+        auction = lock(self.auction_id)
+        bids = auction.bids.filter(id=self.bid_id)
+        parties = void(auction, bids, Voiding.Cause.STAFF, reason=self.reason, by=by)
+        body = "The clearing house has voided a bid. The auction's page shows which, and why."
+        tell(auction, "bid.voided", "A bid was voided", body, to=parties)
+
+
+class EnterBid(Action, frozen=True):
+    """A bid that came by e-mail. It ranks by when it was received (DM Auction Rules 1.4)."""
+
+    name = "bid.enter"
+
+    auction_id: UUID
+    firm_id: str
+    offer: Offer
+    received_at: datetime
+    message_id: UUID
+
+    def describe(self) -> Proposal:
+        auction = lock(self.auction_id)
+        auction.require(Event.ENTER)
+        if not auction.commences_at <= self.received_at <= min(auction.expires_at, timezone.now()):
+            raise Refused("Give a past time at which bidding was open.", field="received_at")
+        try:
+            gate = bidding.Gate(auction, {self.firm_id})
+            gate.check(self.firm_id, self.offer, self.received_at)
+        except Refusal as refusal:
+            raise Refused(f"The bidder would be told: {refusal.message}") from None
+        earlier = auction.bids.filter(firm=self.firm_id)
+        same_mail = earlier.filter(received_at=self.received_at).exclude(message=None)
+        if earlier.filter(key=self.offer.key).exists() or any(
+            bid.offer[1:] == self.offer[1:] for bid in same_mail
+        ):
+            raise Refused("This bid has been entered already.")
+        message = StoredFile.objects.defer("packed").get(id=self.message_id)
+        role = Bid(capacity=self.offer.capacity, appointer_id=self.offer.appointer).role
+        return describing.proposal(
+            auction,
+            f"Enter an e-mailed bid of {self.firm_id} in",
+            effect="Compare it with the message. Approving puts the bid in the auction for good.",
+            facts=[
+                ("Bidder", f"{self.firm_id}, as {role}"),
+                ("Units", figures.number(self.offer.units)),
+                *(
+                    (f"Price of a unit {side}".strip(), wording.they(price, auction.currency))
+                    for side, price in wording.sides(self.offer)
+                ),
+                ("Received", Time(self.received_at)),
+            ],
+            links=[
+                (f"The message: {message}", reverse("api:message", args=[auction.id, message.id]))
+            ],
+        )
+
+    def run(self, *, by: Person) -> None:
+        auction = lock(self.auction_id)
+        answered = auction.versions.filter(at__lte=self.received_at).last()
+        bid = bidding.signed_bid(
+            auction,
+            self.offer,
+            current_signer(),
+            firm_id=self.firm_id,
+            person_id=by.id,
+            received_at=self.received_at,
+            version=answered.number if answered else 1,
+            message_id=self.message_id,
+        ).bid
+        bidding.store(auction, [(bid, by.username)])
+        body = "The bid that came by e-mail is in the auction. Its page has the receipt."
+        tell(auction, "bid.entered", "An e-mailed bid was entered", body, to=bid.parties)
+
+
+@transaction.atomic
+def propose_entry(
+    *,
+    auction: Auction,
+    firm_id: str,
+    offer: Offer,
+    received_at: datetime,
+    message: File,
+    by: Person,
+) -> Approval:
+    if not (offer.bid is None) == (offer.ask is None) != (offer.price is None):
+        raise Refused("Give either a price or, in a two-way auction, both a bid and an ask.")
+    action = EnterBid(
+        auction_id=auction.id,
+        firm_id=firm_id,
+        offer=offer,
+        received_at=received_at,
+        message_id=store_file(message).id,
+    )
+    return approvals.propose(action, by=by)

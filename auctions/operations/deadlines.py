@@ -1,0 +1,53 @@
+"""Deadlines live in the database. Looking at them is harmless, however early, late or often."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from auctions.models import Auction, State
+from auctions.operations.locking import GRACE, lock
+from auctions.operations.telling import tell
+from auctions.queries.coverage import short_of_duty
+from doors import figures
+from records import audit
+
+LONGEST_WARNING = timedelta(minutes=30)
+
+
+def keep_deadlines() -> datetime | None:
+    """Open, remind and close whatever is due, and return the next deadline."""
+    upcoming = []
+    for auction in Auction.objects.filter(state__in=Auction.LIVE):
+        if _next_deadline(auction) <= timezone.now():
+            with transaction.atomic():
+                auction = lock(auction.id)
+                _remind_if_due(auction)
+        if auction.is_live:
+            upcoming.append(_next_deadline(auction))
+    return min(upcoming, default=None)
+
+
+def _next_deadline(auction: Auction) -> datetime:
+    if auction.state == State.PUBLISHED:
+        return auction.commences_at
+    return auction.expires_at + GRACE if auction.reminded_at else _reminder_time(auction)
+
+
+def _reminder_time(auction: Auction) -> datetime:
+    length = auction.expires_at - max(auction.commences_at, auction.created_at)
+    return auction.expires_at - min(length / 4, LONGEST_WARNING)
+
+
+def _remind_if_due(auction: Auction) -> None:
+    now = timezone.now()
+    if auction.state != State.OPEN or auction.reminded_at or now < _reminder_time(auction):
+        return
+    auction.reminded_at = now
+    auction.save(update_fields=["reminded_at"])
+    if now < auction.expires_at and (short := short_of_duty(auction)):
+        audit.record(auction, "auction.reminded", by=None, firms=short)
+        body = (
+            f"Your duty to bid is not yet met. Bidding ends {figures.moment(auction.expires_at)}."
+        )
+        tell(auction, "auction.reminder", "Bidding ends soon", body, to=short)

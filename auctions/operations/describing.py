@@ -1,0 +1,57 @@
+"""The parts from which proposals about an auction are put together."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.urls import reverse
+
+from auctions.models import Auction, Portfolio
+from auctions.models.auctions import CAPACITY_NAMES
+from auctions.queries.portfolios import Rows
+from auctions.terms import Seat
+from doors import figures
+from participants.models import Firm
+from records.proposals import Exhibit, Proposal
+from rulebook.case import Capacity
+
+PREVIEW_ROWS = 5
+
+
+def proposal(auction: Auction, verb: str, *, effect: str, **parts: Any) -> Proposal:
+    return Proposal(
+        chain=auction.chain,
+        title=auction.case.marked(f"{verb} “{auction.name}”"),
+        effect=effect,
+        url=auction.get_absolute_url(),
+        **parts,
+    )
+
+
+def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Seat]) -> Exhibit:
+    names = dict(Firm.objects.values_list("id", "name"))
+    seats = [(Seat(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())]
+    seats += [(seat, 0) for seat in invited]
+    return Exhibit(
+        title=title,
+        columns=["Member ID", "Firm", "Capacity", "For", "Minimum units"],
+        rows=[
+            [
+                *(seat.firm, names[seat.firm], CAPACITY_NAMES[seat.capacity]),
+                *(seat.appointer or "", figures.number(units) if units else "No duty"),
+            ]
+            for seat, units in seats
+        ],
+        figures=[4],
+    )
+
+
+def preview(portfolio: Portfolio) -> Exhibit:
+    return Exhibit(
+        title=f"The first rows of {portfolio}, which has {figures.number(portfolio.row_count)}",
+        columns=portfolio.columns,
+        rows=Rows(portfolio)[:PREVIEW_ROWS],
+    )
+
+
+def portfolio_link(auction: Auction) -> tuple[str, str]:
+    return "Read the whole portfolio", reverse("portfolio", args=[auction.id])

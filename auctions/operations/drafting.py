@@ -1,0 +1,139 @@
+from collections.abc import Collection, Mapping
+from datetime import datetime, timedelta
+from itertools import count
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import ProtectedError
+from django.utils import timezone
+
+from auctions.models import Auction, Case, Event
+from auctions.operations.cases import require_open
+from auctions.operations.inviting import check_invitees, seat_invitees
+from auctions.operations.locking import lock, save
+from auctions.queries import duties as who
+from auctions.terms import Seat, Terms
+from doors import live
+from doors.refusals import Refused
+from participants.models import Person
+from participants.queries.calendar import business_calendar
+from records import audit
+
+TIME_TO_ACCEPT = timedelta(hours=1)
+
+
+@transaction.atomic
+def draft(
+    *,
+    case: Case,
+    group_id: str,
+    kind: str,
+    terms: Mapping[str, Any],
+    duties: Mapping[str, int] | None = None,
+    invited: Collection[Seat] | None = None,
+    by: Person,
+) -> Auction:
+    """With no `duties`, those proposed apply. With no `invited`, their appointees are invited."""
+    require_open(case)
+    if (row := case.groups.filter(group=group_id).first()) is None:
+        raise Refused("The defaulter had no positions in this group.", field="group")
+    auction = Auction(case=case, group=row.group, kind=kind)
+    given = {name: value for name, value in terms.items() if value not in (None, "")}
+    complete = Terms(**{"name": _free_name(auction, given), **_times(given), **given})
+    complete.check(kind)
+    complete.put_on(auction)
+    save(auction)
+    audit.record(auction, "auction.drafted", by=by, title=auction.name, terms=complete)
+    _invite(auction, duties, invited, reason="", by=by)
+    return auction
+
+
+@transaction.atomic
+def edit(*, auction_id: UUID, changes: Mapping[str, Any], by: Person) -> Auction:
+    auction = lock(auction_id)
+    auction.require(Event.EDIT)
+    terms = Terms.of(auction).changed(changes)
+    terms.check(auction.kind)
+    if outdates_portfolio(auction, terms):
+        auction.portfolio = auction.shown = auction.leftover = None
+    terms.put_on(auction)
+    save(auction)
+    audit.record(auction, "auction.edited", by=by, terms=terms)
+    return auction
+
+
+@transaction.atomic
+def choose_invitees(
+    *,
+    auction_id: UUID,
+    duties: Mapping[str, int] | None,
+    invited: Collection[Seat] | None,
+    reason: str = "",
+    by: Person,
+) -> Auction:
+    auction = lock(auction_id)
+    auction.require(Event.EDIT)
+    auction.invitations.all().delete()
+    _invite(auction, duties, invited, reason=reason, by=by)
+    save(auction)
+    return auction
+
+
+@transaction.atomic
+def discard(*, auction_id: UUID, by: Person) -> Case:
+    auction = lock(auction_id)
+    auction.require(Event.EDIT)
+    audit.record(auction, "auction.discarded", by=by)
+    audit.record(auction.case, "draft.discarded", by=by, title=auction.name, auction=auction.id)
+    try:
+        auction.delete()
+    except ProtectedError:
+        raise Refused("Other records refer to this draft, so it has to stay.") from None
+    live.hint(live.STAFF)
+    return auction.case
+
+
+def outdates_portfolio(auction: Auction, terms: Terms) -> bool:
+    """Whether the portfolio was mirrored, or cut, for other terms than these."""
+    was_cut_otherwise = auction.leftover_id is not None and terms.units != auction.units
+    return was_cut_otherwise or auction.is_two_way != (terms.max_spread is not None)
+
+
+def _invite(
+    auction: Auction,
+    duties: Mapping[str, int] | None,
+    invited: Collection[Seat] | None,
+    *,
+    reason: str,
+    by: Person,
+) -> None:
+    proposed = who.proposed_duties(auction)
+    duties = proposed if duties is None else duties
+    invited = who.appointees_of(auction, duties) if invited is None else invited
+    check_invitees(auction, duties, invited)
+    seat_invitees(auction, duties, invited)
+    chosen = {"proposed": proposed, "duties": dict(duties), "invited": list(invited)}
+    audit.record(auction, "invitees.chosen", by=by, reason=reason, **chosen)
+
+
+def _times(given: Mapping[str, Any]) -> dict[str, datetime]:
+    expires_at: datetime = given["expires_at"]
+    later = [given[name] for name in ("announces_at", "settles_at") if name in given]
+    accepts_at = given.get("accepts_at") or min([expires_at + TIME_TO_ACCEPT, *later])
+    announces_at = given.get("announces_at") or accepts_at
+    day = announces_at.astimezone(timezone.get_default_timezone()).date()
+    return {
+        "commences_at": min(timezone.now().replace(microsecond=0), expires_at),
+        "accepts_at": accepts_at,
+        "announces_at": announces_at,
+        "settles_at": announces_at + (business_calendar().after(day, business_days=1) - day),
+    }
+
+
+def _free_name(auction: Auction, given: Mapping[str, Any]) -> str:
+    subject = given.get("isin") or f"{auction.group} in {given.get('currency', 'EUR')}"
+    name = f"{auction.get_kind_display()}: {subject}"
+    taken = set(auction.case.auctions.values_list("name", flat=True))
+    names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+    return next(free for free in names if free not in taken)

@@ -1,0 +1,53 @@
+"""Every change to an auction happens under the lock on its row, which bids take too."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from django.utils import timezone
+
+from auctions.models import Auction, State
+from auctions.queries.access import invitee_ids
+from doors import live
+from doors.refusals import Refused
+from records import audit
+
+GRACE = timedelta(seconds=1)
+"""The close waits this long after expiry for bids that were stamped in time."""
+
+
+def lock_row(auction_id: UUID) -> Auction | None:
+    rows = Auction.objects.select_for_update(no_key=True, of=["self"]).select_related("case")
+    return rows.filter(id=auction_id).order_by("id").first()
+
+
+def lock(auction_id: UUID) -> Auction:
+    """The auction, in the state that the clock has brought it to, with or without a worker."""
+    if (auction := lock_row(auction_id)) is None:
+        raise Refused("This draft has been discarded.")
+    now = timezone.now()
+    open_if_due(auction, now)
+    if auction.state == State.OPEN and auction.expires_at + GRACE <= now:
+        auction.state, auction.closed_at = State.CLOSED, now
+        audit.record(auction, "auction.closed", by=None)
+        save(auction)
+    return auction
+
+
+def open_if_due(auction: Auction, now: datetime) -> None:
+    if auction.state == State.PUBLISHED and auction.commences_at <= now:
+        auction.state = State.OPEN
+        audit.record(auction, "auction.opened", by=None)
+        save(auction)
+
+
+def save(auction: Auction, *, known_to: Iterable[str] | None = None) -> None:
+    """Store a change, and prompt the pages of staff and of those who may know of it.
+
+    Those are all invitees, unless `known_to` names fewer: even a prompt could betray a bid.
+    """
+    auction.revision += 1
+    auction.save()
+    if known_to is None:
+        known_to = [] if auction.state == State.DRAFT else invitee_ids(auction)
+    live.hint(live.STAFF, auction.chain, *live.firm_topics(known_to))

@@ -1,0 +1,144 @@
+from collections.abc import Collection
+from uuid import UUID
+
+import msgspec
+from django.utils import timezone
+
+from auctions.models import Auction, Case, Event, State, TermsVersion
+from auctions.operations import describing
+from auctions.operations.cases import require_open
+from auctions.operations.inviting import check_invitees
+from auctions.operations.locking import lock, open_if_due, save
+from auctions.operations.telling import tell
+from auctions.queries.duties import duties_in, invited_to
+from auctions.terms import Terms
+from doors import figures
+from doors.refusals import Refused
+from participants.models import Person
+from records import audit
+from records.approvals import Action
+from records.proposals import Exhibit, Proposal, Time
+
+
+class Publish(Action, frozen=True):
+    name = "auction.publish"
+
+    auction_id: UUID
+
+    def describe(self) -> Proposal:
+        auction = lock(self.auction_id)
+        auction.require(Event.PUBLISH)
+        require_open(auction.case)
+        if auction.portfolio is None:
+            raise Refused(f"“{auction.name}” has no portfolio yet. Upload one first.")
+        if auction.expires_at <= timezone.now():
+            raise Refused(f"Bidding in “{auction.name}” would be over already. Edit its times.")
+        duties, invited = duties_in(auction), invited_to(auction)
+        try:
+            check_invitees(auction, duties, invited)
+        except Refused as refusal:
+            raise Refused(f"{refusal.message} Change who is invited.") from None
+        return describing.proposal(
+            auction,
+            "Publish",
+            effect="Approving sends the invitations, and binds those with a duty to bid.",
+            facts=[
+                ("Case", str(auction.case)),
+                ("Kind and group", f"{auction.get_kind_display()}, {auction.group}"),
+                *Terms.of(auction).facts(for_staff=True).items(),
+            ],
+            exhibits=[
+                describing.invitees("Invitees", duties, invited),
+                describing.preview(auction.portfolio),
+            ],
+            links=[describing.portfolio_link(auction)],
+            digest=audit.digest([auction.portfolio_id, auction.shown_id]),
+        )
+
+    def run(self, *, by: Person) -> None:
+        auction = lock(self.auction_id)
+        auction.state = State.PUBLISHED
+        record_version(auction, "auction.published", by=by)
+        opens, ends = figures.moment(auction.commences_at), figures.moment(auction.expires_at)
+        body = f"Your firm is invited to bid from {opens} until {ends}."
+        tell(auction, "auction.published", "Invitation to bid", body)
+        open_if_due(auction, timezone.now())
+
+
+class PublishTogether(Action, frozen=True):
+    """Several drafts under one approval, as when each of many bonds has its own auction."""
+
+    name = "auction.publish_together"
+
+    case_id: UUID
+    auction_ids: list[UUID]
+
+    def describe(self) -> Proposal:
+        case = Case.objects.get(id=self.case_id)
+        # In the order of their ids, as everything that locks several auctions must.
+        each = [Publish(auction_id=each).describe() for each in sorted(self.auction_ids)]
+        auctions = case.auctions.filter(id__in=self.auction_ids)
+        overview = Exhibit(
+            title="Auctions",
+            columns=["Auction", "Currency", "Rate to EUR", "Units", "Opens", "Ends"],
+            rows=[
+                [
+                    *(a.name, a.currency, figures.number(a.fx), figures.number(a.units)),
+                    *(Time(a.commences_at), Time(a.expires_at)),
+                ]
+                for a in auctions
+            ],
+            figures=[2, 3],
+        )
+        return Proposal(
+            chain=case.chain,
+            title=case.marked(f"Publish {len(each)} auctions"),
+            effect="Approving sends all their invitations, and binds those with a duty to bid.",
+            url=case.get_absolute_url(),
+            exhibits=[
+                overview,
+                *(
+                    msgspec.structs.replace(exhibit, title=f"{one.title}: {exhibit.title}")
+                    for one in each
+                    for exhibit in one.exhibits
+                ),
+            ],
+            digest=audit.digest(each),
+        )
+
+    def run(self, *, by: Person) -> None:
+        for auction_id in sorted(self.auction_ids):
+            Publish(auction_id=auction_id).run(by=by)
+
+
+def record_version(
+    auction: Auction,
+    action: str,
+    *,
+    by: Person,
+    reason: str = "",
+    prejudiced: Collection[str] = (),
+    **details: object,
+) -> None:
+    """Save the auction, and keep its terms as they now stand under their version's number."""
+    assert auction.shown is not None
+    save(auction)
+    version = TermsVersion.objects.create(
+        auction=auction,
+        number=auction.version,
+        terms=msgspec.to_builtins(Terms.of(auction)),
+        shown=auction.shown,
+        duties=duties_in(auction),
+        reason=reason,
+        prejudiced=sorted(prejudiced),
+        revocable_until=auction.expires_at if prejudiced else None,
+    )
+    audit.record(
+        auction,
+        action,
+        by=by,
+        reason=reason,
+        version=version.number,
+        digest=version.digest,
+        **details,
+    )

@@ -1,0 +1,93 @@
+"""Letting a Mandatory Participant off its duty (DM Auction Rules 3.7.2)."""
+
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from auctions.models import Auction, ReleaseRequest
+from auctions.models.replies import Answer
+from auctions.operations import describing
+from auctions.operations.locking import lock, save
+from auctions.operations.telling import tell
+from auctions.queries import access
+from auctions.queries.duties import candidates, duties_in
+from doors.refusals import Refused
+from participants.models import Person
+from records import audit
+from records.approvals import Action
+from records.proposals import Proposal
+
+
+@transaction.atomic
+def ask_for_release(*, auction_id: UUID, reason: str, by: Person) -> ReleaseRequest:
+    auction = lock(auction_id)
+    firm_id = access.require_bidder(by, auction, despite_bars=True)
+    if not auction.is_live or auction.expires_at < timezone.now():
+        raise Refused("Release can be asked for only until bidding ends.")
+    if firm_id not in duties_in(auction):
+        raise Refused("Your firm has no duty in this auction.")
+    if auction.release_requests.filter(firm=firm_id, answer=Answer.PENDING).exists():
+        raise Refused("Your firm has asked already, and the answer is still to come.")
+    request = ReleaseRequest.objects.create(auction=auction, firm_id=firm_id, reason=reason)
+    save(auction, known_to=[firm_id])
+    audit.record(auction, "release.requested", by=by, title=firm_id, reason=reason)
+    return request
+
+
+class Release(Action, frozen=True):
+    name = "auction.release"
+
+    auction_id: UUID
+    request_id: UUID
+    reason: str
+
+    def describe(self) -> Proposal:
+        auction = lock(self.auction_id)
+        request = _waiting(auction, self.request_id)
+        if "CANCEL" not in auction.allows:
+            raise Refused(f"This auction is {auction.state}, so its duties are final.")
+        grounds = [g for c in candidates(auction) if c.firm == request.firm for g in c.grounds]
+        return describing.proposal(
+            auction,
+            f"Release {request.firm_id} from",
+            effect="Approving lifts its duty. It may still bid, and bids that it has made stand.",
+            facts=[
+                ("Firm", str(request.firm)),
+                ("Its request", request.reason),
+                ("Grounds in its figures", "\n".join(grounds) or "None"),
+                ("Reason", self.reason),
+            ],
+        )
+
+    def run(self, *, by: Person) -> None:
+        auction = lock(self.auction_id)
+        request = _waiting(auction, self.request_id)
+        auction.invitations.filter(firm=request.firm_id).update(minimum_units=0)
+        _answer(auction, request, Answer.ACCEPTED, self.reason, by=by)
+
+
+@transaction.atomic
+def refuse_release(*, auction_id: UUID, request_id: UUID, reason: str, by: Person) -> Auction:
+    auction = lock(auction_id)
+    _answer(auction, _waiting(auction, request_id), Answer.DECLINED, reason, by=by)
+    return auction
+
+
+def _waiting(auction: Auction, request_id: UUID) -> ReleaseRequest:
+    request = auction.release_requests.get(id=request_id)
+    if request.answer != Answer.PENDING:
+        raise Refused("This request has been answered.")
+    return request
+
+
+def _answer(
+    auction: Auction, request: ReleaseRequest, answer: Answer, reason: str, *, by: Person
+) -> None:
+    request.answer, request.answer_reason = answer, reason
+    request.save()
+    save(auction, known_to=[request.firm_id])
+    audit.record(auction, f"release.{answer}", by=by, title=request.firm_id, reason=reason)
+    verdict = "is lifted" if answer == Answer.ACCEPTED else "stands"
+    body = f"Your firm's duty to bid {verdict}. {reason}"
+    tell(auction, f"release.{answer}", "Answer on release", body, to=[request.firm_id])

@@ -1,0 +1,46 @@
+"""What follows acceptance: the bidders' declarations, and settlement (DM Auction Rules 7, 10)."""
+
+from uuid import UUID
+
+from django.db import transaction
+
+from auctions.models import Auction, Declaration, Event, State
+from auctions.operations.locking import lock, save
+from auctions.operations.telling import tell
+from auctions.queries import access
+from auctions.queries.results import payments
+from doors.refusals import Refused
+from participants.models import Person
+from records import audit
+
+
+@transaction.atomic
+def settle(*, auction_id: UUID, by: Person) -> Auction:
+    auction = lock(auction_id)
+    auction.require(Event.SETTLE)
+    if any(offer.is_open for offer in auction.offers.all()):
+        raise Refused("A residual offer is still open. Wait for its answer, or for its end.")
+    auction.state = State.SETTLED
+    save(auction)
+    audit.record(auction, "auction.settled", by=by, payments=payments(auction))
+    body = "The auction is settled. Its page shows what your firm took, and paid or received."
+    tell(auction, "auction.settled", "Auction settled", body)
+    return auction
+
+
+@transaction.atomic
+def declare(*, auction_id: UUID, kind: str, circumstances: str = "", by: Person) -> Declaration:
+    auction = lock(auction_id)
+    firm_id = access.require_bidder(by, auction, despite_bars=True)
+    if kind == Declaration.Kind.UNABLE and not circumstances:
+        raise Refused("Say what stands in the way.", field="circumstances")
+    if kind == Declaration.Kind.REPEATED and not auction.is_decided:
+        raise Refused("Representations are repeated for settlement, once bids are accepted.")
+    if kind == Declaration.Kind.DELETED and not auction.awaits_deletion:
+        raise Refused("Deletion is certified after the auction, and only if its terms ask for it.")
+    declaration = Declaration.objects.create(
+        auction=auction, firm_id=firm_id, kind=kind, circumstances=circumstances, person=by
+    )
+    save(auction, known_to=[firm_id])
+    audit.record(auction, f"declaration.{kind}", by=by, title=firm_id, reason=circumstances)
+    return declaration

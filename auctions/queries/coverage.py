@@ -1,0 +1,90 @@
+"""Who is connected, who has bid and who is short. Nothing here tells a price."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db.models import Count, F, Max, Q, Sum
+from django.utils import timezone
+
+from auctions.models import Auction, Bid, Invitation
+from auctions.queries.duties import duties_in
+from auctions.terms import Seat
+from participants.models import Firm, NoticeRead
+from rulebook.bidding import duty_holder
+from rulebook.case import Capacity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coverage:
+    """One invited firm, as staff watch it."""
+
+    firm: Firm
+    roles: list[str]
+    minimum_units: int
+    covered_units: int
+    bids: int
+    has_read: bool
+    has_connected: bool
+    is_connected: bool
+
+    @property
+    def is_short(self) -> bool:
+        return self.covered_units < self.minimum_units
+
+
+def units_by_seat(auction_ids: Collection[UUID]) -> dict[UUID, dict[Seat, int]]:
+    """The units of the valid bids made from each seat."""
+    within_spread = Q(price__isnull=False) | Q(ask__lte=F("bid") + F("auction__max_spread"))
+    valid = Bid.objects.filter(within_spread, auction__in=auction_ids, voiding=None).order_by()
+    rows = valid.values_list("auction", "firm", "capacity", "appointer").annotate(Sum("units"))
+    found: dict[UUID, dict[Seat, int]] = {auction_id: {} for auction_id in auction_ids}
+    for auction_id, firm, capacity, appointer, units in rows:
+        found[auction_id][Seat(firm, Capacity(capacity), appointer)] = units
+    return found
+
+
+def units_by_holder(by_seat: dict[Seat, int]) -> Counter[str | None]:
+    """The same units, by the Member toward whose duty they count."""
+    found: Counter[str | None] = Counter()
+    for seat, units in by_seat.items():
+        found[duty_holder(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)] += (
+            units
+        )
+    return found
+
+
+def short_of_duty(auction: Auction) -> list[str]:
+    covered = units_by_holder(units_by_seat([auction.id])[auction.id])
+    return [firm for firm, minimum in duties_in(auction).items() if covered[firm] < minimum]
+
+
+def coverage(auction: Auction) -> list[Coverage]:
+    """Every invited firm, those that need a call first."""
+    covered = units_by_holder(units_by_seat([auction.id])[auction.id])
+    bids = dict(
+        auction.bids.filter(voiding=None).order_by().values_list("firm").annotate(count=Count("*"))
+    )
+    present_until = dict(auction.presences.values_list("firm").annotate(Max("until")))
+    reads = NoticeRead.objects.filter(notice__about=auction.chain, notice__kind="auction.published")
+    readers = set(reads.values_list("notice__firm", flat=True))
+    seats: dict[Firm, list[Invitation]] = {}
+    for seat in auction.invitations.select_related("firm", "appointer"):
+        seats.setdefault(seat.firm, []).append(seat)
+    now, rows = timezone.now(), []
+    for firm, held in seats.items():
+        minimum = sum(seat.minimum_units for seat in held)
+        rows.append(
+            Coverage(
+                firm=firm,
+                roles=[str(seat) for seat in held],
+                minimum_units=minimum,
+                covered_units=min(minimum, covered[firm.id]),
+                bids=bids.get(firm.id, 0),
+                has_read=firm.id in readers,
+                has_connected=firm.id in present_until,
+                is_connected=present_until.get(firm.id, now) > now,
+            )
+        )
+    return sorted(rows, key=lambda row: not row.is_short)

@@ -1,0 +1,195 @@
+"""Who must bid in an auction, who may bid for them, and why."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from math import ceil
+
+from django.utils import timezone
+
+from auctions.models import Auction
+from auctions.queries.hedging import participants_in
+from auctions.terms import Seat
+from doors import figures
+from participants.models import Activity, Firm, Licence
+from participants.queries.appointments import usable_appointments
+from rulebook import duties as rules
+from rulebook.case import Capacity, Kind
+
+UNMET = {
+    rules.Unmet.LICENCE: "It has no licence for the group.",
+    rules.Unmet.CURRENCY: "It does not clear or trade this currency.",
+    rules.Unmet.RECENT_TRADE: "It had no matching trade in the last 3 months.",
+    rules.Unmet.NOT_IN_DEFAULT: "It is in default.",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate:
+    """What the product proposes for one Member. With 0 units it would have no duty."""
+
+    firm: Firm
+    activity: rules.Activity
+    units: int
+    reason: str
+    grounds: list[str]  # for releasing it
+
+
+def duties_in(auction: Auction) -> dict[str, int]:
+    seats = auction.invitations.filter(minimum_units__gt=0)
+    return dict(seats.values_list("firm", "minimum_units"))
+
+
+def invited_to(auction: Auction) -> list[Seat]:
+    seats = auction.invitations.exclude(capacity=Capacity.MANDATORY)
+    rows = seats.values_list("firm", "capacity", "appointer")
+    return [Seat(firm, Capacity(capacity), appointer) for firm, capacity, appointer in rows]
+
+
+def appointed_seats(auction: Auction) -> set[Seat]:
+    """The seats that appointments allow now.
+
+    Notice does not end a Selected Auction Participant's part in an auction that had begun.
+    """
+    opens = max(auction.commences_at, auction.created_at)
+    first_day = timezone.localdate(opens, timezone.get_default_timezone())
+    group_id, kind = auction.group_id, Kind(auction.kind)
+    found = usable_appointments(group_id=group_id, kind=kind, on=max(first_day, figures.today()))
+    begun = usable_appointments(group_id=group_id, kind=kind, on=first_day)
+    found |= begun.filter(capacity=Capacity.SELECTED)
+    rows = found.order_by().values_list("appointee", "capacity", "appointer")
+    return {Seat(firm, Capacity(capacity), appointer) for firm, capacity, appointer in rows}
+
+
+def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Seat]:
+    """Those who are invited along with these firms."""
+    able = Firm.objects.filter(suspended_on=None, defaulted_on=None)
+    able_ids = set(able.exclude(id=auction.case.defaulter_id).values_list("id", flat=True))
+    seats = (
+        seat
+        for seat in appointed_seats(auction)
+        if seat.appointer in appointers and seat.firm in able_ids
+    )
+    return sorted(seats, key=lambda seat: (seat.appointer, seat.firm, seat.capacity))
+
+
+def recommended_spread(auction: Auction) -> Decimal | None:
+    spreads = auction.recommendations.values_list("spread", flat=True)
+    return rules.mean_spread([spread for spread in spreads if spread is not None])
+
+
+def proposed_duties(auction: Auction) -> dict[str, int]:
+    return {each.firm.id: each.units for each in candidates(auction) if each.units}
+
+
+def candidates(auction: Auction, *, cover_factor: Decimal = rules.COVER_FACTOR) -> list[Candidate]:
+    """Every Member, with the duty proposed for it. The auction need not have been saved."""
+    members = list(Firm.objects.filter(kind__in=Firm.MEMBER_KINDS))
+    activity = _activity(auction)
+    market = rules.combined(activity.values())
+    obstacles = _obstacles(auction, members, activity)
+    bound = {firm.id: activity[firm.id] for firm in members if not obstacles[firm.id]}
+    minimums = _minimums(auction, bound, cover_factor)
+    found = []
+    for firm in members:
+        minimum, own = minimums.get(firm.id), activity[firm.id]
+        may_release = minimum and auction.is_single_unit
+        found.append(
+            Candidate(
+                firm=firm,
+                activity=own,
+                units=minimum.units if minimum else 0,
+                reason=_why(auction, minimum) if minimum else obstacles[firm.id],
+                grounds=list(_grounds(own, market)) if may_release else [],
+            )
+        )
+    return found
+
+
+def _activity(auction: Auction) -> dict[str, rules.Activity]:
+    """Each Member's matching figures, with those of its ISA Direct members."""
+    rows = Activity.objects.filter(group=auction.group_id).select_related("firm")
+    if auction.kind == Kind.BONDS and auction.cluster:
+        rows = rows.filter(cluster=auction.cluster)
+    if auction.is_single_unit:
+        rows = rows.filter(currency=auction.currency)
+    parts = defaultdict(list)
+    for row in rows:
+        own = rules.Activity(trades=row.trades, notional=row.notional, margin=row.margin)
+        parts[row.firm.clearing_agent_id or row.firm_id].append(own)
+    totals = {member: rules.combined(each) for member, each in parts.items()}
+    return defaultdict(rules.Activity, totals)
+
+
+def _obstacles(
+    auction: Auction, members: list[Firm], activity: Mapping[str, rules.Activity]
+) -> dict[str, str]:
+    """Why each Member has no duty. It is empty for one that has."""
+    licensed = set(Licence.objects.filter(group=auction.group_id).values_list("firm", flat=True))
+    is_hedging = auction.kind == Kind.HEDGING
+    panel = set(participants_in(auction.group_id) if is_hedging else members)
+    found = {}
+    for firm in members:
+        unmet = rules.unmet_conditions(
+            licensed=firm.id in licensed,
+            clears_currency=_takes_currency(firm, auction),
+            activity=activity[firm.id],
+            in_default=bool(firm.defaulted_on) or firm.id == auction.case.defaulter_id,
+        )
+        # A place on the hedging panel binds, whatever the Member has traded lately.
+        reasons = [UNMET[u] for u in unmet if not (is_hedging and u == rules.Unmet.RECENT_TRADE)]
+        if firm not in panel:
+            reasons.append("It is not on the group's hedging panel.")
+        if firm.suspended_on:
+            reasons.append("It is suspended.")
+        found[firm.id] = " ".join(reasons)
+    return found
+
+
+def _takes_currency(firm: Firm, auction: Auction) -> bool:
+    if auction.kind == Kind.BONDS:
+        return auction.currency in firm.bond_currencies
+    return not (auction.is_single_unit and firm.currencies) or auction.currency in firm.currencies
+
+
+def _minimums(
+    auction: Auction, bound: Mapping[str, rules.Activity], cover_factor: Decimal
+) -> dict[str, rules.Minimum]:
+    units = auction.units
+    if auction.kind == Kind.HEDGING:
+        share = Fraction(1, len(bound) or 1)
+        found = dict.fromkeys(
+            bound, rules.Minimum(share, ceil(units * Fraction(cover_factor) * share))
+        )
+    elif auction.kind == Kind.BONDS:
+        margins = {member: each.margin for member, each in bound.items()}
+        found = rules.bonds_minimum_units(margins, units=units, cover_factor=cover_factor)
+    else:
+        found = rules.minimum_units(bound, units=units, cover_factor=cover_factor)
+    if auction.is_single_unit:
+        return {member: rules.Minimum(each.share, 1) for member, each in found.items()}
+    return found
+
+
+def _why(auction: Auction, minimum: rules.Minimum) -> str:
+    if auction.kind == Kind.HEDGING:
+        return "It is on the hedging panel, whose Members all have the same minimum."
+    if auction.kind == Kind.BONDS:
+        return f"It has {_percent(minimum.share)} of the participants' margin in the cluster."
+    return f"Its shares of trades, notional and margin average {_percent(minimum.share)}."
+
+
+def _grounds(own: rules.Activity, market: rules.Activity) -> Iterator[str]:
+    for ground in rules.release_grounds(rates_trades=own.trades, own=own, market=market):
+        if isinstance(ground, rules.FewTrades):
+            yield f"Under {rules.RELEASE_TRADES} trades in the currency: {ground.rates_trades}."
+        else:
+            margin, notional = _percent(ground.margin_share), _percent(ground.notional_share)
+            yield f"Under 0.5% of both margin ({margin}) and notional ({notional})."
+
+
+def _percent(share: Fraction) -> str:
+    """Cut off rather than rounded, so that a share under a threshold never reads as equal to it."""
+    return f"{Decimal(int(share * 10_000)).scaleb(-2)}%"

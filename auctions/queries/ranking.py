@@ -1,0 +1,65 @@
+"""An unsealed auction's bids in order, for staff."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from auctions.models import Auction, Bid
+from auctions.queries import access
+from auctions.queries.ruled import as_ruled
+from participants.models import Person
+from rulebook import bidding, conduct, loss
+from rulebook.money import amount, cents
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ranked:
+    bid: Bid
+    rank: int | None  # None if it is void, or its spread too wide
+    price: Decimal  # for one unit of the real portfolio
+    units_won: int
+    gap: Fraction | None  # below the winner, in margins
+
+    @property
+    def bid_class(self) -> conduct.BidClass | None:
+        return None if self.gap is None else conduct.classify(self.gap)[0]
+
+    @property
+    def margins_below(self) -> Decimal | None:
+        return None if self.gap is None else amount(round(self.gap * 100))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ranking:
+    rows: list[Ranked]
+    classes: dict[str, conduct.BidClass]
+    units_sold: int
+    proceeds: Decimal  # in EUR; below 0, the clearing house pays
+
+
+def ranking(viewer: Person, auction: Auction) -> Ranking | None:
+    if not (viewer.is_staff and auction.is_unsealed):
+        return None
+    ruled = as_ruled(auction)
+    stored = {str(bid.id): bid for bid in access.bids(viewer, auction)}
+    valid = bidding.ranked(ruled)
+    ranks = {bid.id: rank for rank, bid in enumerate(valid, 1)}
+    won = {bid.id: units for bid, units in bidding.fills(ruled)}
+    rows = [
+        Ranked(
+            bid=stored[bid.id],
+            rank=ranks.get(bid.id),
+            price=bid.price,
+            units_won=won.get(bid.id, 0),
+            gap=Fraction(cents(valid[0].price) - cents(bid.price), cents(auction.margin))
+            if auction.margin and bid.id in ranks
+            else None,
+        )
+        for bid in [*valid, *(bid for bid in ruled.bids if bid.id not in ranks)]
+    ]
+    return Ranking(
+        rows=rows,
+        classes=dict(sorted(conduct.classes(ruled).items())),
+        units_sold=sum(won.values()),
+        proceeds=amount(loss.proceeds(ruled)),
+    )

@@ -1,0 +1,82 @@
+"""What an accepted auction came to: in full for staff, and for each firm its own part."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from auctions import wording
+from auctions.models import Auction, Award, Bid, ResidualOffer
+from auctions.queries.access import bids_of
+from auctions.queries.ruled import all_as_ruled, as_ruled
+from rulebook.case import Kind
+from rulebook.conduct import BidClass, classes
+from rulebook.standing import HedgingRatios, all_hedging_ratios
+
+
+@dataclass(frozen=True)
+class Payment:
+    """Units that a firm takes. It pays a positive total, in the auction's currency."""
+
+    firm: str
+    units: int
+    price: Decimal
+    total: Decimal
+    is_residual: bool
+
+
+@dataclass
+class Result:
+    """All that one firm learns."""
+
+    won: list[Bid] = field(default_factory=list)
+    offers: list[ResidualOffer] = field(default_factory=list)
+    bid_class: BidClass | None = None
+    hedging: HedgingRatios | None = None
+    mirror_shown: bool | None = None  # told only to those who take units, or are offered some
+
+
+def units_left(auction: Auction) -> int:
+    sold = Award.objects.filter(bid__auction=auction).aggregate(units=Sum("units", default=0))
+    taken = auction.offers.aggregate(units=Sum("units_taken", default=0))
+    return int(auction.units - sold["units"] - taken["units"])
+
+
+def payments(auction: Auction) -> list[Payment]:
+    awards = Award.objects.filter(bid__auction=auction).order_by("-price", "bid__received_at")
+    sales = [(each.firm_id, each.units, each.price, False) for each in awards]
+    taken = auction.offers.filter(units_taken__gt=0)
+    sales += [(each.firm_id, each.units_taken, each.price, True) for each in taken]
+    return [
+        Payment(firm, units, price, wording.total(price, units), is_residual)
+        for firm, units, price, is_residual in sales
+    ]
+
+
+def results(auction: Auction, firm_ids: Collection[str]) -> dict[str, Result]:
+    """Each of these firms' results. There are none before acceptance."""
+    if not (auction.is_decided and firm_ids):
+        return {}
+    verdicts, ratios = classes(as_ruled(auction)), hedging_ratios(auction)
+    found = {
+        firm_id: Result(bid_class=verdicts.get(firm_id), hedging=ratios.get(firm_id))
+        for firm_id in firm_ids
+    }
+    for bid in bids_of(firm_ids, auction).filter(award__isnull=False):
+        for firm_id in found.keys() & {bid.firm_id, bid.appointer_id}:
+            found[str(firm_id)].won.append(bid)
+    for offer in auction.offers.filter(firm__in=firm_ids):
+        found[offer.firm_id].offers.append(offer)
+    for result in found.values():
+        if auction.is_two_way and (result.won or result.offers):
+            result.mirror_shown = auction.draws_mirror
+    return found
+
+
+def hedging_ratios(auction: Auction) -> dict[str, HedgingRatios]:
+    """For a hedging auction, each participant's ratios in its group as they stand."""
+    if auction.kind != Kind.HEDGING:
+        return {}
+    decided = auction.case.auctions.filter(group=auction.group_id, state__in=Auction.DECIDED)
+    return {member: each for (member, _), each in all_hedging_ratios(all_as_ruled(decided)).items()}

@@ -1,0 +1,36 @@
+"""Whether a bid looks like a slip of the hand. Only the firm's own bids are ever compared."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from statistics import median_low
+
+from auctions import wording
+from auctions.offers import Offer
+from doors import figures
+
+FAR = 5
+TINY = 1000
+
+
+def doubts(
+    offer: Offer, *, others: Sequence[Offer], margin: Decimal | None, currency: str
+) -> Iterator[str]:
+    if offer.bid is not None and offer.ask is not None and offer.bid > offer.ask:
+        yield "Your bid is above your ask, so you would lose on either side."
+    if any(other[1:] == offer[1:] for other in others):
+        yield "You have another bid just like this one. Both would stand."
+    for position, (side, price) in enumerate(wording.sides(offer)):
+        subject = f"The price {side}".strip()
+        size = price.copy_abs()
+        if margin and not margin / TINY <= size <= margin * FAR:
+            relation = f"over {FAR} times" if size > margin else "under a thousandth of"
+            yield f"{subject} is {relation} the unit's margin of {figures.money(margin, currency)}."
+        usual = [wording.sides(other)[position][1] for other in others]
+        if not usual:
+            continue
+        if all(price * other < 0 for other in usual):
+            here, there = ("pay", "receive") if price > 0 else ("receive", "pay")
+            yield f"Here you {here}{side and ' '}{side}, but in your other bids you {there}."
+        typical = median_low(other.copy_abs() for other in usual)
+        if size > typical * FAR or typical > size * FAR:
+            yield f"{subject} is far from your other bids, of {figures.money(typical, currency)}."

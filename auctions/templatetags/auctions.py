@@ -1,0 +1,48 @@
+import re
+from decimal import Decimal
+
+from django import template
+
+from auctions import wording
+from auctions.queries import overview
+from doors import figures
+from participants.models import Person
+from rulebook.conduct import BidClass
+
+MOST_ON_HOME_PAGE = 50
+
+register = template.Library()
+
+for function in (wording.you, wording.they, wording.total, wording.in_words, wording.sides):
+    register.filter(function)
+
+
+@register.simple_tag
+def representations() -> tuple[str, ...]:
+    return wording.REPRESENTATIONS
+
+
+@register.simple_tag
+def current_lines(viewer: Person) -> list[overview.Line]:
+    return overview.lines(viewer, overview.current(viewer)[:MOST_ON_HOME_PAGE])
+
+
+@register.filter
+def class_name(bid_class: str) -> str:
+    return bid_class.replace("_", " ").capitalize()
+
+
+@register.filter
+def class_meaning(bid_class: BidClass) -> str:
+    return wording.CLASS_MEANINGS[bid_class]
+
+
+@register.filter
+def lowerfirst(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+@register.filter
+def grouped(cell: str) -> str:
+    """A portfolio's cell, with its thousands marked if it is a plain amount."""
+    return figures.amount(Decimal(cell)) if re.fullmatch(r"[0-9]{1,15}\.[0-9]{2}", cell) else cell

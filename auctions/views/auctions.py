@@ -1,0 +1,87 @@
+"""The list of auctions, and each auction's page."""
+
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from auctions.charts import bid_chart
+from auctions.models import Auction, State
+from auctions.queries import access, overview
+from auctions.queries.coverage import coverage
+from auctions.queries.duties import recommended_spread
+from auctions.queries.ranking import ranking
+from auctions.queries.results import hedging_ratios, payments, units_left
+from auctions.queries.versions import amendments
+from auctions.terms import Terms
+from auctions.views import bidders
+from auctions.views.portfolios import preview_context
+from auctions.views.shared import auction_or_404
+from doors import figures
+from doors.downloads import table_download
+from doors.pages import Request, page_of, staff_only
+from records.queries import history, pending
+
+RECENT_EVENTS = 12
+
+
+def auction_list(request: Request) -> HttpResponse:
+    page = page_of(request, access.auctions(request.user).reverse())
+    context = {"page": page, "lines": overview.lines(request.user, page)}
+    return render(request, "auctions/list.html", context)
+
+
+def auction_page(request: Request, auction_id: UUID) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    return (_for_staff if request.user.is_staff else bidders.page)(request, auction)
+
+
+def _for_staff(request: Request, auction: Auction) -> HttpResponse:
+    viewer, rows, ranked = request.user, coverage(auction), ranking(request.user, auction)
+    context: dict[str, Any] = {
+        "auction": auction,
+        "facts": Terms.of(auction).facts(for_staff=True).items(),
+        "amendments": amendments(viewer, auction),
+        "pending": pending(viewer, about=auction),
+        "coverage": rows,
+        "totals": {
+            "connected": sum(row.is_connected for row in rows),
+            "bidders": sum(row.bids > 0 for row in rows),
+            "short": sum(row.is_short for row in rows),
+            "minimum_units": sum(row.minimum_units for row in rows),
+        },
+        "ranking": ranked,
+        "chart": ranked and bid_chart(auction, ranked),
+        "page": page_of(request, ranked.rows if ranked else access.bids(viewer, auction).reverse()),
+        "late_bids": auction.late_bids.all(),
+        "release_requests": access.release_requests(viewer, auction),
+        "declarations": access.declarations(viewer, auction),
+        "history": history(viewer, auction).exclude(action="bid.received")[:RECENT_EVENTS],
+        **preview_context(viewer, auction),
+    }
+    if auction.state == State.DRAFT:
+        context["recommendations"] = auction.recommendations.all()
+        context["mean_spread"] = recommended_spread(auction)
+    if auction.is_decided:
+        context["payments"], context["units_left"] = payments(auction), units_left(auction)
+        context["offers"] = access.offers(viewer, auction)
+        context["ratios"] = sorted(hedging_ratios(auction).items())
+    return render(request, "auctions/staff/page.html", context)
+
+
+@staff_only
+def settlement_file(request: Request, auction_id: UUID, extension: str) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    columns = ["Auction", "Firm", "Units", "Direction", "Currency", "Price", "Total", "Settlement"]
+    rows: list[list[str | int | Decimal]] = [
+        [
+            *(str(auction), each.firm, each.units, "Receives" if each.total < 0 else "Pays"),
+            *(auction.currency, each.price.copy_abs(), each.total.copy_abs()),
+            figures.moment(auction.settles_at),
+        ]
+        for each in payments(auction)
+    ]
+    name = f"{'DRILL ' * auction.case.is_drill}settlement"
+    return table_download(columns, rows, name=name, extension=extension)

@@ -1,0 +1,152 @@
+"""An auction as an invited firm's people see it, and what they can say besides bids."""
+
+import json
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from auctions.forms.events import SpreadForm, UnableForm
+from auctions.models import Auction, Declaration
+from auctions.operations import corrections, release, residual, settlement, spreads
+from auctions.queries import access
+from auctions.queries.places import places, revocable
+from auctions.queries.results import results
+from auctions.queries.versions import amendments
+from auctions.receipts import receipt_for
+from auctions.terms import Terms
+from auctions.views.portfolios import preview_context
+from auctions.views.shared import auction_or_404
+from auctions.views.tickets import ladder_context
+from doors.downloads import download
+from doors.forms import ReasonForm
+from doors.pages import Request, button_press, form_page, page_of
+from participants.operations.notices import mark_read
+
+
+def page(request: Request, auction: Auction) -> HttpResponse:
+    viewer, firm_id = request.user, str(request.user.firm_id)
+    mark_read(viewer, about=auction.chain)
+    bar, held = access.bar_on(viewer, auction), places(auction, firm_id)
+    bids = page_of(request, access.bids(viewer, auction).reverse())
+    declarations = list(access.declarations(viewer, auction))
+    context = {
+        "auction": auction,
+        "facts": Terms.of(auction).facts(for_staff=False).items(),
+        "amendments": amendments(viewer, auction),
+        "places": held,
+        "duty": next((place for place in held if place.minimum_units), None),
+        "bar": bar,
+        "may_act": viewer.may_bid_in(auction.group_id),
+        "page": bids,
+        "revocable": revocable(auction, bids),
+        "result": None if bar else results(auction, [firm_id]).get(firm_id),
+        "release_requests": list(access.release_requests(viewer, auction)),
+        "declarations": declarations,
+        "declared": {each.kind for each in declarations},
+        **preview_context(viewer, auction),
+        **ladder_context(auction, firm_id, {}),
+    }
+    return render(request, "auctions/bidder/page.html", context)
+
+
+def receipt(request: Request, auction_id: UUID, bid_id: UUID) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    bid = get_object_or_404(access.bids(request.user, auction), id=bid_id)
+    if not access.sees_prices(request.user, auction):
+        raise Http404
+    text = json.dumps(receipt_for(bid, auction).as_json(), indent=2)
+    return download(text.encode(), f"{'DRILL ' * auction.case.is_drill}receipt {bid.id}.json")
+
+
+def revoke(request: Request, auction_id: UUID, bid_id: UUID) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    bid = get_object_or_404(access.bids(request.user, auction), id=bid_id)
+
+    def act() -> Auction:
+        corrections.revoke(auction_id=auction.id, bid_id=bid.id, by=request.user)
+        return auction
+
+    return button_press(request, act, back=auction, done="The bid is revoked.")
+
+
+def answer_offer(request: Request, auction_id: UUID, offer_id: UUID) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    offer = get_object_or_404(access.offers(request.user, auction), id=offer_id)
+    accept = request.POST.get("answer") == "accept"
+
+    def act() -> Auction:
+        residual.answer_offer(
+            auction_id=auction.id, offer_id=offer.id, accept=accept, by=request.user
+        )
+        return auction
+
+    done = f"You have {'accepted' if accept else 'declined'} the offer."
+    return button_press(request, act, back=auction, done=done)
+
+
+def declare(request: Request, auction_id: UUID, kind: str) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    access.require_bidder(request.user, auction, despite_bars=True)
+
+    def act(data: dict[str, str]) -> Auction:
+        settlement.declare(auction_id=auction.id, kind=kind, by=request.user, **data)
+        return auction
+
+    if kind != Declaration.Kind.UNABLE:
+        return button_press(request, partial(act, {}), back=auction, done="It is on the record.")
+    return form_page(
+        request,
+        UnableForm,
+        act,
+        done="The clearing house has been told.",
+        title="We cannot give our representations",
+        intro="Tell the clearing house at once. Bids that your firm has made still stand.",
+        button="Tell the clearing house",
+        back=auction,
+        auction=auction,
+    )
+
+
+def ask_for_release(request: Request, auction_id: UUID) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    access.require_bidder(request.user, auction, despite_bars=True)
+    return form_page(
+        request,
+        ReasonForm,
+        lambda data: (
+            release.ask_for_release(auction_id=auction.id, by=request.user, **data).auction
+        ),
+        done="Your request is with the clearing house. Until it is granted, the duty stands.",
+        title="Ask for release from the duty to bid",
+        intro=(
+            "In rates and FX auctions the grounds are under 10 trades in the currency in 3 months, "
+            "under 0.5% of both margin and notional, or serious cause (DM Auction Rules 3.7.2)."
+        ),
+        button="Ask for release",
+        back=auction,
+        auction=auction,
+    )
+
+
+def recommendation(request: Request, recommendation_id: UUID) -> HttpResponse:
+    asked = get_object_or_404(access.recommendations(request.user), id=recommendation_id)
+    if request.user.is_staff:
+        raise PermissionDenied("Only the firm that was asked can answer.")
+
+    def act(data: dict[str, Any]) -> str:
+        spreads.recommend(recommendation=asked, by=request.user, **data)
+        return "home"
+
+    return form_page(
+        request,
+        partial(SpreadForm, currency=asked.auction.currency, initial={"spread": asked.spread}),
+        act,
+        done="Your recommendation is with the clearing house.",
+        title=asked.auction.case.marked("Recommend a maximum spread"),
+        intro=asked.description,
+        button="Recommend",
+    )

@@ -1,0 +1,15 @@
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+
+from auctions.models import Auction, Case
+from auctions.queries import access
+from doors.pages import Request
+
+
+def auction_or_404(request: Request, auction_id: UUID) -> Auction:
+    return get_object_or_404(access.auctions(request.user), id=auction_id)
+
+
+def case_or_404(request: Request, case_id: UUID) -> Case:
+    return get_object_or_404(access.cases(request.user), id=case_id)

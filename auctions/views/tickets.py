@@ -1,0 +1,152 @@
+"""Bidding on a page: type, review, confirm. With scripts on, the confirmed bids go by socket."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from auctions import slips, wording
+from auctions.forms import tickets
+from auctions.forms.tickets import ConfirmationForm, Entry, PasteForm, Ticket
+from auctions.models import Auction, Bid, State
+from auctions.offers import Code, Refusal
+from auctions.operations.bidding import Submission
+from auctions.queries import access
+from auctions.queries.places import places, places_in
+from auctions.queries.portfolios import first_rows
+from auctions.writer import writer
+from doors import figures
+from doors.middleware import arrived_at
+from doors.pages import Request
+from participants.credentials import credential_of
+from participants.models import Person
+from participants.operations.notices import mark_all_read
+from rulebook.case import Kind
+
+CONFIRMATION = {"csrfmiddlewaretoken", "step", *ConfirmationForm.base_fields}
+
+
+def ladder_context(auction: Auction, firm_id: str, data: tickets.Data) -> dict[str, Any]:
+    return {
+        "ticket": tickets.ladder(auction, places(auction, firm_id), data, check=False),
+        "paste": PasteForm(auction=auction),
+    }
+
+
+def bid(request: Request, auction_id: UUID) -> HttpResponse:
+    auction = get_object_or_404(access.auctions(request.user), id=auction_id)
+    firm_id = access.require_bidder(request.user, auction)
+    data: dict[str, Any] = request.POST.dict()
+    step, paste = data.get("step"), PasteForm(auction=auction)
+    if step == "more":
+        data[f"{tickets.row_count(data)}-price"] = ""
+    if step == "paste":
+        attempt = PasteForm(data, auction=auction)
+        pasted = attempt.after(data)
+        data, paste = pasted or data, paste if pasted else attempt
+    check = step in ("review", "confirm", "spread")
+    ticket = tickets.ladder(auction, places(auction, firm_id), data, check=check)
+    context = {"auction": auction, "ticket": ticket, "paste": paste, "back": auction}
+    if step == "spread":
+        return render(request, "auctions/bidding/spreads.html", context)
+    return _proceed(request, ticket, "auctions/bidding/ladder.html", context)
+
+
+def bonds(request: Request) -> HttpResponse:
+    """Every open bonds auction in which this person may bid, on one screen."""
+    viewer, data = request.user, request.POST.dict()
+    # An auction that has closed since its price was typed stays, so that its bid gets an answer.
+    auctions = [
+        auction
+        for auction in access.biddable(viewer).filter(kind=Kind.BONDS, max_spread=None)
+        if auction.state == State.OPEN or f"{auction.id}-price" in data
+    ]
+    held = places_in([auction.id for auction in auctions], [viewer.firm_id or ""])
+    own = {each: found for each in auctions if (found := held[each.id, viewer.firm_id or ""])}
+    mark_all_read(viewer, about=[auction.chain for auction in own])
+    ticket = tickets.sheet(own, data, check=data.get("step") in ("review", "confirm"))
+    context = {
+        "ticket": ticket,
+        "units": first_rows(own),
+        "is_drill": any(auction.case.is_drill for auction in own),
+    }
+    return _proceed(request, ticket, "auctions/bidding/bonds.html", context)
+
+
+def _proceed(request: Request, ticket: Ticket, part: str, context: dict[str, Any]) -> HttpResponse:
+    """Show the ticket until it is sound, and then its review until that is confirmed."""
+    if ticket.is_valid():
+        doubts = _doubts(request.user, ticket.entries(uuid4()))
+        is_confirming = request.POST["step"] == "confirm"
+        form = ConfirmationForm(request.POST if is_confirming else None, has_doubts=any(doubts))
+        entries = ticket.entries(form.keys_seed())
+        if form.is_valid() and _send(request, entries, form.add_error):
+            return redirect(context.get("back") or reverse("bonds"))
+        part = "auctions/bidding/review.html"
+        context |= {
+            "form": form,
+            "entries": list(zip(entries, doubts, strict=True)),
+            "outgoing": [_outgoing(entry) for entry in entries],
+            "typed": [(k, v) for k, v in request.POST.items() if k not in CONFIRMATION],
+        }
+    page = part if request.headers.get("HX-Request") else "auctions/bidding/page.html"
+    return render(request, page, context | {"part": part})
+
+
+def _doubts(viewer: Person, entries: list[Entry]) -> list[list[str]]:
+    earlier = defaultdict(list)
+    auctions = {entry.auction for entry in entries}
+    for each in Bid.objects.filter(auction__in=auctions, firm=viewer.firm_id, voiding=None):
+        earlier[each.auction_id].append(each.offer)
+    return [
+        list(
+            slips.doubts(
+                entry.offer,
+                others=earlier[entry.auction.id]
+                + [e.offer for e in entries if e is not entry and e.auction == entry.auction],
+                margin=entry.auction.margin,
+                currency=entry.auction.currency,
+            )
+        )
+        for entry in entries
+    ]
+
+
+def _summary(entry: Entry) -> str:
+    offer, currency = entry.offer, entry.auction.currency
+    prices = [
+        f"{wording.you(price, currency)} {side}".strip() for side, price in wording.sides(offer)
+    ]
+    units = f", for each of {offer.units:,} units"
+    return f"{entry.auction}: {'; '.join(prices)}{units if offer.units > 1 else ''}"
+
+
+def _outgoing(entry: Entry) -> dict[str, Any]:
+    """What the page's script needs to send a bid, and to say what became of it."""
+    return {
+        "auction": entry.auction.id,
+        "url": reverse("api:bids", args=[entry.auction.id]),
+        "summary": _summary(entry),
+        "frame": {"type": "bid", "affirm": True, **entry.offer.as_json()},
+    }
+
+
+def _send(request: Request, entries: list[Entry], report: Callable[[None, str], None]) -> bool:
+    """Whether every bid got a final answer. If not, the same form can safely be sent again."""
+    stamp = credential_of(request), arrived_at(request)
+    answers = writer.place_each([(e.auction.id, Submission(e.offer, *stamp)) for e in entries])
+    if any(isinstance(each, Refusal) and each.code == Code.UNAVAILABLE for each in answers):
+        report(None, "The server could not confirm every bid. Confirm again: none is ever doubled.")
+        return False
+    for entry, answer in zip(entries, answers, strict=True):
+        if isinstance(answer, Refusal):
+            messages.error(request, f"Refused. {_summary(entry)}. {answer.message}")
+        else:
+            when = figures.instant(answer.bid.received_at)
+            messages.success(request, f"Received {when}. {_summary(entry)}.")
+    return True

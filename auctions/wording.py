@@ -1,0 +1,53 @@
+"""Which way money goes is always said in words. A positive price is paid by the bidder."""
+
+from decimal import MAX_PREC, Decimal, localcontext
+
+from num2words import num2words
+
+from auctions.offers import Offer
+from doors import figures
+from rulebook.conduct import BidClass
+
+REPRESENTATIONS = (
+    "We accept the DM Auction Rules, and know that a bid cannot be withdrawn or replaced.",
+    "We are solvent, and no insolvency or termination event affects us.",
+    "We keep this auction, its portfolio and our bids secret.",
+    "We do not trade so as to move the value of this portfolio.",
+)
+
+CLASS_MEANINGS = {
+    BidClass.SUFFICIENT: "Within half a margin of the winner. Nothing is put first in line.",
+    BidClass.MEDIUM: "Over half a margin below the winner. Part of the contribution pays first.",
+    BidClass.INSUFFICIENT: "Over 1.5 margins below the winner. The whole contribution pays first.",
+    BidClass.NO_BID: "No valid bid. The whole contribution pays first, and a penalty is due.",
+    BidClass.MET: "The minimum was covered. Nothing is put first in line.",
+    BidClass.SHORT: "The minimum was not covered. The whole contribution pays first.",
+}
+
+
+def you(price: Decimal, currency: str) -> str:
+    return f"You {'receive' if price < 0 else 'pay'} {figures.money(price.copy_abs(), currency)}"
+
+
+def they(price: Decimal, currency: str) -> str:
+    return f"{'Receives' if price < 0 else 'Pays'} {figures.money(price.copy_abs(), currency)}"
+
+
+def total(price: Decimal, units: int) -> Decimal:
+    with localcontext(prec=MAX_PREC):
+        return price * units
+
+
+def in_words(value: Decimal, currency: str) -> str:
+    """`one million, two hundred thousand EUR and 50/100`, as on a cheque."""
+    whole, _, cents = f"{value.copy_abs():.2f}".partition(".")
+    return f"{num2words(int(whole))} {currency}" + (f" and {cents}/100" if int(cents) else "")
+
+
+def sides(offer: Offer) -> list[tuple[str, Decimal]]:
+    """What the bidder would take, and at what price. The mirror's price is minus the ask."""
+    if offer.price is not None:
+        return [("", offer.price)]
+    assert offer.bid is not None
+    assert offer.ask is not None
+    return [("for the portfolio as shown", offer.bid), ("for its mirror image", -offer.ask)]

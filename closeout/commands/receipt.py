@@ -1,0 +1,47 @@
+"""`closeout receipt`: check a bid's receipt against the published keys, with no server."""
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from auctions.signatures import is_genuine
+from closeout.stack import StackError
+
+HELP = "Check a receipt's signature offline. Exit status 1 if it is not genuine."
+LIMIT_BYTES = 1_000_000
+REPEATED = ("id", "received_at")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("receipt", type=Path, metavar="RECEIPT", help="the receipt, as JSON")
+    parser.add_argument("keys", type=Path, metavar="KEYS", help="/api/v1/receipt-keys/, as saved")
+
+
+def run(args: Namespace) -> int:
+    receipt, published = _read(args.receipt), _read(args.keys)
+    try:
+        keys = {key["id"]: key["public_key"] for key in published["results"]}
+    except (KeyError, TypeError):
+        raise StackError(f"{args.keys}: this is not the list of /api/v1/receipt-keys/.") from None
+    if not is_genuine(receipt, keys):
+        print("Not genuine: none of these keys has signed this receipt.", file=sys.stderr)
+        return 1
+    signed = json.loads(receipt["signed"])
+    if altered := [name for name in REPEATED if receipt.get(name) != signed[name]]:
+        print(f'Not genuine: "{altered[0]}" differs from what was signed.', file=sys.stderr)
+        return 1
+    print(f"Genuine, by key {receipt['signing_key']}. What was signed:")
+    print(json.dumps(signed, indent=2))
+    return 0
+
+
+def _read(path: Path) -> Any:
+    try:
+        with path.open("rb") as file:
+            return json.loads(file.read(LIMIT_BYTES))
+    except OSError as error:
+        raise StackError(f"{path}: {error.strerror}.") from None
+    except (ValueError, RecursionError):
+        raise StackError(f"{path}: this is not the JSON that the server gave out.") from None

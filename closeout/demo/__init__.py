@@ -1,0 +1,40 @@
+"""What `closeout demo` puts into an empty database: a case file's world, or the sample's."""
+
+from typing import Any
+
+from django.db import transaction
+
+from closeout.demo import logins, sample, world
+from participants.models import Firm, Person
+from records import audit
+from records.models import AuditRow
+from rulebook.case import Case
+
+PREPARED = "demo.prepared"
+
+
+class NotADemo(Exception):
+    """The database holds something that the demo did not put there."""
+
+
+def is_demo() -> bool:
+    return AuditRow.objects.filter(chain=audit.HOUSE.chain, action=PREPARED).exists()
+
+
+@transaction.atomic
+def prepare(source: Case | None) -> dict[str, Any]:
+    """Fill the database unless it has been filled, and return the content of `logins.json`."""
+    if not is_demo():
+        if Person.objects.exists() or Firm.objects.exists():
+            raise NotADemo
+        staff = logins.add_staff()
+        case = world.build(source or sample.fund(), by=staff[0])
+        if source is None:
+            sample.add_appointees(by=staff[0])
+        people = logins.add_managers(Firm.objects.all())
+        if source is None:
+            sample.get_under_way(case, staff, people)
+        usernames = {firm_id: person.username for firm_id, person in people.items()}
+        audit.record(audit.HOUSE, PREPARED, by=None, case=case.id, firms=usernames)
+    prepared = AuditRow.objects.get(chain=audit.HOUSE.chain, action=PREPARED).data
+    return {"case": prepared["case"], **logins.listing(prepared["firms"])}

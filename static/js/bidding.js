@@ -1,0 +1,113 @@
+// Sends confirmed bids: by socket if it is open, else by REST. Each is kept, across reloads too,
+// and sent again under its key until it has an answer, so none is lost and none is doubled.
+
+import { setServerTime } from "./clock.js";
+import { refresh } from "./live.js";
+import { keepOpen } from "./socket.js";
+
+const PATIENCE_MS = 2000;
+
+const { person, csrf, auction } = document.getElementById("answers").dataset;
+const log = document.querySelector("#answers [role=log]");
+const line = document.getElementById("line");
+const shelf = `unanswered bids of ${person}`;
+const waiting = new Map(JSON.parse(sessionStorage.getItem(shelf) ?? "[]"));
+const notes = new Map();
+const keep = () => sessionStorage.setItem(shelf, JSON.stringify([...waiting]));
+
+function say(bid, style, lead, rest = "") {
+  const { key } = bid.frame;
+  if (!notes.has(key)) notes.set(key, log.appendChild(document.createElement("p")));
+  const strong = Object.assign(document.createElement("strong"), { textContent: lead });
+  notes.get(key).className = `note ${style}`;
+  notes.get(key).replaceChildren(strong, ` ${bid.summary}. ${rest}`);
+}
+
+function hear(answer) {
+  const bid = waiting.get(answer.key);
+  if (!bid || answer.code === "unavailable") return;
+  waiting.delete(answer.key);
+  keep();
+  if (answer.type === "receipt") {
+    const at = new Date(answer.received_at).toLocaleTimeString("en-GB", { timeZoneName: "short" });
+    say(bid, "success", `Received at ${at}.`, "It is in the auction.");
+  } else {
+    say(bid, "error", "Refused.", answer.message);
+  }
+  if (waiting.size) return;
+  refresh();
+  if (!auction) clearTicket("/bonds/");
+}
+
+async function post(bid) {
+  try {
+    const response = await fetch(bid.url, {
+      method: "POST",
+      headers: { "Content-Type": "application/json", "X-CSRFToken": csrf },
+      body: JSON.stringify(bid.frame),
+      signal: AbortSignal.timeout(5 * PATIENCE_MS),
+    });
+    const answer = await response.json();
+    if (answer.type) hear(answer);
+    else if (response.status < 500) say(bid, "error", "No answer yet.", "Reload the page, and sign in if asked.");
+  } catch {
+    // The server is out of reach. The bid stays, and goes again.
+  }
+}
+
+async function deliver(bid) {
+  const isWaiting = () => waiting.has(bid.frame.key);
+  say(bid, "", "Sending…");
+  for (let attempt = 0; isWaiting(); attempt++) {
+    // A line can be dead and still look open, so every other try takes the other way.
+    if (attempt % 2 === 0 && bid.auction === auction && socket.isOpen()) socket.send(bid.frame);
+    else await post(bid);
+    await new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
+    if (isWaiting() && !attempt) say(bid, "", "No answer yet.", "It is being sent again. Do not bid twice.");
+  }
+}
+
+function clearTicket(url) {
+  if (document.querySelector("#ticket:not(:has(form))")) window.htmx.ajax("GET", url, "#ticket");
+}
+
+function showLine(isOpen) {
+  line.className = `line ${isOpen ? "up" : "note"}`;
+  line.textContent = isOpen ? "Connected" : "The live connection is down, and is being restored. You can still bid.";
+}
+
+const socket =
+  auction &&
+  keepOpen(`/ws/v1/auctions/${auction}/`, {
+    onClose: () => showLine(false),
+    onFrame(frame) {
+      if (frame.type !== "snapshot") return hear(frame);
+      showLine(true);
+      setServerTime(frame.now);
+      refresh();
+    },
+  });
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!form.matches("[data-confirm]") || event.submitter?.value !== "confirm") return;
+  event.preventDefault();
+  const bids = JSON.parse(form.querySelector("script").textContent);
+  for (const bid of bids) waiting.set(bid.frame.key, bid);
+  keep();
+  bids.forEach(deliver);
+  const again = Object.assign(document.createElement("a"), { href: "", textContent: "Make another bid" });
+  form.parentElement.replaceChildren(again);
+  if (auction) clearTicket(form.dataset.ticket);
+  log.scrollIntoView({ block: "nearest" });
+});
+
+// Each step of the ticket replaces the last, so the keyboard must be brought along.
+document.addEventListener("htmx:afterSettle", ({ target, detail }) => {
+  if (target.id !== "ticket" || detail.requestConfig.verb !== "post") return;
+  (target.querySelector("[aria-invalid=true]") ?? target.querySelector("h2")).focus();
+});
+
+document.addEventListener("htmx:sendError", () => showLine(false));
+addEventListener("beforeunload", (event) => waiting.size && event.preventDefault());
+waiting.forEach(deliver);
