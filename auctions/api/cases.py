@@ -50,11 +50,6 @@ class NewTrade(Shape):
     proceeds = Amount(signed=True, help_text="In EUR. Negative where the clearing house paid.")
     traded_on = Day()
     auction = serializers.UUIDField(source="auction_id", required=False, allow_null=True)
-    within_limit = serializers.BooleanField(
-        required=False,
-        write_only=True,
-        help_text="Its terms were fixed beforehand, and it costs the survivors nothing.",
-    )
 
 
 class TradeRow(NewTrade):

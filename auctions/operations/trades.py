@@ -29,21 +29,18 @@ def record_trade(
 ) -> IndependentTrade:
     """Its proceeds come off the group's loss. A mistake is mended by an opposite entry.
 
-    `within_limit` states that its terms were fixed beforehand and that it costs survivors nothing.
+    `within_limit` is for the caller that has checked the limit on trades against advice. No door
+    takes it.
     """
     case = lock_case(case)
-    if not case.groups.filter(group=group_id).exists():
-        raise Refused("The defaulter had no positions in this group.", field="group")
+    check_trade(case, group_id, traded_on=traded_on)
     if auction and (auction.case_id, auction.group_id) != (case.id, group_id):
         raise Refused("This auction is not one of this case and group.", field="auction")
-    if not case.defaulted_on <= traded_on <= today():
-        raise Refused("Give a day from the default until today.", field="traded_on")
     if is_restricted(case, group_id) and not within_limit:
         raise Refused(
             "The committee has advised against independent trades in this group. Before an "
             "auction, one is allowed only if its terms were fixed beforehand and it costs the "
-            "survivors nothing (FCM Default Rules 4.3.1).",
-            field="within_limit",
+            "survivors nothing (FCM Default Rules 4.3.1). Propose it beside that advice."
         )
     trade = IndependentTrade.objects.create(
         case=case,
@@ -58,6 +55,13 @@ def record_trade(
     audit.record(case, "trade.recorded", by=by, title=description, **facts)
     live.hint(live.STAFF)
     return trade
+
+
+def check_trade(case: Case, group_id: str, *, traded_on: date) -> None:
+    if not case.groups.filter(group=group_id).exists():
+        raise Refused("The defaulter had no positions in this group.", field="group")
+    if not case.defaulted_on <= traded_on <= today():
+        raise Refused("Give a day from the default until today.", field="traded_on")
 
 
 def is_restricted(case: Case, group_id: str) -> bool:

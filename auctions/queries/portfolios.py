@@ -75,8 +75,12 @@ def as_file(auction: Auction, portfolio: Portfolio, extension: str = "") -> tupl
     prefix = "DRILL " if auction.case.is_drill else ""
     if portfolio.original and not extension:
         return content_of(portfolio.original), prefix + portfolio.original.name
-    extension, blocks = extension or "csv", list(blocks_of(portfolio))
-    size_bytes = sum(map(len, blocks))
-    content = apart(packing.export, portfolio.columns, blocks, extension, size_bytes=size_bytes)
+    extension = extension or "csv"
     name = "leftover" if portfolio.id == auction.leftover_id else "portfolio"
-    return content, f"{prefix}{name}.{extension}"
+    return exported(portfolio, extension), f"{prefix}{name}.{extension}"
+
+
+def exported(portfolio: Portfolio, extension: str) -> bytes:
+    blocks = list(blocks_of(portfolio))
+    size_bytes = sum(map(len, blocks))
+    return apart(packing.export, portfolio.columns, blocks, extension, size_bytes=size_bytes)
