@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 import auctions.queries.todo
+import committees.queries
 import defaultfund.queries.todo
 import participants.queries.todo
 import records.queries
@@ -16,6 +17,7 @@ SOURCES = [
     participants.queries.todo.todo,
     defaultfund.queries.todo.todo,
     unsold.queries.todo.todo,
+    committees.queries.todo,
 ]
 
 

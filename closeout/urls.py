@@ -4,6 +4,7 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView
 
 import auctions.urls
+import committees.urls
 import defaultfund.urls
 import participants.urls
 import records.urls
@@ -19,6 +20,7 @@ api = [
     *auctions.urls.api,
     *defaultfund.urls.api,
     *unsold.urls.api,
+    *committees.urls.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
 ]
 
@@ -32,6 +34,7 @@ urlpatterns = [
     *auctions.urls.pages,
     *defaultfund.urls.pages,
     *unsold.urls.pages,
+    *committees.urls.pages,
 ]
 
 # Django's `path` routes ASGI applications too, though its annotations know only views.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from django.db import connection, transaction
 
 import auctions.verification
+import committees.verification
 import defaultfund.verification
 import records.verification
 import unsold.verification
@@ -16,6 +17,7 @@ CHECKS: dict[str, Callable[[], Iterator[str | None]]] = {
     **auctions.verification.CHECKS,
     **defaultfund.verification.CHECKS,
     **unsold.verification.CHECKS,
+    **committees.verification.CHECKS,
 }
 
 

@@ -1,0 +1,1 @@
+"""Default Management Committees: seats, meetings, advice and decisions."""

@@ -1,0 +1,225 @@
+"""Committees and their seats (FCM Default Rules 4.1).
+
+Nothing here goes to a firm's private area, its audit chain or its sockets: a seat is its holder's
+business alone.
+"""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+from typing import ClassVar
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q
+
+from auctions.models import Bar
+from committees.models import Committee, Seat
+from committees.models.seats import NOTICE_MONTHS
+from doors import figures, live
+from doors.pages import require_operator
+from doors.refusals import Refused
+from participants.models import Firm, Group, Person, Role
+from participants.models.people import BIDDING_LEVELS
+from records import audit, outbox
+from records.approvals import Action
+from records.models import Mail
+from records.proposals import Proposal
+from rulebook.business_days import add_months
+
+
+@transaction.atomic
+def establish(
+    *, name: str, group_ids: Collection[str], established_on: date, by: Person
+) -> Committee:
+    require_operator(by)
+    groups = Group.objects.filter(id__in=group_ids)
+    if not group_ids or len(groups) != len(set(group_ids)):
+        raise Refused("Choose one or more of the Liquidation Groups.", field="groups")
+    committee, is_new = Committee.objects.get_or_create(
+        name=name, dissolved_on=None, defaults={"established_on": established_on}
+    )
+    if not is_new:
+        raise Refused("There is already a committee of this name.", field="name")
+    committee.groups.set(groups)
+    record(committee, "committee.established", by=by, title=name, groups=sorted(group_ids))
+    return committee
+
+
+@transaction.atomic
+def dissolve(*, committee_id: UUID, reason: str, by: Person) -> Committee:
+    require_operator(by)
+    committee = lock_committee(committee_id)
+    for seat in committee.seats.filter(ended_on=None):
+        end_seat(seat_id=seat.id, reason=reason, by=by)
+    committee.dissolved_on = figures.today()
+    committee.save()
+    record(committee, "committee.dissolved", by=by, reason=reason)
+    return committee
+
+
+@transaction.atomic
+def select(
+    *, committee_id: UUID, firm_id: str, selected_on: date, notified_on: date, by: Person
+) -> Seat:
+    """Give a Member a seat, which starts once its notice has run."""
+    require_operator(by)
+    committee = lock_committee(committee_id)
+    firm = Firm.objects.filter(id=firm_id, kind__in=Firm.MEMBER_KINDS, defaulted_on=None).first()
+    if firm is None:
+        raise Refused("Only a Member that is not in default can have a seat.", field="firm")
+    if committee.seats.filter(firm=firm, ended_on=None).exists():
+        raise Refused(f"{firm} already has a seat on this committee.", field="firm")
+    _require_since(selected_on, notified_on, field="notified_on")
+    seat = committee.seats.create(
+        firm=firm,
+        selected_on=selected_on,
+        notified_on=notified_on,
+        starts_on=max(committee.established_on, add_months(notified_on, NOTICE_MONTHS)),
+    )
+    _record_seat(seat, "seat.selected", by=by, selected_on=selected_on, notified_on=notified_on)
+    return seat
+
+
+@transaction.atomic
+def record_signature(*, seat_id: UUID, signed_on: date, by: Person) -> Seat:
+    require_operator(by)
+    seat = _lock_seat(seat_id)
+    if seat.signed_on:
+        raise Refused(f"{seat.firm} signed on {figures.day(seat.signed_on)}.")
+    _require_since(seat.selected_on, signed_on, field="signed_on")
+    seat.signed_on = signed_on
+    seat.save()
+    _record_seat(seat, "seat.signed", by=by, signed_on=signed_on)
+    return seat
+
+
+class FillSeat(Action, frozen=True, kw_only=True):
+    """Name or replace a seat's people. It opens secrets to them, so it takes four eyes."""
+
+    name: ClassVar[str] = "seat.fill"
+
+    seat_id: UUID
+    holder: str  # a username
+    deputy: str = ""
+
+    def describe(self) -> Proposal:
+        seat = _lock_seat(self.seat_id)
+        before = seat.people
+        seat.holder, seat.deputy = self._people(seat)
+        _require_other_bidders(seat)
+        return Proposal(
+            chain=seat.committee.chain,
+            title=f"Fill the seat of {seat.firm} on {seat.committee}",
+            effect="From approval these people can neither bid nor see bids, in any auction. "
+            "Once the seat has started they can read the committee's papers.",
+            url=seat.committee.get_absolute_url(),
+            facts=[
+                ("Holder", _named([seat.holder])),
+                ("Deputy", _named([seat.deputy] if seat.deputy else [])),
+                ("Until now", _named(before)),
+                ("The seat starts", figures.day(seat.starts_on)),
+            ],
+        )
+
+    def run(self, *, by: Person) -> None:
+        seat = _lock_seat(self.seat_id)
+        before = seat.people
+        seat.holder, seat.deputy = self._people(seat)
+        seat.save()
+        _bar_people(seat)
+        _record_seat(seat, "seat.filled", by=by, holder=self.holder, deputy=self.deputy)
+        mail(
+            (person for person in seat.people if person not in before),
+            subject=f"Your seat on {seat.committee}",
+            url=seat.committee.get_absolute_url(),
+        )
+
+    def _people(self, seat: Seat) -> tuple[Person, Person | None]:
+        if self.holder == self.deputy:
+            raise Refused("The deputy must be another person.", field="deputy")
+        deputy = _employee(seat.firm, self.deputy, field="deputy") if self.deputy else None
+        return _employee(seat.firm, self.holder, field="holder"), deputy
+
+
+@transaction.atomic
+def end_seat(*, seat_id: UUID, reason: str, by: Person) -> Seat:
+    """Its people may bid again, except where a meeting that they attended bars them."""
+    require_operator(by)
+    seat = _lock_seat(seat_id)
+    seat.ended_on = figures.today()
+    seat.save()
+    _bar_people(seat)
+    _record_seat(seat, "seat.ended", by=by, reason=reason)
+    return seat
+
+
+def lock_committee(committee_id: UUID) -> Committee:
+    committee = Committee.objects.select_for_update(no_key=True).get(id=committee_id)
+    if committee.dissolved_on:
+        raise Refused("This committee has been dissolved.")
+    return committee
+
+
+def record(subject: audit.Chained, action: str, /, *, by: Person, **data: object) -> None:
+    audit.record(subject, action, by=by, **data)
+    live.hint(live.STAFF)
+
+
+def mail(people: Iterable[Person], *, subject: str, url: str) -> None:
+    body = f"This is for you alone, not for your colleagues:\n\n{settings.PUBLIC_URL}{url}\n"
+    outbox.queue(Mail(to=person.email, subject=subject, body=body) for person in people)
+
+
+def _lock_seat(seat_id: UUID) -> Seat:
+    seat = Seat.objects.get(id=seat_id)
+    lock_committee(seat.committee_id)
+    seat.refresh_from_db()
+    if seat.ended_on:
+        raise Refused("This seat has ended.")
+    return seat
+
+
+def _bar_people(seat: Seat) -> None:
+    Bar.objects.filter(source=seat.bar_source).delete()
+    reason = "You have a seat on a Default Management Committee."
+    Bar.objects.bulk_create(
+        Bar(person=person, source=seat.bar_source, reason=reason)
+        for person in (() if seat.ended_on else seat.people)
+    )
+
+
+def _require_other_bidders(seat: Seat) -> None:
+    """A Member must not miss a duty because the clearing house took its only bidder."""
+    seated_elsewhere = Bar.objects.filter(auction=None, case=None).exclude(source=seat.bar_source)
+    roles = Role.objects.filter(
+        person__firm=seat.firm, person__is_active=True, level__in=BIDDING_LEVELS
+    ).exclude(person__in=seated_elsewhere.values("person"))
+    for licence in seat.firm.licences.select_related("group"):
+        bidders = roles.filter(Q(group=None) | Q(group=licence.group))
+        if bidders.exists() and not bidders.exclude(person__in=seat.people).exists():
+            raise Refused(
+                f"That would leave {seat.firm} with nobody who can bid in {licence.group}. "
+                "Name someone else, or have the firm add a bidder first."
+            )
+
+
+def _employee(firm: Firm, username: str, *, field: str) -> Person:
+    if person := firm.people.filter(username=username, is_active=True).first():
+        return person
+    raise Refused(f"Name one of the people of {firm}.", field=field)
+
+
+def _named(people: Iterable[Person]) -> str:
+    return ", ".join(f"{person} ({person.username})" for person in people) or "Nobody"
+
+
+def _require_since(selected_on: date, day: date, *, field: str) -> None:
+    if not selected_on <= day <= figures.today():
+        raise Refused(
+            f"Give a day from the selection on {figures.day(selected_on)} up to today.", field=field
+        )
+
+
+def _record_seat(seat: Seat, action: str, *, by: Person, **data: object) -> None:
+    record(seat.committee, action, by=by, seat=seat.id, title=str(seat.firm), **data)

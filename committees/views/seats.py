@@ -1,0 +1,132 @@
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from committees import forms, queries
+from committees.operations import seats as operations
+from doors.forms import ReasonForm
+from doors.pages import Request, form_page, operators_only, page_of
+from records import approvals
+from records import queries as records
+from records.models import Approval
+
+
+def committee_list(request: Request) -> HttpResponse:
+    viewer = request.user
+    committees = queries.committees(viewer)
+    if not viewer.is_staff and not committees.exists():
+        raise Http404
+    context = {"todo": queries.todo(viewer), "page": page_of(request, committees)}
+    return render(request, "committees/list.html", context)
+
+
+def committee_page(request: Request, committee_id: UUID) -> HttpResponse:
+    viewer = request.user
+    committee = get_object_or_404(queries.committees(viewer), id=committee_id)
+    context = {
+        "committee": committee,
+        "seats": queries.seats(viewer).filter(committee=committee),
+        "can_meet": queries.sitting().filter(committee=committee).exists(),
+        "page": page_of(request, queries.meetings(viewer).filter(committee=committee)),
+        "pending": records.pending(viewer, about=committee),
+        "history": records.history(viewer, committee)[:100],
+    }
+    return render(request, "committees/committee.html", context)
+
+
+@operators_only
+def establish(request: Request) -> HttpResponse:
+    return form_page(
+        request,
+        forms.CommitteeForm,
+        lambda data: operations.establish(
+            group_ids=[group.id for group in data.pop("groups")], by=request.user, **data
+        ),
+        title="Establish a committee",
+        button="Establish it",
+    )
+
+
+@operators_only
+def dissolve(request: Request, committee_id: UUID) -> HttpResponse:
+    committee = get_object_or_404(queries.committees(request.user), id=committee_id)
+    return form_page(
+        request,
+        ReasonForm,
+        lambda data: operations.dissolve(committee_id=committee.id, by=request.user, **data),
+        title="Dissolve the committee",
+        intro="Every seat ends at once. Its meetings and advice stay on the record.",
+        button="Dissolve it",
+        back=committee,
+    )
+
+
+@operators_only
+def select(request: Request, committee_id: UUID) -> HttpResponse:
+    committee = get_object_or_404(queries.committees(request.user), id=committee_id)
+    return form_page(
+        request,
+        forms.SelectionForm,
+        lambda data: (
+            operations.select(
+                committee_id=committee.id, firm_id=data.pop("firm").id, by=request.user, **data
+            ).committee
+        ),
+        title="Give a Member a seat",
+        intro="Closeout tells the firm nothing. Write to it yourself, and note the days here.",
+        button="Add the seat",
+        back=committee,
+    )
+
+
+@operators_only
+def record_signature(request: Request, seat_id: UUID) -> HttpResponse:
+    seat = get_object_or_404(queries.seats(request.user), id=seat_id)
+    return form_page(
+        request,
+        forms.SignatureForm,
+        lambda data: (
+            operations.record_signature(seat_id=seat.id, by=request.user, **data).committee
+        ),
+        title=f"Note the signature of {seat.firm}",
+        intro="This is its agreement to take part in the committee.",
+        button="Note it",
+        back=seat.committee,
+    )
+
+
+@operators_only
+def fill(request: Request, seat_id: UUID) -> HttpResponse:
+    seat = get_object_or_404(queries.seats(request.user), id=seat_id)
+
+    def propose(data: dict[str, Any]) -> Approval:
+        usernames = {role: person.username for role, person in data.items() if person}
+        return approvals.propose(operations.FillSeat(seat_id=seat.id, **usernames), by=request.user)
+
+    return form_page(
+        request,
+        partial(forms.PeopleForm, seat=seat),
+        propose,
+        title=f"Name the people for the seat of {seat.firm}",
+        intro="Nobody with a seat can bid or see bids, so do not name those who bid for the firm.",
+        button="Propose them",
+        back=seat.committee,
+    )
+
+
+@operators_only
+def end(request: Request, seat_id: UUID) -> HttpResponse:
+    seat = get_object_or_404(queries.seats(request.user), id=seat_id)
+    return form_page(
+        request,
+        ReasonForm,
+        lambda data: operations.end_seat(seat_id=seat.id, by=request.user, **data).committee,
+        title=f"End the seat of {seat.firm}",
+        intro="Its people lose the papers at once. They can bid again, except in a default on "
+        "which they attended a meeting.",
+        button="End it",
+        back=seat.committee,
+    )
