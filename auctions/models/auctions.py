@@ -95,6 +95,9 @@ class Auction(RandomId):
     reminded_at = models.DateTimeField(null=True)
     closed_at = models.DateTimeField(null=True, help_text="From then on staff could see prices.")
     announced_at = models.DateTimeField(null=True)
+    taken_over_by = models.TextField(
+        blank=True, help_text="The measure that dealt with unsold units, and so ended offers."
+    )
 
     class Meta:
         ordering = ["expires_at", "name", "id"]

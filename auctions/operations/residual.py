@@ -84,6 +84,8 @@ class OfferResidual(Action, frozen=True):
 
     def _offers(self, auction: Auction) -> tuple[int, list[Residual]]:
         auction.require(Event.RESIDUAL)
+        if auction.taken_over_by:
+            raise Refused(f"Offers ended with the measure “{auction.taken_over_by}”.")
         if self.expires_at <= timezone.now():
             raise Refused("This time has passed.", field="expires_at")
         earlier = list(auction.offers.all())

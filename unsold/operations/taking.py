@@ -5,6 +5,7 @@ from typing import ClassVar
 from uuid import UUID
 
 import msgspec
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from auctions.models import Auction, IndependentTrade
@@ -14,6 +15,7 @@ from participants.models import Firm, Notice, Person
 from participants.operations.notices import notify
 from records.approvals import Action
 from records.proposals import Proposal
+from rulebook.unsold import Tool
 from unsold import wording
 from unsold.models import Addressee, Measure, Share, Working
 from unsold.operations.drafts import lock_draft, record
@@ -30,8 +32,10 @@ class TakeMeasure(Action, frozen=True):
     def describe(self) -> Proposal:
         measure = lock_draft(self.measure_id)
         # So that no residual settlement or cancellation slips in between the check and the record.
-        concerned = Auction.objects.filter(id__in=[measure.auction_id, measure.further_id])
-        list(concerned.select_for_update(no_key=True).order_by("id"))
+        concerned = _taken_over(measure) | Auction.objects.filter(
+            id__in=[measure.auction_id, measure.further_id]
+        )
+        list(concerned.select_for_update(no_key=True, of=["self"]).order_by("id"))
         plan = plan_of(measure)
         lots = [wording.lots_exhibit(plan, most=PRODUCTS_SHOWN)] if plan.basis.lots else []
         return Proposal(
@@ -63,9 +67,20 @@ class TakeMeasure(Action, frozen=True):
             measure=measure, basis=msgspec.to_builtins(plan.basis), remarks=plan.remarks
         )
         Share.objects.bulk_create(plan.shares, batch_size=2000)
+        _taken_over(measure).update(taken_over_by=measure.title)
         record(measure, "measure.taken", by=by, digest=plan.digest, **measure.sealed)
         note_tool_in_use(measure.case, tool=measure.title)
         _give_notice(measure, plan)
+
+
+def _taken_over(measure: Measure) -> QuerySet[Auction]:
+    """The auctions whose unsold units it deals with, so that no residual offer may sell them."""
+    found = Auction.objects.filter(taken_over_by="")
+    if measure.tool == Tool.HEDGING_SWAPS:
+        return found.none()
+    if measure.auction_id:
+        return found.filter(id=measure.auction_id)
+    return found.filter(case=measure.case, group=measure.group)
 
 
 def _enter_in_loss(measure: Measure, plan: Plan, *, on: date) -> IndependentTrade:

@@ -16,6 +16,8 @@ from rulebook.unsold import Tool
 from unsold.models import Measure
 from unsold.tools import AUCTION_TOOLS, TOOLS
 
+OFFER_IS_OPEN = "A residual offer is still open. Wait until it is answered or has expired."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Leftover:
@@ -47,7 +49,7 @@ class Leftover:
         if self.is_gone:
             return "Nothing of this auction is left unsold."
         if self.open_offers:
-            return "A residual offer is still open. Wait until it is answered or has expired."
+            return OFFER_IS_OPEN
         if tool is not Tool.TEAR_UP and auction.kind != Kind.DM:
             return "This tool is for swaps. Unsold bonds can be torn up."
         # One portfolio may be offered again in several parts, until the first has a result.
@@ -90,6 +92,10 @@ def settlement_obstacles(case: Case) -> dict[str, str]:
         auction.group_id: f"Accept or cancel “{auction.name}” first: its bids still bind."
         for auction in running
     }
+    offered = ResidualOffer.objects.filter(
+        auction__case=case, answer=Answer.PENDING, expires_at__gte=timezone.now()
+    )
+    undecided |= dict.fromkeys(offered.values_list("auction__group", flat=True), OFFER_IS_OPEN)
     return {group: bar or undecided.get(group, "") for group, bar in _bars(case).items()}
 
 
