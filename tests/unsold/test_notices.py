@@ -1,6 +1,9 @@
 import io
 from datetime import timedelta
 
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from pypdf import PdfReader
 
@@ -9,7 +12,7 @@ from doors.pdf import DRILL_MARK
 from participants.models import Notice, NoticeRead
 from records.models import Approval, Mail
 from tests.support import make, unsold
-from tests.support.unsold import UNIT, auction
+from tests.support.unsold import MARGINS, UNIT, auction
 from unsold.models import Addressee
 
 
@@ -37,6 +40,20 @@ def test_a_cash_settlement_notice_states_each_transaction_the_time_and_the_price
             assert content in text
         for secret in ("ALFA", "CLIENT", "least impact", "2,000"):
             assert secret not in text
+
+
+def test_a_notice_of_swaps_states_each_swap_its_account_and_its_price(desk, case):
+    first = auction(case)
+    desk.take(first, "hedging_swaps", hedges="5Y,8,Five years,EUR swaps,,,,,7", margins=MARGINS)
+    desk.take(desk.failed_further_auction(first), "additional_swaps", unit=UNIT, margins=MARGINS)
+    today = figures.day(figures.today())
+    for tool, contents in {
+        "hedging_swaps": ["Hedging Price", "Five years", "OWN", "1 short", "EUR 7.00", today],
+        "further_auction": ["EUR swaps again", "Additional Swap Transactions"],
+        "additional_swaps": ["Swap Settlement Price", "10Y", "OWN", "10 long", "EUR -100.00"],
+    }.items():
+        for text in texts("BETA", tool):
+            assert [content for content in contents if content not in text] == []
 
 
 def test_a_groups_notice_states_the_time_the_suspension_and_each_claim(desk, case):
@@ -113,3 +130,22 @@ def test_terms_stay_text_in_the_page_the_pdf_and_the_table(desk, case):
     assert "=1+1 <b>& co" in printed
     url = Addressee.objects.get(firm="BETA").get_absolute_url()
     assert ",'=1+1" in make.pages(make.person("BETA")).get(f"{url}notice.csv").text
+
+
+@pytest.mark.parametrize("is_approved", [False, True])
+def test_pages_and_lists_take_as_many_queries_for_1000_accounts_as_for_10(desk, case, is_approved):
+    pages, counts = make.pages(make.staff()), []
+    for size in (10, 1000):
+        positions = "\n".join(f"ALFA,C{n},P{size},-5" for n in range(size))
+        measure = (desk.take if is_approved else desk.draft)(
+            auction(case), "tear_up", unit=f"P{size},{size},a,,,1,,", positions=positions
+        )
+        paths = [measure, f"{measure}shares/", f"/api/v1/cases/{case.id}/measures/"]
+        paths += [f"/api/v1/cases/{case.id}/unsold/", "/api/v1/measure-notices/"]
+        shown = [measure.removeprefix("/api/v1"), f"/cases/{case.id}/unsold/"]
+        shown += [notice.get_absolute_url() for notice in Addressee.objects.all()[:1]]
+        with CaptureQueriesContext(connection) as queries:
+            replies = [*map(desk.api.get, paths), *map(pages.get, shown)]
+        assert {reply.status_code for reply in replies} == {200}
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
