@@ -4,7 +4,6 @@ from django import forms
 
 from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.models import Auction, Case, State
-from auctions.operations.trades import is_restricted
 from doors.figures import today
 from doors.forms import AmountField, DayField, ReasonField
 from participants.models import Firm, Group
@@ -69,11 +68,6 @@ class TradeForm(DirectedAmount):
     )
     proceeds = AmountField(label="Amount in EUR")
     traded_on = DayField(initial=today)
-    within_limit = forms.BooleanField(
-        required=False,
-        label="Its terms were fixed beforehand, and it costs the survivors nothing",
-        help_text="Needed where the committee has advised against independent trades.",
-    )
 
     def __init__(self, *args: Any, case: Case) -> None:
         super().__init__(*args)
@@ -84,8 +78,6 @@ class TradeForm(DirectedAmount):
             kind="hedging"
         )
         fields["auction"].label_from_instance = lambda auction: f"What is left of {auction.name}"
-        if not any(is_restricted(case, group_id) for group_id, _ in groups):
-            del fields["within_limit"]
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data | {"proceeds": self.signed("proceeds")}

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import pytest
 from django.db import DatabaseError
+from django.urls import reverse
 from pypdf import PdfReader
 
 from auctions.models import Auction, CaseGroup, IndependentTrade, State
@@ -131,6 +132,11 @@ def test_advice_against_trades_stops_them_until_every_committee_has_relented():
     advised(first, matter="trade", in_favour=True)
     assert "advised against" in plain_trade(first.case).json()["message"]
     assert plain_trade(first.case, within_limit=True).status_code == 400
+    form = TRADE | {"group": "RATES", "proceeds": "1", "within_limit": "on"}
+    page = make.pages(make.staff()).post(
+        reverse("case_trade", args=[first.case.id]), form | {"proceeds_direction": "pay"}
+    )
+    assert "Propose it beside that advice" in page.text
     advised(second, matter="trade", in_favour=True)
     assert plain_trade(first.case).status_code == 201
 
