@@ -372,6 +372,13 @@ class Migration(migrations.Migration):
                 ),
                 ("announced_at", models.DateTimeField(null=True)),
                 (
+                    "taken_over_by",
+                    models.TextField(
+                        blank=True,
+                        help_text="The measure that dealt with unsold units, and so ended offers.",
+                    ),
+                ),
+                (
                     "group",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,

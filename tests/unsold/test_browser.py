@@ -4,7 +4,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from participants.models import Notice
-from tests.support import make, unsold
+from tests.support import auctions, make, unsold
 from tests.support.browsing import inspect
 from unsold.models import Addressee
 
@@ -76,7 +76,7 @@ def test_a_tear_up_goes_from_two_files_to_a_members_notice(visit, case):
 
 def test_the_other_four_tools_follow_one_another(visit, case):
     unsold.auction(case)
-    further = unsold.auction(case, state="open", name="EUR swaps again")
+    further = auctions.published(of=case, units=4, duties={"ALFA": 1, "BETA": 1}, name="Again")
     olga, otto = (visit(make.staff(name), "/approvals/") for name in ("olga", "otto"))
     beta = visit(make.person("BETA"))
 
