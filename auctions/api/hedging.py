@@ -8,8 +8,8 @@ from rest_framework.response import Response
 
 from auctions.models import HedgingAgreement
 from auctions.operations import hedging as operations
-from auctions.queries import access, ratios
 from auctions.queries import hedging as queries
+from auctions.queries import ratios
 from doors.api import Endpoint, StaffEndpoint
 from doors.schema import list_of
 from doors.serializers import Amount, Moment, Proposed, Reason, Shape
@@ -164,5 +164,5 @@ class Ratios(Endpoint):
         responses=list_of(HedgingRatiosRow),
     )
     def get(self, request: Request, auction_id: UUID) -> Response:
-        auction = get_object_or_404(access.auctions(self.person), id=auction_id)
+        auction = get_object_or_404(ratios.hedging_auctions(self.person), id=auction_id)
         return self.page(ratios.participants(self.person, auction), HedgingRatiosRow)

@@ -6,10 +6,10 @@ from django.db.models import Q, QuerySet
 
 from auctions.models import Auction
 from auctions.queries import access
-from auctions.queries.ruled import all_as_ruled
+from auctions.queries.results import hedging_ratios
 from participants.models import Firm, Person
 from rulebook.case import Kind
-from rulebook.standing import HedgingRatios, all_hedging_ratios
+from rulebook.standing import HedgingRatios
 
 
 @dataclass(frozen=True)
@@ -18,11 +18,13 @@ class Participant:
     ratios: HedgingRatios
 
 
+def hedging_auctions(viewer: Person) -> QuerySet[Auction]:
+    return access.auctions(viewer).filter(kind=Kind.HEDGING)
+
+
 def latest_results(viewer: Person) -> QuerySet[Auction]:
     """The last accepted hedging auction of each group, in each case that is still open."""
-    found = access.auctions(viewer).filter(
-        kind=Kind.HEDGING, state__in=Auction.DECIDED, case__closed_on=None
-    )
+    found = hedging_auctions(viewer).filter(state__in=Auction.DECIDED, case__closed_on=None)
     return found.order_by("-case__opened_at", "group_id", "-expires_at").distinct(
         "case__opened_at", "group_id"
     )
@@ -43,8 +45,8 @@ def participants(viewer: Person, auction: Auction) -> list[Participant]:
     )
     if bars.exists():
         return []
-    ratios = all_hedging_ratios(all_as_ruled(counted))
-    firms = Firm.objects.filter(id__in=[member for member, _ in ratios])
+    ratios = hedging_ratios(auction)
+    firms = Firm.objects.filter(id__in=ratios)
     if not viewer.is_staff:
         firms = firms.filter(id__in=[viewer.firm_id])
-    return [Participant(firm, ratios[firm.id, auction.group_id]) for firm in firms]
+    return [Participant(firm, ratios[firm.id]) for firm in firms]

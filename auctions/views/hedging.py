@@ -8,8 +8,8 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.forms.hedging import AppointForm, ObjectionAnswerForm, SignForm
 from auctions.operations import hedging as operations
-from auctions.queries import access, ratios
 from auctions.queries import hedging as queries
+from auctions.queries import ratios
 from doors.forms import ReasonForm
 from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from participants.models import Group
@@ -30,7 +30,7 @@ def overview(request: Request) -> HttpResponse:
 
 
 def ratios_page(request: Request, auction_id: UUID) -> HttpResponse:
-    auction = get_object_or_404(access.auctions(request.user), id=auction_id)
+    auction = get_object_or_404(ratios.hedging_auctions(request.user), id=auction_id)
     context = {
         "auction": auction,
         "case": auction.case,

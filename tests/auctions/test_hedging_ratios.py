@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from auctions.models import Auction, Bar, State
 from rulebook.case import Kind
 from tests.rulebook import builders
-from tests.support import fund, make
+from tests.support import auctions, fund, make
 from tests.support.browsing import inspect
 from tests.support.fund import get, words
 
@@ -60,6 +60,13 @@ def test_the_ratios_follow_the_accepted_auctions_of_one_case_and_group(case):
     assert ratios(auction) == {"ALFA": ["0", "0", "0", "2/3"], "BRAVO": ["2/3", "0", "2/3", "0"]}
     remedy(case)
     assert ratios(auction)["BRAVO"] == ["2/3", "1/4", "5/12", "0"]
+
+
+def test_an_auction_that_is_run_feeds_the_ratios():
+    auction = auctions.published(kind="hedging", max_spread=5, duties={"ALFA": 2, "BRAVO": 2})
+    auctions.bid(auction, "ALFA", bid="10", ask="12")
+    auctions.accepted(auction)
+    assert ratios(auction) == {"ALFA": ["1/2", "0", "1/2", "1/2"], "BRAVO": ["1", "0", "1", "0"]}
 
 
 def test_a_participant_sees_its_own_ratios_and_no_others(case):

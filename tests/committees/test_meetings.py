@@ -1,4 +1,5 @@
 import json
+import re
 from uuid import uuid4
 
 import pytest
@@ -12,7 +13,7 @@ from committees.models import Seat
 from doors.figures import today
 from participants.models import Firm, Level, Notice
 from records.models import AuditRow, Mail
-from tests.support import committees, make
+from tests.support import auctions, committees, fund, make
 from tests.support.committees import advise, expert
 from tests.support.fund import done, get, post, refusal, words
 
@@ -109,6 +110,30 @@ def test_a_holder_neither_bids_nor_sees_bids_and_having_attended_outlasts_the_se
     assert bids_seen(attended, rates) == 0
     assert bid(attended, fx).status_code == 201
     assert bid(absent, rates).status_code == 201
+
+
+def test_no_page_that_a_holder_can_reach_shows_the_firms_winning_bid():
+    case = committees.default(rates=9_000_000)
+    committees.committee("ALFA")
+    auction = auctions.published(of=case, units=2, duties={"ALFA": 1, "BRAVO": 1})
+    receipt = auctions.bid(auction, "ALFA", "-731.59")["id"]
+    auctions.accepted(auction)
+    fund.realise(case)
+    here = f"auctions/{auction.id}/"
+
+    def showing_the_price(person):
+        client, found = make.pages(person), []
+        paths = ["/", f"/{here}bids/{receipt}/receipt/"]
+        paths += [f"/api/v1/{here}{end}" for end in ("", "bids/", "payments/", "offers/")]
+        for path in paths:
+            text = client.get(path, follow=True).getvalue().decode(errors="ignore")
+            found += [path] * ("731.59" in text)
+            links = set(re.findall(r'(?:href|hx-get)="(/(?!static|accounts|api)[^"#]*)', text))
+            paths += sorted(links - set(paths))
+        return found
+
+    assert f"/{here}" in showing_the_price(make.person())
+    assert showing_the_price(expert()) == []
 
 
 def test_a_seat_takes_effect_on_a_socket_that_is_already_open(site):
