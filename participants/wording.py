@@ -124,6 +124,7 @@ def wording_of(appointment: Appointment) -> Wording:
         ("Its LEI", appointment.lei),
         ("Its address", appointment.address),
         ("Its contact person", ", ".join(filter(None, contact))),
+        ("Their fax", appointment.contact_fax),
         ("Affiliate of the appointer", affiliation),
         (
             "Liquidation Groups",

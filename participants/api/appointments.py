@@ -35,6 +35,7 @@ class AppointmentFields(Shape):
     country = OptionalLine()
     contact_name = Line()
     contact_phone = Line()
+    contact_fax = OptionalLine()
     contact_email = Address()
     is_affiliate = serializers.BooleanField(
         required=False, allow_null=True, help_text="For `bidding_agent` and `selected`."

@@ -23,6 +23,7 @@ class AppointmentForm(AddressForm):
     company = LineField(label="Legal name", required=False)
     contact_name = LineField(label="Contact person")
     contact_phone = LineField(label="Telephone")
+    contact_fax = LineField(label="Fax", required=False)
     contact_email = forms.EmailField(label="E-mail", max_length=254)
     is_affiliate = forms.TypedChoiceField(
         label="Is it your affiliate?",

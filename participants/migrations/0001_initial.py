@@ -206,6 +206,7 @@ class Migration(migrations.Migration):
                 ("country", models.TextField(blank=True)),
                 ("contact_name", models.TextField(blank=True)),
                 ("contact_phone", models.TextField(blank=True)),
+                ("contact_fax", models.TextField(blank=True)),
                 ("contact_email", models.EmailField(blank=True, max_length=254)),
                 (
                     "is_affiliate",

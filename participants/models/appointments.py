@@ -65,6 +65,7 @@ class Appointment(RandomId):
     country = models.TextField(blank=True)
     contact_name = models.TextField(blank=True)
     contact_phone = models.TextField(blank=True)
+    contact_fax = models.TextField(blank=True)
     contact_email = models.EmailField(blank=True)
     is_affiliate = models.BooleanField(null=True, help_text="Null where the form does not ask.")
     groups = ArrayField(models.TextField(), default=list, help_text="Empty for all.")

@@ -282,12 +282,12 @@ def test_either_firm_can_stop_a_form_for_good(step, firm_id, other, status):
 
 
 def test_the_pdf_holds_what_was_signed_even_after_a_firm_is_renamed():
-    url = in_force(SELECTED)
+    url = in_force(SELECTED, contact_fax="069 5550 9")
     make.api(make.staff()).patch("/api/v1/firms/ALFA/", {"name": "Renamed Bank"})
     pages = PdfReader(io.BytesIO(manager("BETA").get(f"{url}form.pdf").content)).pages
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     paper = FORMS["selected"]
-    for words in (*paper.declarations, *paper.counter_declarations, "In force"):
+    for words in (*paper.declarations, *paper.counter_declarations, "069 5550 9", "In force"):
         assert words in text
     for signature in Appointment.objects.get().signatures.all():
         firm = f"{signature.firm_id.title()} Example Bank"
