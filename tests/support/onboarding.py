@@ -4,6 +4,7 @@ Each step takes the page of whoever does it, and uses only what that person can 
 """
 
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 from playwright.sync_api import Page, expect
 
@@ -110,7 +111,7 @@ def set_up_app(page):
 
 def join(page, link):
     """Take up an invitation, and set up a second factor unless this is the demo."""
-    page.goto(link)
+    page.goto(urlsplit(link).path)
     page.get_by_label("Password").fill(make.PASSWORD)
     page.get_by_label("The same again").fill(make.PASSWORD)
     press(page, "Join")
