@@ -66,7 +66,6 @@ def addresses(parts):
 
 def doors_of(person):
     pages, api = make.pages(person), make.api(person)
-    pages.defaults["HTTP_HX_REQUEST"] = "true"
     return lambda url: api if url.startswith("/api/") else pages
 
 
@@ -119,7 +118,7 @@ def test_bad_input_gets_an_answer_and_never_a_crash():
                 sent = api.post(url, body, content_type="application/json")
                 assert sent.status_code < 500, (url, body)
         else:
-            shown = pages.get(url, query, headers={"HX-Request": "true"})
+            shown = pages.get(url, query)
             form = shown.content.decode(errors="ignore").partition("<main")[2]
             names = re.findall(r' name="(\w+)"', form) if "novalidate" in form else []
             for junk in texts if names else []:

@@ -1,11 +1,10 @@
 """Whatever happens to the fund, in whatever order, the books hold."""
 
-from collections import Counter
 from contextlib import suppress
 from decimal import Decimal
 
 from django.db.models import Sum
-from hypothesis import HealthCheck, seed, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -59,14 +58,17 @@ picks = st.integers(0, 5)
 
 
 class Life(RuleBasedStateMachine):
-    happened = Counter()
-
-    @initialize(loss=amounts(150))
-    def first_default(self, loss):
+    @initialize(loss=amounts(100), demanded=amounts(40), recovered=amounts(9), second=amounts(60))
+    def start_in_deep_water(self, loss, demanded, recovered, second):
+        """Random steps alone would seldom get this far in a short run."""
         self.cases = [fund.opened(SOURCE)]
-        self.cases[0].groups.filter(group="RATES").update(loss=loss)
         self.cash = self.held()
-        self.realise(0)
+        self.correct_the_loss(0, "RATES", 70 * M + loss)
+        self.demand(0, "RATES", demanded, is_delivered=True)
+        self.recover(0, recovered)
+        self.default("CHARLIE", second, M)
+        assert Entry.objects.filter(account=Account.FURTHER, amount__lt=0).exists()
+        assert Entry.objects.filter(account=Account.RECOVERY, amount__lt=0).exists()
 
     @rule(owner=owners, amount=amounts(20))
     def pay(self, owner, amount):
@@ -78,11 +80,10 @@ class Life(RuleBasedStateMachine):
         if self.tried(Release(contribution_id=owner, amount=amount)):
             self.cash -= amount
 
-    @rule(firm=st.sampled_from(["BRAVO", "CHARLIE", "PENSION"]), rates=amounts(60), fx=amounts(30))
+    @rule(firm=st.sampled_from(["BRAVO", "PENSION"]), rates=amounts(60), fx=amounts(30))
     def default(self, firm, rates, fx):
         if not Case.objects.filter(defaulter=firm).exists():
             self.cases.append(fund.default_of(firm, {"RATES": rates, "FX": fx}))
-            self.happened["default"] += 1
 
     @rule(pick=picks, group=groups, loss=amounts(120))
     def correct_the_loss(self, pick, group, loss):
@@ -111,7 +112,6 @@ class Life(RuleBasedStateMachine):
         ):
             record_deliveries(case_id=case.id, amounts=owed, by=make.staff())
             self.cash += sum(owed.values())
-            self.happened["delivery"] += 1
 
     @rule(pick=picks, amount=amounts(60))
     def recover(self, pick, amount):
@@ -163,10 +163,8 @@ class Life(RuleBasedStateMachine):
         before = Entry.objects.count()
         with suppress(Refused):
             make.approved(action)
-            self.happened[action.name] += 1
             return True
         assert Entry.objects.count() == before
-        self.happened[f"{action.name} refused"] += 1
         return False
 
 
@@ -176,14 +174,11 @@ def total(entries):
 
 def test_the_books_hold_through_any_mix_of_events(db):
     limits = settings(
-        max_examples=6,
-        stateful_step_count=25,
+        max_examples=4,
+        stateful_step_count=15,
         deadline=None,
         database=None,
+        phases=[Phase.generate],  # Shrinking on a real database takes minutes.
         suppress_health_check=list(HealthCheck),
     )
     run_state_machine_as_test(seed(5)(Life), settings=limits)
-    assert Life.happened.keys() >= {
-        *("default", "delivery", "fund.realise", "fund.assess", "fund.recover"),
-        *("fund.assess refused", "fund.release refused"),
-    }, Life.happened

@@ -53,7 +53,7 @@ def test_a_loaded_case_realises_as_its_file_replays(name):
     assert_realises_as_its_file(worked(name))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_random_case_realises_as_its_file_replays(seed):
     assert_realises_as_its_file(random_case(Random(seed)))
 

@@ -22,13 +22,14 @@ from auctions.models import (
     State,
     Voiding,
 )
-from closeout.verification import verify
+from defaultfund import verification
 from defaultfund.models import Demand, Entry
 from defaultfund.operations.loading import freeze_fund, load_fund
 from defaultfund.operations.realisation import Realise
 from doors.figures import today
 from participants.models import Firm, Group, Notice
 from records.models import Approval
+from records.verification import check_chains
 from rulebook.bidding import is_valid
 from tests.rulebook import builders
 from tests.support import make
@@ -218,8 +219,9 @@ def books():
 
 
 def faults():
-    """What `closeout verify` finds. It is not asked about auctions, which are bare rows here."""
-    return [fault for fault in verify().faults if "uction" not in fault]
+    """What `closeout verify` finds in the fund. Auctions are bare rows here, and would not pass."""
+    checks = [check_chains, *verification.CHECKS.values()]
+    return [fault for check in checks for fault in check() if fault]
 
 
 def balances(key="balance", person=None, query=""):
