@@ -19,7 +19,7 @@ class ReleaseBody(Shape):
     amount = Amount()
 
 
-class ReleaseRequestRow(Shape):
+class FundReleaseRequestRow(Shape):
     id = serializers.UUIDField()
     contribution = serializers.CharField(source="contribution_id")
     amount = Amount()
@@ -29,19 +29,19 @@ class ReleaseRequestRow(Shape):
 
 
 class RequestList(Endpoint):
-    @extend_schema(summary="List requests for a release", responses=list_of(ReleaseRequestRow))
+    @extend_schema(summary="List requests for a release", responses=list_of(FundReleaseRequestRow))
     def get(self, request: Request) -> Response:
-        return self.page(releases.requests(self.person), ReleaseRequestRow)
+        return self.page(releases.requests(self.person), FundReleaseRequestRow)
 
 
 class Requesting(Endpoint):
     @extend_schema(
-        summary="Ask for a release", request=ReleaseBody, responses={201: ReleaseRequestRow}
+        summary="Ask for a release", request=ReleaseBody, responses={201: FundReleaseRequestRow}
     )
     def post(self, request: Request, contribution_id: str) -> Response:
         contribution = get_object_or_404(books.provided(self.person), id=contribution_id)
         made = request_release(contribution=contribution, by=self.person, **self.read(ReleaseBody))
-        return Response(ReleaseRequestRow(made).data, status=201)
+        return Response(FundReleaseRequestRow(made).data, status=201)
 
 
 class Declining(FundEndpoint):

@@ -34,16 +34,16 @@ class RoleList(Shape):
         return roles
 
 
-class Invitee(Shape):
+class Newcomer(Shape):
     name = Line()
     email = Address()
 
 
-class Colleague(Invitee, RoleList):
+class Colleague(Newcomer, RoleList):
     pass
 
 
-class StaffInvitee(Invitee):
+class StaffNewcomer(Newcomer):
     role = serializers.ChoiceField(Person.StaffRole.choices)
 
 
@@ -53,7 +53,7 @@ class StaffRoleChange(Shape):
     )
 
 
-class Holder(Invitee):
+class Holder(Newcomer):
     id = serializers.UUIDField()
     firm = Line(source="firm_id", allow_null=True)
     staff_role = serializers.ChoiceField(Person.StaffRole.choices, allow_blank=True)
@@ -156,12 +156,12 @@ class ManagerInvites(StaffEndpoint):
     @extend_schema(
         summary="Invite a manager of a firm",
         description="The first is invited at once. Any later one needs an approval.",
-        request=Invitee,
+        request=Newcomer,
         responses={201: InviteRow, 202: Proposed},
     )
     def post(self, request: Request, firm_id: str) -> Response:
         firm = get_object_or_404(firms(self.person), id=firm_id)
-        result = staff.invite_manager(firm=firm, by=self.person, **self.read(Invitee))
+        result = staff.invite_manager(firm=firm, by=self.person, **self.read(Newcomer))
         if isinstance(result, Invite):
             return Response(InviteRow(result).data, status=201)
         return self.proposed(result)
@@ -170,8 +170,8 @@ class ManagerInvites(StaffEndpoint):
 class StaffInvites(StaffEndpoint):
     @extend_schema(
         summary="Propose to invite a member of staff",
-        request=StaffInvitee,
+        request=StaffNewcomer,
         responses={202: Proposed},
     )
     def post(self, request: Request) -> Response:
-        return self.proposed(staff.invite_staff(by=self.person, **self.read(StaffInvitee)))
+        return self.proposed(staff.invite_staff(by=self.person, **self.read(StaffNewcomer)))
