@@ -39,7 +39,8 @@ def _fault(measure: Measure, row: dict[str, Any], approved: str | None) -> str |
     if entered != ((measure.case_id, measure.group_id, plan.proceeds) if plan.shares else None):
         return "the cash in the case's loss is not the sum of its shares"
     given = Notice.objects.filter(about=measure.chain, kind=NOTICE_KIND).values_list("firm", "url")
-    if {(each.firm_id, each.get_absolute_url()) for each in measure.addressees.all()} - set(given):
+    real = measure.addressees.filter(firm__is_simulated=False)
+    if {(each.firm_id, each.get_absolute_url()) for each in real} - set(given):
         return "an addressee has no notice"
     return None
 

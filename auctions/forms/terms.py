@@ -11,7 +11,7 @@ from django.utils import timezone
 from auctions.models import Auction, Case, State
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries import duties
-from auctions.queries.access import invitee_ids
+from auctions.queries.access import firms_in, invitee_ids
 from auctions.terms import TIMES, Seat, Terms
 from doors.columns import UNITS_LIMIT
 from doors.forms import AmountField, MomentField, ReasonField, UploadField
@@ -182,7 +182,7 @@ class InviteesForm(forms.Form):
                 required=False,
                 initial=minimums.get(each.firm.id),
             )
-        firms = Firm.objects.in_bulk()
+        firms = firms_in(auction.case).in_bulk()
         members = [f for f in firms.values() if f.is_member or f.kind == Firm.Kind.ISA_DIRECT]
         seats = [Seat(firm.id, Capacity.MEMBER) for firm in members]
         seats += duties.appointees_of(auction, firms)

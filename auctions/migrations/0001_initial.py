@@ -1,15 +1,13 @@
-import uuid
-
+import auctions.models.auctions
 import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.utils.timezone
+import doors.columns
 import pgtrigger.compiler
 import pgtrigger.migrations
+import uuid
 from django.conf import settings
 from django.db import migrations, models
-
-import auctions.models.auctions
-import doors.columns
 
 
 class Migration(migrations.Migration):
@@ -487,6 +485,13 @@ class Migration(migrations.Migration):
                     models.TextField(help_text="The edition of the rulebook in force on that day."),
                 ),
                 ("is_drill", models.BooleanField(default=False)),
+                (
+                    "is_practice",
+                    models.BooleanField(
+                        default=False,
+                        help_text="A drill that one firm runs by itself. Staff do not see it.",
+                    ),
+                ),
                 ("opened_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "closed_on",
@@ -873,6 +878,33 @@ class Migration(migrations.Migration):
                 "ordering": ["received_at"],
             },
         ),
+        migrations.CreateModel(
+            name="Player",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                (
+                    "case",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="players",
+                        to="auctions.case",
+                    ),
+                ),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="participants.firm",
+                    ),
+                ),
+            ],
+        ),
         migrations.AddField(
             model_name="auction",
             name="leftover",
@@ -1225,14 +1257,21 @@ class Migration(migrations.Migration):
                 name="a_firm_defaults_once",
             ),
         ),
+        migrations.AddConstraint(
+            model_name="case",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("is_practice", False), ("is_drill", True), _connector="OR"),
+                name="a_practice_is_a_drill",
+            ),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="case",
             trigger=pgtrigger.compiler.Trigger(
                 name="what_it_is",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."defaulter_id" IS DISTINCT FROM (NEW."defaulter_id") OR OLD."is_drill" IS DISTINCT FROM (NEW."is_drill"))',
+                    condition='WHEN (OLD."defaulter_id" IS DISTINCT FROM (NEW."defaulter_id") OR OLD."is_drill" IS DISTINCT FROM (NEW."is_drill") OR OLD."is_practice" IS DISTINCT FROM (NEW."is_practice"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="974c4308d66575cdf7810b949877f10fa09df731",
+                    hash="c7a1b2c4ef4585d166fbe3f3dd8b6e4b427499ae",
                     operation="UPDATE",
                     pgid="pgtrigger_what_it_is_f6de2",
                     table="auctions_case",
@@ -1336,6 +1375,37 @@ class Migration(migrations.Migration):
             ),
         ),
         pgtrigger.migrations.AddTrigger(
+            model_name="invitation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_moved",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."auction_id" IS DISTINCT FROM (NEW."auction_id") OR OLD."firm_id" IS DISTINCT FROM (NEW."firm_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="f8b18c819f8cfea01d07e3959e70cd490f3b9c30",
+                    operation="UPDATE",
+                    pgid="pgtrigger_never_moved_14c10",
+                    table="auctions_invitation",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="invitation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="simulated_only_in_drills",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (\n                SELECT FROM added\n                JOIN participants_firm f ON f.id = added.firm_id AND f.is_simulated\n                JOIN auctions_auction a ON a.id = added.auction_id\n                JOIN auctions_case c ON c.id = a.case_id AND NOT c.is_drill\n            ) THEN\n                RAISE check_violation USING MESSAGE = 'A simulated firm takes part only in drills';\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="877eac678e3a04cc963ee37cf06c56268ee61189",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_simulated_only_in_drills_78020",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="auctions_invitation",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
             model_name="latebid",
             trigger=pgtrigger.compiler.Trigger(
                 name="append_only",
@@ -1360,6 +1430,39 @@ class Migration(migrations.Migration):
                     operation="TRUNCATE",
                     pgid="pgtrigger_never_truncated_020bf",
                     table="auctions_latebid",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="player",
+            constraint=models.UniqueConstraint(fields=("case", "firm"), name="plays_once"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="player",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="ac9d2f02b6b2887302138e2c71935abf64d3bb9b",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_c6b45",
+                    table="auctions_player",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="player",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot truncate an append-only table';",
+                    hash="11c5c94ea4e8ec27ae4eed485fbdb5e66c957d26",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_2d0c7",
+                    table="auctions_player",
                     when="BEFORE",
                 ),
             ),
@@ -1473,6 +1576,21 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="residualoffer",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_moved",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."auction_id" IS DISTINCT FROM (NEW."auction_id") OR OLD."firm_id" IS DISTINCT FROM (NEW."firm_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="8e98069cbbba4df6196b3e48ef0df92aa515c82f",
+                    operation="UPDATE",
+                    pgid="pgtrigger_never_moved_4e933",
+                    table="auctions_residualoffer",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="spreadrecommendation",
             constraint=models.UniqueConstraint(fields=("auction", "firm"), name="asked_once"),
@@ -1555,6 +1673,22 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_never_truncated_a625a",
                     table="auctions_bid",
                     when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bid",
+            trigger=pgtrigger.compiler.Trigger(
+                name="simulated_only_in_drills",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (\n                SELECT FROM added\n                JOIN participants_firm f ON f.id = added.firm_id AND f.is_simulated\n                JOIN auctions_auction a ON a.id = added.auction_id\n                JOIN auctions_case c ON c.id = a.case_id AND NOT c.is_drill\n            ) THEN\n                RAISE check_violation USING MESSAGE = 'A simulated firm takes part only in drills';\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="ff26cab45c0be99f80de3ecb7e7d52cafb3751f3",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_simulated_only_in_drills_17492",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="auctions_bid",
+                    when="AFTER",
                 ),
             ),
         ),

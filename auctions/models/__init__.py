@@ -1,6 +1,6 @@
 from auctions.models.auctions import Auction, Event, Invitation, Presence, State, TermsVersion
 from auctions.models.bids import Award, Bar, Bid, LateBid, ReceiptKey, Voiding
-from auctions.models.cases import Case, CaseGroup, IndependentTrade, TradeRestriction
+from auctions.models.cases import Case, CaseGroup, IndependentTrade, Player, TradeRestriction
 from auctions.models.hedging import HedgingAgreement, Survey, SurveyAnswer
 from auctions.models.portfolios import Portfolio, PortfolioBlock, StoredFile
 from auctions.models.replies import (
@@ -23,6 +23,7 @@ __all__ = [
     "IndependentTrade",
     "Invitation",
     "LateBid",
+    "Player",
     "Portfolio",
     "PortfolioBlock",
     "Presence",

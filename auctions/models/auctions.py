@@ -170,6 +170,28 @@ class Auction(RandomId):
             )
 
 
+def simulated_only_in_drills() -> pgtrigger.Trigger:
+    """Standings follow from duties and bids, so a real auction must have no simulated ones."""
+    return pgtrigger.Trigger(
+        name="simulated_only_in_drills",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        level=pgtrigger.Statement,
+        referencing=pgtrigger.Referencing(new="added"),  # type: ignore[no-untyped-call]
+        func="""
+            IF EXISTS (
+                SELECT FROM added
+                JOIN participants_firm f ON f.id = added.firm_id AND f.is_simulated
+                JOIN auctions_auction a ON a.id = added.auction_id
+                JOIN auctions_case c ON c.id = a.case_id AND NOT c.is_drill
+            ) THEN
+                RAISE check_violation USING MESSAGE = 'A simulated firm takes part only in drills';
+            END IF;
+            RETURN NULL;
+        """,
+    )
+
+
 class Invitation(RandomId):
     """A firm's place in an auction, in one capacity. A mandatory one carries the firm's duty."""
 
@@ -193,6 +215,10 @@ class Invitation(RandomId):
                 name="only_mandatory_has_a_duty",
                 condition=Q(minimum_units=0) | Q(capacity=Capacity.MANDATORY.value),
             ),
+        ]
+        triggers = [
+            pgtrigger.ReadOnly(name="never_moved", fields=["auction", "firm"]),
+            simulated_only_in_drills(),
         ]
 
     def __str__(self) -> str:

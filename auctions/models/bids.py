@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from auctions.models.auctions import CAPACITY_NAMES, Auction
+from auctions.models.auctions import CAPACITY_NAMES, Auction, simulated_only_in_drills
 from auctions.models.cases import Case
 from auctions.models.portfolios import StoredFile
 from auctions.offers import Offer
@@ -67,7 +67,7 @@ class Bid(RandomId):
             ),
             models.CheckConstraint(name="at_least_one_unit", condition=Q(units__gte=1)),
         ]
-        triggers = append_only()
+        triggers = [*append_only(), simulated_only_in_drills()]
 
     def __str__(self) -> str:
         return f"Bid {self.id}"

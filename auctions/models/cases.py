@@ -14,6 +14,9 @@ class Case(RandomId):
     defaulted_on = models.DateField()
     edition = models.TextField(help_text="The edition of the rulebook in force on that day.")
     is_drill = models.BooleanField(default=False)
+    is_practice = models.BooleanField(
+        default=False, help_text="A drill that one firm runs by itself. Staff do not see it."
+    )
     opened_at = models.DateTimeField(default=timezone.now)
     closed_on = models.DateField(null=True, help_text="When the default process was completed.")
 
@@ -24,9 +27,15 @@ class Case(RandomId):
                 name="a_firm_defaults_once",
                 fields=["defaulter"],
                 condition=models.Q(is_drill=False),
-            )
+            ),
+            models.CheckConstraint(
+                name="a_practice_is_a_drill",
+                condition=models.Q(is_practice=False) | models.Q(is_drill=True),
+            ),
         ]
-        triggers = [pgtrigger.ReadOnly(name="what_it_is", fields=["defaulter", "is_drill"])]
+        triggers = [
+            pgtrigger.ReadOnly(name="what_it_is", fields=["defaulter", "is_drill", "is_practice"])
+        ]
 
     def __str__(self) -> str:
         return self.marked(f"Default of {self.defaulter}")
@@ -41,6 +50,20 @@ class Case(RandomId):
     def marked(self, text: str) -> str:
         """A title, subject or file name, which must say so if this is only a drill."""
         return f"DRILL: {text}" if self.is_drill else text
+
+
+class Player(RandomId):
+    """A firm that takes part in a drill. Once a drill has players, it reaches no other firm."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="players")
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="plays_once", fields=["case", "firm"])]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.firm_id
 
 
 class CaseGroup(RandomId):

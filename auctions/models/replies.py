@@ -85,7 +85,8 @@ class ResidualOffer(RandomId):
                 name="answered_once",
                 operation=pgtrigger.Update | pgtrigger.Delete,
                 condition=~pgtrigger.Q(old__answer="pending"),
-            )
+            ),
+            pgtrigger.ReadOnly(name="never_moved", fields=["auction", "firm"]),
         ]
 
     def __str__(self) -> str:

@@ -26,9 +26,11 @@ def open_case(
     by: Person,
     edition: str | None = None,
     is_drill: bool = False,
+    is_practice: bool = False,
 ) -> Case:
     """The date picks the edition, unless a sample or a drill names one."""
-    defaulter = Firm.objects.select_for_update(no_key=True).get(id=defaulter.id)
+    firms = Firm.with_simulated if is_drill else Firm.objects
+    defaulter = firms.select_for_update(no_key=True).get(id=defaulter.id)
     if not (defaulter.is_member or defaulter.kind == Firm.Kind.ISA_DIRECT):
         raise Refused("Only a Member or an ISA Direct member can default.", field="defaulter")
     if not is_drill and Case.objects.filter(defaulter=defaulter, is_drill=False).exists():
@@ -40,7 +42,11 @@ def open_case(
     except ValueError as error:
         raise Refused(str(error), field="defaulted_on") from None
     case = Case.objects.create(
-        defaulter=defaulter, defaulted_on=defaulted_on, edition=edition, is_drill=is_drill
+        defaulter=defaulter,
+        defaulted_on=defaulted_on,
+        edition=edition,
+        is_drill=is_drill,
+        is_practice=is_practice,
     )
     _store_figures(case, figures)
     audit.record(

@@ -28,7 +28,7 @@ def proposal(auction: Auction, verb: str, *, effect: str, **parts: Any) -> Propo
 
 
 def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Seat]) -> Exhibit:
-    names = dict(Firm.objects.values_list("id", "name"))
+    names = dict(Firm.with_simulated.values_list("id", "name"))
     seats = [(Seat(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())]
     seats += [(seat, 0) for seat in invited]
     return Exhibit(

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 from auctions.models import Auction, Invitation
 from auctions.models.auctions import CAPACITY_NAMES
+from auctions.queries.access import firms_in
 from auctions.queries.duties import appointed_seats
 from auctions.queries.hedging import participants_in
 from auctions.terms import Seat
@@ -13,13 +14,15 @@ from rulebook.case import Capacity, Kind
 
 
 def check_invitees(auction: Auction, duties: Mapping[str, int], invited: Collection[Seat]) -> None:
-    firms = Firm.objects.in_bulk()
+    firms = firms_in(auction.case).in_bulk()
     licensed = set(Licence.objects.filter(group=auction.group_id).values_list("firm", flat=True))
     hedgers = {firm.id for firm in participants_in(auction.group_id)}
     for firm_id in duties:
         firm = _in_good_standing(firms, firm_id, auction, field="duties")
         if not firm.is_member:
             raise Refused(f"{firm_id} is not a Member, so it can have no duty.", field="duties")
+        if firm.is_simulated or auction.case.is_practice:
+            continue
         if firm_id not in licensed:
             raise Refused(f"{firm_id} has no licence for {auction.group}.", field="duties")
         if auction.kind == Kind.HEDGING and firm_id not in hedgers:
@@ -38,7 +41,8 @@ def _in_good_standing(
     firms: Mapping[str, Firm], firm_id: str, auction: Auction, *, field: str
 ) -> Firm:
     if (firm := firms.get(firm_id)) is None:
-        raise Refused(f"There is no firm “{firm_id}”.", field=field)
+        where = " in this drill" if auction.case.is_drill else ""
+        raise Refused(f"There is no firm “{firm_id}”{where}.", field=field)
     if firm.defaulted_on or firm_id == auction.case.defaulter_id:
         raise Refused(f"{firm_id} is in default, so it cannot take part.", field=field)
     if firm.suspended_on:

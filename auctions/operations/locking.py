@@ -28,10 +28,14 @@ def lock(auction_id: UUID) -> Auction:
     now = timezone.now()
     open_if_due(auction, now)
     if auction.state == State.OPEN and auction.expires_at + GRACE <= now:
-        auction.state, auction.closed_at = State.CLOSED, now
-        audit.record(auction, "auction.closed", by=None)
-        save(auction)
+        close(auction, now)
     return auction
+
+
+def close(auction: Auction, now: datetime) -> None:
+    auction.state, auction.closed_at = State.CLOSED, now
+    audit.record(auction, "auction.closed", by=None)
+    save(auction)
 
 
 def open_if_due(auction: Auction, now: datetime) -> None:

@@ -27,6 +27,8 @@ def ask_for_release(*, auction_id: UUID, reason: str, by: Person) -> ReleaseRequ
         raise Refused("Release can be asked for only until bidding ends.")
     if firm_id not in duties_in(auction):
         raise Refused("Your firm has no duty in this auction.")
+    if auction.case.is_practice:
+        raise Refused("Your firm is practising alone, so nobody would answer this request.")
     if auction.release_requests.filter(firm=firm_id, answer=Answer.PENDING).exists():
         raise Refused("Your firm has asked already, and the answer is still to come.")
     request = ReleaseRequest.objects.create(auction=auction, firm_id=firm_id, reason=reason)

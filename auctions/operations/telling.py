@@ -10,7 +10,7 @@ def tell(
     auction: Auction, kind: str, subject: str, body: str, *, to: Iterable[str] | None = None
 ) -> None:
     """A notice to all invitees, or to some. It holds no bid: not all at a firm may see those."""
-    notify(
+    notices = (
         Notice(
             firm_id=firm_id,
             group_id=auction.group_id,
@@ -22,3 +22,4 @@ def tell(
         )
         for firm_id in sorted(invitee_ids(auction) if to is None else set(to))
     )
+    notify(notices, by_mail=not auction.case.is_practice)

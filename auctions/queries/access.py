@@ -19,7 +19,7 @@ from auctions.models import (
     State,
     StoredFile,
 )
-from participants.models import Person
+from participants.models import Firm, Person
 from participants.models.people import BIDDING_LEVELS
 from participants.queries.access import in_groups_of
 from records.models import Approval
@@ -30,14 +30,21 @@ BAR_SCOPE = {"auction": "pk", "case": "case", "group": "group"}
 
 
 def cases(viewer: Person) -> QuerySet[Case]:
-    found = Case.objects.select_related("defaulter")
+    found = Case.objects.filter(is_practice=False).select_related("defaulter")
     return found if viewer.is_staff else found.none()
+
+
+def firms_in(case: Case) -> QuerySet[Firm]:
+    """The firms that a case can reach: a drill's players, or else the whole register."""
+    if case.is_drill and case.players.exists():
+        return Firm.with_simulated.filter(id__in=case.players.values("firm"))
+    return Firm.objects.all()
 
 
 def auctions(viewer: Person) -> QuerySet[Auction]:
     found = Auction.objects.select_related("case__defaulter", "group", "shown")
     if viewer.is_staff:
-        return found
+        return found.filter(case__is_practice=False)
     seats = invitations_of([viewer.firm_id] if viewer.firm_id else [])
     return found.exclude(state=State.DRAFT).filter(
         Exists(seats.filter(auction=OuterRef("pk"))), in_groups_of(viewer)

@@ -10,6 +10,7 @@ from math import ceil
 from django.utils import timezone
 
 from auctions.models import Auction
+from auctions.queries.access import firms_in
 from auctions.queries.hedging import participants_in
 from auctions.terms import Seat
 from doors import figures
@@ -65,7 +66,7 @@ def appointed_seats(auction: Auction) -> set[Seat]:
 
 def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Seat]:
     """Those who are invited along with these firms."""
-    able = Firm.objects.filter(suspended_on=None, defaulted_on=None)
+    able = firms_in(auction.case).filter(suspended_on=None, defaulted_on=None)
     able_ids = set(able.exclude(id=auction.case.defaulter_id).values_list("id", flat=True))
     seats = (
         seat
@@ -86,8 +87,9 @@ def proposed_duties(auction: Auction) -> dict[str, int]:
 
 def candidates(auction: Auction, *, cover_factor: Decimal = rules.COVER_FACTOR) -> list[Candidate]:
     """Every Member, with the duty proposed for it. The auction need not have been saved."""
-    members = list(Firm.objects.filter(kind__in=Firm.MEMBER_KINDS))
+    members = list(firms_in(auction.case).filter(kind__in=Firm.MEMBER_KINDS))
     activity = _activity(auction)
+    activity |= _simulated_activity(members, activity)
     market = rules.combined(activity.values())
     obstacles = _obstacles(auction, members, activity)
     bound = {firm.id: activity[firm.id] for firm in members if not obstacles[firm.id]}
@@ -123,6 +125,15 @@ def _activity(auction: Auction) -> dict[str, rules.Activity]:
     return defaultdict(rules.Activity, totals)
 
 
+def _simulated_activity(
+    members: list[Firm], real: Mapping[str, rules.Activity]
+) -> dict[str, rules.Activity]:
+    """A simulated Member has no record, so it counts as the median of those that have one."""
+    by_size = sorted((each for each in real.values() if each.trades), key=lambda it: it.margin)
+    median = by_size[len(by_size) // 2] if by_size else rules.Activity(trades=1)
+    return {firm.id: median for firm in members if firm.is_simulated}
+
+
 def _obstacles(
     auction: Auction, members: list[Firm], activity: Mapping[str, rules.Activity]
 ) -> dict[str, str]:
@@ -130,8 +141,8 @@ def _obstacles(
     licensed = set(Licence.objects.filter(group=auction.group_id).values_list("firm", flat=True))
     is_hedging = auction.kind == Kind.HEDGING
     panel = set(participants_in(auction.group_id) if is_hedging else members)
-    found = {}
-    for firm in members:
+    found = {firm.id: "" for firm in members}
+    for firm in (each for each in members if not each.is_simulated):
         unmet = rules.unmet_conditions(
             licensed=firm.id in licensed,
             clears_currency=_takes_currency(firm, auction),

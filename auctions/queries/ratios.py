@@ -46,7 +46,7 @@ def participants(viewer: Person, auction: Auction) -> list[Participant]:
     if bars.exists():
         return []
     ratios = hedging_ratios(auction)
-    firms = Firm.objects.filter(id__in=ratios)
+    firms = Firm.with_simulated.filter(id__in=ratios)
     if not viewer.is_staff:
         firms = firms.filter(id__in=[viewer.firm_id])
     return [Participant(firm, ratios[firm.id]) for firm in firms]

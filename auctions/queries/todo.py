@@ -53,7 +53,7 @@ def _for_operators(viewer: Person) -> Iterator[Todo]:
     warnings = Declaration.objects.filter(
         kind=Declaration.Kind.UNABLE, auction__state__in=overview.UNFINISHED
     )
-    for each in warnings.select_related("auction__case"):
+    for each in warnings.filter(auction__case__is_practice=False).select_related("auction__case"):
         yield _item(each.auction, f"{each.firm_id} cannot give its representations.", "Read")
 
 

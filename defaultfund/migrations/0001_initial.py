@@ -1,12 +1,10 @@
-import uuid
-
 import django.db.models.deletion
 import django.utils.timezone
+import doors.columns
 import pgtrigger.compiler
 import pgtrigger.migrations
+import uuid
 from django.db import migrations, models
-
-import doors.columns
 
 
 class Migration(migrations.Migration):
@@ -526,6 +524,35 @@ class Migration(migrations.Migration):
                 condition=models.Q(("id", "CCP"), _negated=True), name="not_the_ccp"
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="contribution",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_of_a_real_firm",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n                    IF (SELECT is_simulated FROM participants_firm WHERE id = NEW.member_id) THEN\n                        RAISE check_violation USING MESSAGE = 'A simulated firm has no real money';\n                    END IF;\n                    RETURN NEW;\n                ",
+                    hash="ab21148a93d0ba4a69a1cb1b022177b406499a71",
+                    operation="INSERT OR UPDATE",
+                    pgid="pgtrigger_only_of_a_real_firm_74cb5",
+                    table="defaultfund_contribution",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="casefund",
+            trigger=pgtrigger.compiler.Trigger(
+                name="a_copy_only_for_a_drill",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (NEW."frozen" IS NOT NULL)',
+                    func="\n                    IF NOT (SELECT is_drill FROM auctions_case WHERE id = NEW.case_id) THEN\n                        RAISE check_violation USING MESSAGE = 'Only a drill works from a copy';\n                    END IF;\n                    RETURN NEW;\n                ",
+                    hash="482be18f5140ed9635d04e94b2e4f00785d623db",
+                    operation="INSERT OR UPDATE",
+                    pgid="pgtrigger_a_copy_only_for_a_drill_f4dd9",
+                    table="defaultfund_casefund",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="demand",
             constraint=models.CheckConstraint(
@@ -598,6 +625,21 @@ class Migration(migrations.Migration):
                     hash="2afad86ad1541243b4547f5b76260453a5e9e1ea",
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_final_once_paid_73ea3",
+                    table="defaultfund_penalty",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="penalty",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_moved",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."auction_id" IS DISTINCT FROM (NEW."auction_id") OR OLD."firm_id" IS DISTINCT FROM (NEW."firm_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="ee6dce80d58c4a6c3a7a55d1781861a1ad22978c",
+                    operation="UPDATE",
+                    pgid="pgtrigger_never_moved_7a6f2",
                     table="defaultfund_penalty",
                     when="BEFORE",
                 ),
@@ -809,6 +851,21 @@ class Migration(migrations.Migration):
                     level="STATEMENT",
                     operation="TRUNCATE",
                     pgid="pgtrigger_never_truncated_efbe9",
+                    table="defaultfund_realisation",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="realisation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_for_a_drill",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (NEW."transaction_id" IS NOT NULL)',
+                    func="\n            IF (SELECT is_drill FROM auctions_case WHERE id = NEW.case_id) THEN\n                RAISE check_violation USING MESSAGE = 'A drill never touches the real books';\n            END IF;\n            RETURN NEW;\n        ",
+                    hash="31ce2d68cf9fd60368beab781a2199cf1e6606c9",
+                    operation="INSERT",
+                    pgid="pgtrigger_never_for_a_drill_7bf39",
                     table="defaultfund_realisation",
                     when="BEFORE",
                 ),

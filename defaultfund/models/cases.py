@@ -1,9 +1,10 @@
+import pgtrigger
 from django.db import models
 from django.utils import timezone
 
 from auctions.models import Case
 from defaultfund.models.contributions import Contribution
-from defaultfund.models.ledger import Transaction
+from defaultfund.models.ledger import Transaction, never_for_a_drill
 from doors.columns import RandomId, append_only, choices_of
 from participants.models import Group
 from rulebook.editions import Step
@@ -29,6 +30,22 @@ class CaseFund(models.Model):
     )
     frozen = models.JSONField(null=True, help_text="A drill's copy of the fund.")
 
+    class Meta:
+        triggers = [
+            pgtrigger.Trigger(
+                name="a_copy_only_for_a_drill",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Insert | pgtrigger.Update,
+                condition=pgtrigger.Q(new__frozen__isnull=False),
+                func="""
+                    IF NOT (SELECT is_drill FROM auctions_case WHERE id = NEW.case_id) THEN
+                        RAISE check_violation USING MESSAGE = 'Only a drill works from a copy';
+                    END IF;
+                    RETURN NEW;
+                """,
+            )
+        ]
+
     def __str__(self) -> str:
         return f"The fund in {self.case_id}"
 
@@ -52,7 +69,7 @@ class Realisation(RandomId):
     class Meta:
         ordering = ["number"]
         constraints = [models.UniqueConstraint(name="realised_in_turn", fields=["case", "number"])]
-        triggers = append_only()
+        triggers = [*append_only(), never_for_a_drill(pgtrigger.Q(new__transaction__isnull=False))]
 
     def __str__(self) -> str:
         return f"Realisation {self.number}"

@@ -65,7 +65,8 @@ class Penalty(RandomId):
                 name="final_once_paid",
                 operation=pgtrigger.Update | pgtrigger.Delete,
                 condition=pgtrigger.Q(old__paid_on__isnull=False),
-            )
+            ),
+            pgtrigger.ReadOnly(name="never_moved", fields=["auction", "firm"]),
         ]
 
     def __str__(self) -> str:

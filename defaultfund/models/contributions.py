@@ -1,3 +1,4 @@
+import pgtrigger
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -21,6 +22,19 @@ class Contribution(models.Model):
     class Meta:
         ordering = ["id"]
         constraints = [models.CheckConstraint(name="not_the_ccp", condition=~models.Q(id=CCP))]
+        triggers = [
+            pgtrigger.Trigger(
+                name="only_of_a_real_firm",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Insert | pgtrigger.Update,
+                func="""
+                    IF (SELECT is_simulated FROM participants_firm WHERE id = NEW.member_id) THEN
+                        RAISE check_violation USING MESSAGE = 'A simulated firm has no real money';
+                    END IF;
+                    RETURN NEW;
+                """,
+            )
+        ]
 
     def __str__(self) -> str:
         return self.id

@@ -45,11 +45,12 @@ class Movement(models.TextChoices):
     REALISATION = "realisation"
 
 
-def never_for_a_drill() -> pgtrigger.Trigger:
+def never_for_a_drill(condition: pgtrigger.Q | None = None) -> pgtrigger.Trigger:
     return pgtrigger.Trigger(
         name="never_for_a_drill",
         when=pgtrigger.Before,
         operation=pgtrigger.Insert,
+        condition=condition,
         func="""
             IF (SELECT is_drill FROM auctions_case WHERE id = NEW.case_id) THEN
                 RAISE check_violation USING MESSAGE = 'A drill never touches the real books';

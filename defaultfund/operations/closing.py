@@ -9,6 +9,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
+from auctions.queries.access import firms_in
 from defaultfund.models import Account, CaseFund, Contribution, Movement, Replenishment
 from defaultfund.operations.ledger import lock_books, post, real_case
 from defaultfund.operations.realisation import realised_as_it_stands
@@ -22,7 +23,7 @@ from defaultfund.queries.waterfall import Waterfall
 from doors import live
 from doors.figures import amount, day, money, today
 from doors.refusals import Refused
-from participants.models import Firm, Notice, Person
+from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
 from records.approvals import Action
@@ -70,7 +71,7 @@ class CloseProcess(Action, frozen=True, kw_only=True):
         case.save(update_fields=["closed_on"])
         CaseFund.objects.update_or_create(case=case, defaults={"liquidated_on": self.liquidated_on})
         audit.record(case, "case.closed", by=by, liquidated_on=self.liquidated_on)
-        members = Firm.objects.filter(id__in=standing_outcome(case).file.members)
+        members = firms_in(case).filter(id__in=standing_outcome(case).file.members)
         body = f"The default management process was completed on {day(case.closed_on)}."
         if not case.is_drill:
             body += f" The last day of the Capped Period is {day(period_of(case).days.end)}."

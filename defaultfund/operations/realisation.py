@@ -7,6 +7,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
+from auctions.queries.access import firms_in
 from defaultfund import postings
 from defaultfund.models import Account, Movement, Realisation
 from defaultfund.operations.ledger import lock_books, post
@@ -19,7 +20,7 @@ from defaultfund.queries.waterfall import Waterfall, unposted
 from doors import live
 from doors.figures import amount, money
 from doors.refusals import Refused
-from participants.models import Firm, Notice, Person
+from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
 from records.approvals import Action
@@ -108,7 +109,7 @@ def realise(case: Case, result: Decided, *, by: Person) -> None:
         realisation=realisation.id,
         digest=audit.digest(realisation.file),
     )
-    notify(_statement_notices(case, result, last))
+    notify(_statement_notices(case, result, last), by_mail=not case.is_practice)
     live.hint(live.STAFF)
 
 
@@ -153,7 +154,7 @@ def _name(pot: postings.Leg) -> str:
 def _statement_notices(case: Case, result: Decided, last: Decided | None) -> Iterator[Notice]:
     """Every Member gets the first statement, and a later one if its totals have changed."""
     before, now = statements.totals(last) if last else {}, statements.totals(result)
-    for member in Firm.objects.filter(id__in=now).values_list("id", flat=True):
+    for member in firms_in(case).filter(id__in=now).values_list("id", flat=True):
         if (total := now[member]) != before.get(member):
             repaid = f", and repaid {money(total.repaid)}" if total.repaid else ""
             yield Notice(

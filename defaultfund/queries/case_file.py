@@ -188,7 +188,7 @@ def _empty_contributions(file: rules.Case) -> list[rules.Contribution]:
         named.update(firm for bid in auction.bids for firm in (bid.firm, bid.appointer))
     named -= {None, *file.members, *(each.id for each in file.contributions if each.isa_direct)}
     added: list[rules.Contribution] = []
-    for firm in Firm.objects.filter(id__in=named, kind__in=HOLDER_KINDS):
+    for firm in Firm.with_simulated.filter(id__in=named, kind__in=HOLDER_KINDS):
         added.append(_empty(firm, taken=(each.id for each in (*file.contributions, *added))))
     return added
 

@@ -47,7 +47,7 @@ def acceptance(auction: Auction) -> Acceptance:
             for each in after.outcome.standings
             if each.group == ruled.group and each.member in ruled.duties
         ],
-        names=dict(Firm.objects.filter(id__in=ruled.duties).values_list("id", "name")),
+        names=dict(Firm.with_simulated.filter(id__in=ruled.duties).values_list("id", "name")),
         changes=list(side_by_side(Waterfall(before), Waterfall(after))),
     )
 

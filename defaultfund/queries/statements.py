@@ -71,7 +71,7 @@ def cases_with_statements(viewer: Person) -> QuerySet[Case]:
         Exists(Realisation.objects.filter(case=OuterRef("pk")))
     )
     if viewer.is_staff:
-        return found
+        return found.filter(is_practice=False)
     sent = Notice.objects.filter(firm=viewer.firm_id, kind=NOTICE).values_list("about", flat=True)
     return found.filter(id__in={chain.removeprefix("case:") for chain in sent})
 
@@ -84,7 +84,7 @@ def statement(viewer: Person, case_id: UUID, member_id: str, *, number: int | No
     if realisation is None or not (viewer.is_staff or viewer.firm_id == member_id):
         raise Http404
     file, outcome = realised(realisation.id)
-    firm = Firm.objects.filter(id=member_id).first()
+    firm = Firm.with_simulated.filter(id=member_id).first()
     if firm is None or member_id not in file.members:
         raise Http404
     explanation = explain(file, outcome, member_id)

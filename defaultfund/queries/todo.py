@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -29,7 +29,8 @@ def owed_by(viewer: Person) -> Iterator[Todo]:
     yield from _to_pay("as a further contribution", [(d.outstanding, d.due_on) for d in unmet])
     called = [(call.outstanding, call.due_on) for call in replenishment.calls(viewer)]
     yield from _to_pay("to replenish the default fund", called)
-    for penalty in penalties.penalties(viewer).filter(paid_on=None):
+    of_past_drills = Q(auction__case__is_drill=True, auction__case__closed_on__isnull=False)
+    for penalty in penalties.penalties(viewer).filter(~of_past_drills, paid_on=None):
         auction = penalty.auction
         yield Todo(
             text=auction.case.marked(f"Pay a penalty of {money(penalty.amount)}: {auction.name}."),

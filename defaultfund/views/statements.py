@@ -17,7 +17,7 @@ def statement_list(request: Request, case_id: UUID) -> HttpResponse:
     case = case_for(request, case_id)
     last = last_realised(case)
     page = page_of(request, list(statements.totals(last).items()) if last else [])
-    firms = Firm.objects.in_bulk([member for member, _ in page])
+    firms = Firm.with_simulated.in_bulk([member for member, _ in page])
     return case_page(request, case, "statements.html", page=page, firms=firms)
 
 

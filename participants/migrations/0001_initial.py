@@ -1,14 +1,12 @@
-import uuid
-
 import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.utils.timezone
+import doors.columns
 import pgtrigger.compiler
 import pgtrigger.migrations
+import uuid
 from django.conf import settings
 from django.db import migrations, models
-
-import doors.columns
 
 
 class Migration(migrations.Migration):
@@ -139,6 +137,10 @@ class Migration(migrations.Migration):
                 (
                     "trades_settled_on",
                     models.DateField(help_text="When its last trade was settled.", null=True),
+                ),
+                (
+                    "is_simulated",
+                    models.BooleanField(default=False, help_text="It only fills seats in drills."),
                 ),
                 (
                     "clearing_agent",
@@ -582,6 +584,21 @@ class Migration(migrations.Migration):
                     _connector="OR",
                 ),
                 name="only_isa_direct_members_have_a_clearing_agent",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="firm",
+            trigger=pgtrigger.compiler.Trigger(
+                name="real_or_not",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."is_simulated" IS DISTINCT FROM (NEW."is_simulated"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="12bca1af4449387a0b0ffd5b14d50482cff99f33",
+                    operation="UPDATE",
+                    pgid="pgtrigger_real_or_not_0a2f7",
+                    table="participants_firm",
+                    when="BEFORE",
+                ),
             ),
         ),
         migrations.AddConstraint(

@@ -1,3 +1,4 @@
+import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
@@ -21,6 +22,13 @@ class Group(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class RealFirms(models.Manager["Firm"]):
+    """The register. Simulated firms exist for drills alone, so they must be asked for by name."""
+
+    def get_queryset(self) -> models.QuerySet["Firm"]:
+        return super().get_queryset().filter(is_simulated=False)
 
 
 class Firm(models.Model):
@@ -62,6 +70,10 @@ class Firm(models.Model):
     defaulted_on = models.DateField(null=True)
     licences_ended_on = models.DateField(null=True)
     trades_settled_on = models.DateField(null=True, help_text="When its last trade was settled.")
+    is_simulated = models.BooleanField(default=False, help_text="It only fills seats in drills.")
+
+    objects = RealFirms()
+    with_simulated = models.Manager["Firm"]()
 
     class Meta:
         ordering = ["id"]
@@ -72,6 +84,7 @@ class Firm(models.Model):
                 | (~models.Q(kind="isa_direct") & models.Q(clearing_agent=None)),
             ),
         ]
+        triggers = [pgtrigger.ReadOnly(name="real_or_not", fields=["is_simulated"])]
 
     def __str__(self) -> str:
         return self.name

@@ -60,6 +60,8 @@ class Register:
         firms = self.before | self.after
         groups = set(Group.objects.values_list("id", flat=True))
         agents = {details["clearing_agent"]: firm_id for firm_id, details in firms.items()}
+        for firm in Firm.with_simulated.filter(is_simulated=True, id__in=self.after):
+            yield Flaw(firm.id, "id", "Drills use this ID for a simulated firm. Choose another.")
         for firm_id, details in self.after.items():
             for field, message in _flaws(details, firms, groups):
                 yield Flaw(firm_id, field, message)

@@ -14,10 +14,14 @@ from records import audit, outbox
 from records.models import Mail
 
 
-def notify(notices: Iterable[Notice]) -> None:
+def notify(notices: Iterable[Notice], *, by_mail: bool = True) -> None:
     """Put notices in their firms' private areas, and mail each reader that one is waiting."""
-    stored = Notice.objects.bulk_create(notices)
+    simulated = set(Firm.with_simulated.filter(is_simulated=True).values_list("id", flat=True))
+    stored = Notice.objects.bulk_create(each for each in notices if each.firm_id not in simulated)
     firm_ids = {notice.firm_id for notice in stored}
+    live.hint(*live.firm_topics(firm_ids))
+    if not by_mail:
+        return
     readers = defaultdict(list)
     roles = Role.objects.filter(person__firm__in=firm_ids, person__is_active=True)
     for firm_id, group_id, email in roles.values_list("person__firm", "group", "person__email"):
@@ -36,7 +40,6 @@ def notify(notices: Iterable[Notice]) -> None:
             if None in (group_id, notice.group_id) or group_id == notice.group_id
         }
     )
-    live.hint(*live.firm_topics(firm_ids))
 
 
 def tell_operators(subject: str, *, url: str) -> None:

@@ -55,8 +55,9 @@ class Members(Importer):
     def plan(self, upload: Upload) -> list[Change]:
         register = self._register(upload)
         rows = {row["member_id"]: row.row for row in upload.records}
+        columns = {"id": self.layout.columns[0], **self.COLUMNS}
         _refuse(
-            Fault(rows[flaw.firm_id], self.COLUMNS[flaw.field].title, flaw.message)
+            Fault(rows[flaw.firm_id], columns[flaw.field].title, flaw.message)
             for flaw in register.flaws()
         )
         before = {key: self._shown(old) for key, old in register.before.items() if key in rows}

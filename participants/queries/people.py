@@ -10,7 +10,8 @@ from participants.models import Group, Invite, Level, Person
 def people(viewer: Person) -> QuerySet[Person]:
     """Staff see everyone, and others their colleagues. Each has `has_second_factor`."""
     factors = Authenticator.objects.filter(user=OuterRef("pk"))
-    found = Person.objects.select_related("firm").prefetch_related("roles")
+    found = Person.objects.exclude(firm__is_simulated=True)
+    found = found.select_related("firm").prefetch_related("roles")
     found = found.annotate(has_second_factor=Exists(factors)).order_by("-is_active", "name", "id")
     return found if viewer.is_staff else found.filter(_of_own_firm(viewer))
 

@@ -98,7 +98,7 @@ def _enter_in_loss(measure: Measure, plan: Plan, *, on: date) -> IndependentTrad
 def _give_notice(measure: Measure, plan: Plan) -> None:
     addressees = Addressee.objects.bulk_create(
         Addressee(measure=measure, firm=firm, name=firm.name)
-        for firm in Firm.objects.filter(id__in=plan.addressees)
+        for firm in Firm.with_simulated.filter(id__in=plan.addressees)
     )
     totals = {total.firm: total.amounts for total in plan.firms}
     notify(

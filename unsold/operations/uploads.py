@@ -7,9 +7,10 @@ from typing import ClassVar, Generic
 import msgspec
 
 from auctions.models import Auction
+from auctions.queries.access import firms_in
 from doors import figures
 from doors.uploads import Change, Importer, differences
-from participants.models import Firm, Person
+from participants.models import Person
 from records import audit
 from rulebook import unsold as rules
 from rulebook.case import ZERO
@@ -87,7 +88,7 @@ class MeasureFile(Importer, Generic[SomeRow]):
         return rate
 
     def _rows(self, upload: Upload) -> list[SomeRow]:
-        kinds = dict(Firm.objects.values_list("id", "kind"))
+        kinds = dict(firms_in(self.measure.case).values_list("id", "kind"))
         self.rates = {"EUR": Decimal(1)}
         rows, faults = [], []
         for source in upload.records:

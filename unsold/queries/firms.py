@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 
 from auctions.models import Auction, Case, Invitation
+from auctions.queries.access import firms_in
 from doors.figures import today
 from participants.models import Firm, Licence
 from rulebook.case import Capacity
@@ -36,6 +37,8 @@ def mandatory_participants(auction: Auction) -> set[str]:
 
 def _survivors(case: Case) -> QuerySet[Firm]:
     # A drill's defaulter is not marked as defaulted.
-    return Firm.objects.filter(kind__in=COUNTERPARTIES, defaulted_on=None).exclude(
-        id=case.defaulter_id
+    return (
+        firms_in(case)
+        .filter(kind__in=COUNTERPARTIES, defaulted_on=None)
+        .exclude(id=case.defaulter_id)
     )
