@@ -29,7 +29,8 @@ class AuditRow(models.Model):
 
     @property
     def wording(self) -> str:
-        return self.action.replace(".", " ").replace("_", " ").capitalize()
+        words = self.action.replace("approval.requested", "proposed").removeprefix("approval.")
+        return words.replace(".", " ").replace("_", " ").capitalize()
 
 
 class Approval(RandomId):
