@@ -51,7 +51,8 @@ def play(logins, given):
     closed(auction)
     approved("accept/")
     if given.get("residual"):
-        approved("offer-residual/", {"expires_at": timezone.now() + timedelta(hours=1)})
+        until = timezone.now() + timedelta(hours=1)
+        approved("offer-residual/", {"expires_at": until, "round_up": True})
         for taker in (client(logins["firms"][each["member"]]) for each in given["residual"]):
             [offer] = taker.get(url(auction, "offers/")).json()["results"]
             taker.post(url(auction, f"offers/{offer['id']}/answer/"), {"accept": True})
