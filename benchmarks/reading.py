@@ -30,8 +30,8 @@ def main() -> bool:
     """Print each figure beside its target, and return whether all are met."""
     with tempfile.TemporaryDirectory() as folder:
         large, small = Path(folder, "large.csv"), Path(folder, "small.csv")
-        _write_portfolio(large, ROWS)
-        _write_portfolio(small, ROWS // 10)
+        write_portfolio(large, ROWS)
+        write_portfolio(small, ROWS // 10)
         # A fresh process, so that its peak memory is the reader's alone.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             megabytes = fresh.submit(_peak_megabytes, large).result()
@@ -57,7 +57,7 @@ def main() -> bool:
     return all(figure <= target for _, figure, target in figures)
 
 
-def _write_portfolio(path: Path, rows: int) -> None:
+def write_portfolio(path: Path, rows: int) -> None:
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(f"Column {number}" for number in range(1, COLUMNS + 1))

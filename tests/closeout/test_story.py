@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from closeout.demo import books
 from tests.support import bidding_room as room
 from tests.support.browsing import inspect
-from tests.support.mail import Mailbox
+from tests.support.mail import smtp_server
 from tests.support.onboarding import fill, follow, press, set_up_house
 from tests.support.server import closeout, running
 
@@ -108,7 +108,7 @@ def play_a_default(server, new_page, tmp_path):
 
 
 def test_from_an_empty_installation_to_a_clients_winning_bid(new_page):
-    with Mailbox() as mailbox, running("serve", env={"EMAIL_URL": mailbox.url}) as server:
+    with smtp_server() as mailbox, running("serve", env={"EMAIL_URL": mailbox.url}) as server:
         house = set_up_house(server, mailbox, new_page)
         olga, otto, cedar = house.operator, house.second_operator, house.cedar
         room.open_case(olga, "Omega Example Bank", "Rates", "9,000,000", "4,000,000")
