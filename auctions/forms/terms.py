@@ -21,6 +21,7 @@ from rulebook.duties import COVER_FACTOR
 from sheets.amounts import NumberFormat
 
 USUAL_LENGTH = timedelta(hours=2)
+EVERYONE = " all "  # No Member ID starts with a space.
 FORMATS = [
     ("single", "Single-unit DM auction"),
     ("multi", "Multi-unit DM auction"),
@@ -229,7 +230,12 @@ class Prejudice(forms.Form):
 
     def offer_invitees_of(self, auction: Auction) -> None:
         field: Any = self.fields["prejudiced"]
-        field.choices = [(firm_id, firm_id) for firm_id in sorted(invitee_ids(auction))]
+        self.invitee_ids = sorted(invitee_ids(auction))
+        field.choices = [(EVERYONE, "All invitees"), *((each, each) for each in self.invitee_ids)]
+
+    def clean_prejudiced(self) -> list[str]:
+        chosen: list[str] = self.cleaned_data["prejudiced"]
+        return self.invitee_ids if EVERYONE in chosen else chosen
 
 
 class AmendmentForm(Prejudice, TermsForm):

@@ -122,8 +122,9 @@ def _summary(entry: Entry) -> str:
     prices = [
         f"{wording.you(price, currency)} {side}".strip() for side, price in wording.sides(offer)
     ]
+    prices[1:] = [each.replace("You", "you") for each in prices[1:]]
     units = f", for each of {offer.units:,} units"
-    return f"{entry.auction}: {'; '.join(prices)}{units if offer.units > 1 else ''}"
+    return f"{entry.auction}: {', or '.join(prices)}{units if offer.units > 1 else ''}"
 
 
 def _outgoing(entry: Entry) -> dict[str, Any]:

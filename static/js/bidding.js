@@ -30,7 +30,7 @@ function hear(answer) {
   keep();
   if (answer.type === "receipt") {
     const at = new Date(answer.received_at).toLocaleTimeString("en-GB", { timeZoneName: "short" });
-    say(bid, "success", `Received at ${at}.`, "It is in the auction.");
+    say(bid, "success", `Received at ${at}.`);
   } else {
     say(bid, "error", "Refused.", answer.message);
   }
