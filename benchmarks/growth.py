@@ -18,9 +18,7 @@ def main() -> bool:
     figures = {}
     for members in (MEMBERS, 10 * MEMBERS):
         seconds, megabytes = (_apart(members, traced) for traced in (False, True))
-        print(
-            f"{members:,} members, {BIDS_EACH} bids each: {seconds:.2f} s, {megabytes:.0f} MB"
-        )
+        print(f"{members:,} members, {BIDS_EACH} bids each: {seconds:.2f} s, {megabytes:.0f} MB")
         figures[members] = seconds, megabytes
     ratios = zip(("the time", "the memory"), *figures.values(), strict=True)
     verdicts = [

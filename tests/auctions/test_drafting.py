@@ -72,14 +72,13 @@ def test_the_day_of_the_default_picks_the_edition_and_figures_can_be_corrected(s
     assert (timeline[0]["action"], timeline[0]["reason"]) == ("case.corrected", "Revalued")
 
 
-def test_an_independent_trade_moves_the_loss_within_the_committees_limit(staff):
+def test_an_independent_trade_moves_the_loss_unless_a_committee_is_against(staff):
     route = f"/api/v1/cases/{case().id}/trades/"
     trade = {"group": "RATES", "description": "Rest", "counterparty": "X", "traded_on": today()}
     assert staff.post(route, trade | {"proceeds": "-250"}).status_code == 201
     assert relevant_groups(case())[0].loss == 100_000_250
     TradeRestriction.objects.create(case=case(), group_id="RATES", reason="Advice")
     assert "advised against" in staff.post(route, trade | {"proceeds": "1"}).json()["message"]
-    assert staff.post(route, trade | {"proceeds": "1", "within_limit": True}).status_code == 201
 
 
 def test_the_fixed_keys_are_enough_for_a_draft_and_nulls_are_defaults(staff):

@@ -135,3 +135,5 @@ def test_from_an_empty_installation_to_a_clients_winning_bid(new_page):
         house.alfa.goto(cedar.url)
         expect(house.alfa.locator("#result")).to_contain_text("You pay EUR 4,002.00")
         expect(house.alfa.locator("#result")).to_contain_text("Met")
+        assert closeout("verify", "--data", server.data).returncode == 0
+        assert "Traceback" not in server.log
