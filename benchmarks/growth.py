@@ -61,5 +61,5 @@ def _measure(members: int, traced: bool) -> float:
         with patch("django.utils.timezone.now", return_value=auction.expires_at + locking.GRACE):
             deadlines.keep_deadlines()
         world.approve(Accept(auction_id=auction.id))
-        world.approve(Realise(case_id=world.case.id))
+        world.approve(Realise.of(world.case))
         return tracemalloc.get_traced_memory()[1] / 1e6 if traced else time.perf_counter() - start

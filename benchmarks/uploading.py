@@ -3,7 +3,7 @@
 import asyncio
 import json
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -42,7 +42,7 @@ async def _measure(world: "Scene", product: rig.Daphne, table: bytes) -> bool:
         trust_env=False,
         event_hooks={"response": [httpx.Response.raise_for_status]},
     )
-    works = {
+    works: dict[str, Callable[[], object]] = {
         "nothing else": partial(time.sleep, 3),
         "the upload": partial(staff.put, "portfolio/", files={"file": table}),
         "a filter": partial(staff.get, "portfolio/rows/?search=euribor"),

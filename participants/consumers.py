@@ -22,13 +22,7 @@ CHECK_SECONDS = 1
 
 
 class SignedInConsumer(AsyncWebsocketConsumer):
-    # Hints arrive through the server's one subscription, so a socket needs no channel of its own.
-    channel_layer_alias = ""
     caller: Caller
-
-    async def dispatch(self, message: Any) -> None:
-        # Channels would first visit the database thread, which all sockets share, for each frame.
-        await getattr(self, message["type"].replace(".", "_"))(message)
 
     async def send(self, *args: Any, **options: Any) -> None:
         # One task may write to many sockets, and one that is just closing must not stop it.
@@ -51,8 +45,14 @@ class SignedInConsumer(AsyncWebsocketConsumer):
         await self.joined()
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        # Channels' own loop would make a task for each frame, and first visit the database thread
+        # that all sockets share. Hints come by the server's one subscription, not by a channel.
+        self.scope, self.base_send = scope, send
         try:
-            await super().__call__(scope, receive, send)
+            with suppress(StopConsumer):
+                while True:
+                    message = await receive()
+                    await getattr(self, message["type"].replace(".", "_"))(message)
         finally:
             if hasattr(self, "caller"):
                 metrics.sockets_open.dec()

@@ -1,13 +1,15 @@
-import auctions.models.auctions
+import uuid
+
 import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.utils.timezone
-import doors.columns
 import pgtrigger.compiler
 import pgtrigger.migrations
-import uuid
 from django.conf import settings
 from django.db import migrations, models
+
+import auctions.models.auctions
+import doors.columns
 
 
 class Migration(migrations.Migration):
