@@ -70,7 +70,7 @@ def export_pack(*, case: Case, by: Person) -> bytes:
         "sealed_auctions": [auction.id for auction in auctions if not auction.is_unsealed],
     }
     pack = packs.write(documents, about=about)
-    audit.record(case, EXPORTED, by=by, seal=packs.seal(pack))
+    audit.record(case, EXPORTED, by=by, title=f"Seal {packs.seal(pack)}")
     return pack
 
 
