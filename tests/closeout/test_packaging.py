@@ -1,10 +1,10 @@
-import ast
 import subprocess
 import sys
 import tomllib
 from importlib.metadata import packages_distributions, requires
 from pathlib import Path
 
+import grimp
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -55,12 +55,5 @@ def with_their_own(dependencies, found, extra=""):
 
 
 def imported():
-    names = set()
-    for file in (file for package in PACKAGES for file in (CHECKOUT / package).rglob("*.py")):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            match node:
-                case ast.Import(names=aliases):
-                    names.update(alias.name for alias in aliases)
-                case ast.ImportFrom(module=str(module), level=0):
-                    names.add(module)
-    return {name.partition(".")[0] for name in names}
+    graph = grimp.build_graph(*PACKAGES, include_external_packages=True, cache_dir=None)
+    return {name.partition(".")[0] for name in graph.modules}

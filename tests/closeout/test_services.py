@@ -81,7 +81,8 @@ def test_services_last_until_their_last_user_leaves(tmp_path):
             first.close()
             time.sleep(0.3)
             assert connection.execute("SELECT 1").fetchone() == (1,)
-    assert not any(map(is_alive, running))
+    # The keepers are not the last user's children: it sees their locks go, just before they do.
+    eventually(lambda: not any(map(is_alive, running)))
 
 
 def test_commands_that_start_together_share_one_new_database(tmp_path):
