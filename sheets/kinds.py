@@ -70,7 +70,12 @@ _GROUPS = Layout(
     (
         _GROUP,
         Column("Name", Kind.TEXT, True, ("Group Name",), "Rates", "The name that pages show."),
-        Column("Margin", Kind.AMOUNT, example="900000000.00", help="Of all members, in EUR."),
+        Column(
+            "Margin",
+            Kind.AMOUNT,
+            example="900000000.00",
+            help="The Initial and Additional Margin of all members, in EUR.",
+        ),
     ),
     key=("liquidation_group",),
 )
@@ -89,6 +94,7 @@ _MEMBERS = Layout(
             choices=MEMBER_TYPES,
         ),
         _optional("Clearing Agent", Kind.ID, "", "For an ISA Direct member, its agent's id."),
+        _optional("Indemnified", Kind.YES_NO, "no", "Whether that agent indemnifies it."),
         _optional("LEI", Kind.LEI, "", "The Legal Entity Identifier."),
         _optional("Street", Kind.TEXT, "1 Sample Street", "Street and number."),
         _optional("Postcode", Kind.TEXT, "60000", "The postal code.", "Postal Code", "ZIP"),

@@ -5,17 +5,18 @@ from collections.abc import Collection, Mapping
 from auctions.models import Auction, Invitation
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries.access import firms_in
-from auctions.queries.duties import appointed_seats
+from auctions.queries.duties import appointed_seats, licensed_in
 from auctions.queries.hedging import participants_in
 from auctions.terms import Seat
 from doors.refusals import Refused
-from participants.models import Firm, Licence
+from participants.models import Firm
+from rulebook.bidding import bound_firm
 from rulebook.case import Capacity, Kind
 
 
 def check_invitees(auction: Auction, duties: Mapping[str, int], invited: Collection[Seat]) -> None:
     firms = firms_in(auction.case).in_bulk()
-    licensed = set(Licence.objects.filter(group=auction.group_id).values_list("firm", flat=True))
+    licensed = licensed_in(auction.group_id)
     hedgers = {firm.id for firm in participants_in(auction.group_id)}
     for firm_id in duties:
         firm = _in_good_standing(firms, firm_id, auction, field="duties")
@@ -35,6 +36,13 @@ def check_invitees(auction: Auction, duties: Mapping[str, int], invited: Collect
             raise Refused(fault, field="invited")
         if seat.appointer:
             _in_good_standing(firms, seat.appointer, auction, field="invited")
+        bound = firms[bound_firm(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)]
+        if auction.kind == Kind.HEDGING and bound.kind == Firm.Kind.FCM and bound.id not in hedgers:
+            raise Refused(
+                f"{bound.id} is an FCM, so it takes part only as a Hedging Auction Participant "
+                "(FCM Default Rules 4.2 (2)(iii)).",
+                field="invited",
+            )
 
 
 def _in_good_standing(

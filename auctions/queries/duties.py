@@ -76,6 +76,12 @@ def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Seat]:
     return sorted(seats, key=lambda seat: (seat.appointer, seat.firm, seat.capacity))
 
 
+def licensed_in(group_id: str) -> set[str]:
+    """A leaver's licences stay on the register, but it no longer holds them."""
+    held = Licence.objects.exclude(firm__licences_ended_on__lte=figures.today())
+    return set(held.filter(group=group_id).values_list("firm", flat=True))
+
+
 def recommended_spread(auction: Auction) -> Decimal | None:
     spreads = auction.recommendations.values_list("spread", flat=True)
     return rules.mean_spread([spread for spread in spreads if spread is not None])
@@ -120,7 +126,7 @@ def _activity(auction: Auction) -> dict[str, rules.Activity]:
     parts = defaultdict(list)
     for row in rows:
         own = rules.Activity(trades=row.trades, notional=row.notional, margin=row.margin)
-        parts[row.firm.clearing_agent_id or row.firm_id].append(own)
+        parts[_counts_for(row.firm, auction)].append(own)
     totals = {member: rules.combined(each) for member, each in parts.items()}
     return defaultdict(rules.Activity, totals)
 
@@ -134,11 +140,23 @@ def _simulated_activity(
     return {firm.id: median for firm in members if firm.is_simulated}
 
 
+def _counts_for(firm: Firm, auction: Auction) -> str:
+    """An indemnified defaulter's trades give its agent no duty (Clearing Conditions 7.5.3)."""
+    if firm.indemnified and _in_default(firm, auction):
+        return firm.id
+    return firm.clearing_agent_id or firm.id
+
+
+def _in_default(firm: Firm, auction: Auction) -> bool:
+    # A drill's defaulter is not marked as defaulted.
+    return bool(firm.defaulted_on) or firm.id == auction.case.defaulter_id
+
+
 def _obstacles(
     auction: Auction, members: list[Firm], activity: Mapping[str, rules.Activity]
 ) -> dict[str, str]:
     """Why each Member has no duty. It is empty for one that has."""
-    licensed = set(Licence.objects.filter(group=auction.group_id).values_list("firm", flat=True))
+    licensed = licensed_in(auction.group_id)
     is_hedging = auction.kind == Kind.HEDGING
     panel = set(participants_in(auction.group_id) if is_hedging else members)
     found = {firm.id: "" for firm in members}
@@ -147,7 +165,7 @@ def _obstacles(
             licensed=firm.id in licensed,
             clears_currency=_takes_currency(firm, auction),
             activity=activity[firm.id],
-            in_default=bool(firm.defaulted_on) or firm.id == auction.case.defaulter_id,
+            in_default=_in_default(firm, auction),
         )
         # A place on the hedging panel binds, whatever the Member has traded lately.
         reasons = [UNMET[u] for u in unmet if not (is_hedging and u == rules.Unmet.RECENT_TRADE)]

@@ -12,6 +12,7 @@ from django.urls import reverse
 from auctions.models import Case
 from defaultfund.models import Demand, Movement
 from defaultfund.operations.ledger import post, real_case
+from defaultfund.operations.realisation import require_indemnity_recorded
 from defaultfund.postings import added_up, delivery, from_outside, paid_in
 from defaultfund.queries import assessments
 from defaultfund.queries.case_file import standing_outcome
@@ -86,6 +87,7 @@ class Assess(Action, frozen=True, kw_only=True):
     def _plan(self) -> tuple[Case, rules.Case, list[Demand]]:
         case = real_case(self.case_id)
         file = standing_outcome(case).file
+        require_indemnity_recorded(case, file)
         if file.indemnity:
             raise Refused("An indemnity ends the waterfall, so nobody is assessed in this default.")
         if not any(self.amounts.values()):

@@ -25,6 +25,7 @@ from participants.operations.notices import notify
 from records import audit
 from records.approvals import Action
 from records.proposals import Exhibit, Proposal
+from rulebook import case as rules
 from rulebook.case import ZERO
 from rulebook.casefile import case_json, outcome_json
 
@@ -80,6 +81,7 @@ class Realise(Action, frozen=True, kw_only=True):
         lock_books()
         case = Case.objects.select_related("defaulter").get(id=self.case_id)
         file = case_file(case)
+        require_indemnity_recorded(case, file)
         # Auctions are accepted under other locks, so `run` has to look again too.
         if audit.digest(case_json(file)) != self.file_digest:
             raise Refused("The case file has changed since it was proposed. Propose it again.")
@@ -118,6 +120,15 @@ def realised_as_it_stands(case: Case) -> Decided:
     if unposted(case, result):
         raise Refused("The outcome as it stands is not in the ledger. Realise the fund first.")
     return result
+
+
+def require_indemnity_recorded(case: Case, file: rules.Case) -> None:
+    """An indemnity shields the survivors before any of it is paid (FCM Default Rules 3.2.1 (3))."""
+    if case.defaulter.indemnified and file.indemnity is None and not case.is_drill:
+        raise Refused(
+            f"The Clearing Agent of {case.defaulter} indemnifies it, so no survivor pays. Record "
+            "the indemnity on the Waterfall page first, with 0 if nothing has been paid yet."
+        )
 
 
 def require_cover(case: Case, changes: postings.Postings, *, incoming: postings.Postings) -> None:

@@ -21,6 +21,7 @@ class FirmDetails(Shape):
     name = Line()
     kind = serializers.ChoiceField(Firm.Kind.choices)
     clearing_agent = Line(required=False, allow_null=True, help_text="For an ISA Direct member.")
+    indemnified = serializers.BooleanField(required=False, help_text="By its Clearing Agent.")
     lei = OptionalLine()
     street = OptionalLine()
     postcode = OptionalLine()

@@ -37,7 +37,7 @@ class AddressForm(forms.Form):
 
 
 class FirmForm(AddressForm):
-    field_order = ["id", "name", "kind", "clearing_agent"]
+    field_order = ["id", "name", "kind", "clearing_agent", "indemnified"]
 
     name = LineField(label="Legal name")
     kind = forms.ChoiceField(label="Type", choices=Firm.Kind.choices)
@@ -47,6 +47,11 @@ class FirmForm(AddressForm):
         empty_value=None,
         required=False,
         help_text="For an ISA Direct member: the Member that provides its fund contribution.",
+    )
+    indemnified = forms.BooleanField(
+        label="Its Clearing Agent indemnifies it",
+        required=False,
+        help_text="If it defaults, the agent's indemnity then ends the waterfall.",
     )
     licences = forms.MultipleChoiceField(
         choices=group_choices, widget=forms.CheckboxSelectMultiple, required=False

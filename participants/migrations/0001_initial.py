@@ -66,7 +66,7 @@ class Migration(migrations.Migration):
                     "margin",
                     doors.columns.MoneyField(
                         decimal_places=2,
-                        help_text="The initial margin of all Members, in EUR.",
+                        help_text="The Initial and Additional Margin of all Members, in EUR.",
                         max_digits=20,
                     ),
                 ),
@@ -103,6 +103,10 @@ class Migration(migrations.Migration):
                         ],
                         default="clearing_member",
                     ),
+                ),
+                (
+                    "indemnified",
+                    models.BooleanField(default=False, help_text="By its Clearing Agent."),
                 ),
                 ("lei", models.CharField(blank=True, max_length=20, verbose_name="LEI")),
                 ("street", models.TextField(blank=True)),

@@ -15,7 +15,7 @@ class Group(models.Model):
 
     id = models.TextField(primary_key=True)
     name = models.TextField()
-    margin = MoneyField(help_text="The initial margin of all Members, in EUR.")
+    margin = MoneyField(help_text="The Initial and Additional Margin of all Members, in EUR.")
 
     class Meta:
         ordering = ["id"]
@@ -49,6 +49,7 @@ class Firm(models.Model):
     clearing_agent = models.ForeignKey(
         "self", models.PROTECT, null=True, related_name="isa_direct_members"
     )
+    indemnified = models.BooleanField(default=False, help_text="By its Clearing Agent.")
     lei = models.CharField("LEI", max_length=20, blank=True)
     street = models.TextField(blank=True)
     postcode = models.TextField(blank=True)

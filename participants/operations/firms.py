@@ -26,7 +26,8 @@ CONTACT_FIELDS = (
     "bond_currencies",
 )
 FIELDS = (
-    *("name", "kind", "clearing_agent", "lei", "street", "postcode", "city", "country"),
+    *("name", "kind", "clearing_agent", "indemnified"),
+    *("lei", "street", "postcode", "city", "country"),
     *("currencies", *CONTACT_FIELDS, "licences_ended_on", "trades_settled_on"),
 )
 
@@ -151,6 +152,8 @@ def _flaws(
     if details["kind"] != Firm.Kind.ISA_DIRECT:
         if agent:
             yield "clearing_agent", "Only an ISA Direct member has a Clearing Agent."
+        if details["indemnified"]:
+            yield "indemnified", "Only an ISA Direct member can be indemnified."
     elif not agent:
         yield "clearing_agent", "An ISA Direct member needs a Clearing Agent. Name one."
     elif agent not in firms or not _is_member(firms[agent]):

@@ -79,6 +79,8 @@ class Members(Importer):
     def _value(self, field: str, row: Record) -> Any:
         if field == "kind":
             return self.KINDS[row["type"]]
+        if field == "indemnified":
+            return bool(row[field])
         return "" if row[field] is None and field != "clearing_agent" else row[field]
 
     def _shown(self, details: Details) -> dict[str, str]:

@@ -211,6 +211,19 @@ def test_an_indemnity_ends_the_waterfall_and_gives_back_what_later_steps_had_tak
     assert fund.faults() == []
 
 
+def test_no_survivor_pays_for_an_indemnified_member_whose_agent_has_paid_nothing_yet():
+    case = isa_direct_default("2023-07-03")
+    Firm.objects.filter(id="PENSION").update(indemnified=True)
+    assert "Record the indemnity" in fund.refusal(f"cases/{case.id}/realise/")
+    demand = {"amounts": {"REPO": "1"}, "contribution": "PENSION"}
+    assert "Record the indemnity" in fund.refusal(f"cases/{case.id}/assessments/", **demand)
+
+    fund.done(f"cases/{case.id}/indemnity/", group="REPO", amount="0")
+    fund.realise(case)
+
+    assert fund.balances() == {"ALFA": 40 * M, "BRAVO": 10 * M, "PENSION": 0}
+
+
 def test_only_the_older_editions_assess_the_agent_for_its_defaulted_member():
     case = isa_direct_default("2026-02-02")
     path = f"cases/{case.id}/assessments/"

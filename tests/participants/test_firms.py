@@ -16,6 +16,7 @@ DETAILS = {
     "name": "Indigo Example Fund",
     "kind": "isa_direct",
     "clearing_agent": "ALFA",
+    "indemnified": True,
     "lei": "000000EXAMPLEFIRM041",
     "street": "1 Sample Street",
     "postcode": "01234",
@@ -66,7 +67,12 @@ def test_a_firm_keeps_every_field_through_the_api_and_through_its_pages(operator
         ({"clearing_agent": None}, "clearing_agent", "needs a Clearing Agent"),
         ({"clearing_agent": "007/B"}, "clearing_agent", "not a Clearing Member"),
         ({"kind": "fcm"}, "clearing_agent", "Only an ISA Direct member"),
-        ({"kind": "client", "clearing_agent": None}, "licences", "holds no licence"),
+        ({"kind": "fcm", "clearing_agent": None}, "indemnified", "Only an ISA Direct member"),
+        (
+            {"kind": "client", "clearing_agent": None, "indemnified": False},
+            "licences",
+            "holds no licence",
+        ),
         ({"defaulted_on": "2026-01-05"}, "defaulted_on", "Unknown key"),
     ],
 )
@@ -113,6 +119,15 @@ def test_a_missing_column_keeps_its_values_and_an_empty_cell_clears_one(operator
     assert change["details"] == ["Deputy: from Sam to (empty)"]
     firm = Firm.objects.get()
     assert (firm.coordinator, firm.deputy, firm.licensed_groups) == ("Kim", "", ["RATES"])
+
+
+def test_a_members_file_sets_and_clears_an_indemnity(operator):
+    text = "Member ID,Name,Type,Clearing Agent,Indemnified\nNA,Indigo,ISA Direct,ALFA,"
+    upload(operator, "members", text + "yes")
+    assert Firm.objects.get(id="NA").indemnified
+    [change] = upload(operator, "members", text).json()["changes"]
+    assert change["details"] == ["Indemnified: from yes to no"]
+    assert not Firm.objects.get(id="NA").indemnified
 
 
 def test_a_members_file_lists_all_its_faults_and_applies_nothing(operator):
