@@ -8,7 +8,7 @@ from auctions.models import Auction, Declaration, Event, State
 from auctions.operations.locking import lock, save
 from auctions.operations.telling import tell
 from auctions.queries import access
-from auctions.queries.results import payments
+from auctions.queries.results import owes_residual_offer, payments
 from doors.refusals import Refused
 from participants.models import Person
 from records import audit
@@ -20,6 +20,11 @@ def settle(*, auction_id: UUID, by: Person) -> Auction:
     auction.require(Event.SETTLE)
     if any(offer.is_open for offer in auction.offers.all()):
         raise Refused("A residual offer is still open. Wait for its answer, or for its end.")
+    if owes_residual_offer(auction):
+        raise Refused(
+            "Offer the unsold units first. Those who missed their minimum in a hedging auction "
+            "have a right to that offer (FCM Default Rules 4.2 (2)(viii))."
+        )
     auction.state = State.SETTLED
     save(auction)
     audit.record(auction, "auction.settled", by=by, payments=payments(auction))

@@ -7,11 +7,12 @@ from decimal import Decimal
 from django.db.models import Sum
 
 from auctions import wording
-from auctions.models import Auction, Award, Bid, ResidualOffer
+from auctions.models import Auction, Award, Bid, ResidualOffer, State
 from auctions.queries.access import bids_of
 from auctions.queries.ruled import all_as_ruled, as_ruled
 from rulebook.case import Kind
 from rulebook.conduct import BidClass, classes
+from rulebook.residual import first_offers
 from rulebook.standing import HedgingRatios, all_hedging_ratios
 
 
@@ -41,6 +42,13 @@ def units_left(auction: Auction) -> int:
     sold = Award.objects.filter(bid__auction=auction).aggregate(units=Sum("units", default=0))
     taken = auction.offers.aggregate(units=Sum("units_taken", default=0))
     return int(auction.units - sold["units"] - taken["units"])
+
+
+def owes_residual_offer(auction: Auction) -> bool:
+    """In a hedging auction the first round is a duty (FCM Default Rules 4.2 (2)(viii)(a))."""
+    if auction.kind != Kind.HEDGING or auction.state != State.ACCEPTED or auction.taken_over_by:
+        return False
+    return not auction.offers.exists() and bool(first_offers(as_ruled(auction)))
 
 
 def payments(auction: Auction) -> list[Payment]:

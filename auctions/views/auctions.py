@@ -13,7 +13,7 @@ from auctions.queries import access, overview
 from auctions.queries.coverage import coverage
 from auctions.queries.duties import recommended_spread
 from auctions.queries.ranking import ranking
-from auctions.queries.results import hedging_ratios, payments, units_left
+from auctions.queries.results import hedging_ratios, owes_residual_offer, payments, units_left
 from auctions.queries.versions import amendments
 from auctions.terms import Terms
 from auctions.views import bidders
@@ -67,6 +67,7 @@ def _for_staff(request: Request, auction: Auction) -> HttpResponse:
     if auction.is_decided:
         context["payments"], context["units_left"] = payments(auction), units_left(auction)
         context["offers"] = access.offers(viewer, auction)
+        context["owes_offer"] = owes_residual_offer(auction)
         context["ratios"] = sorted(hedging_ratios(auction).items())
     return render(request, "auctions/staff/page.html", context)
 
