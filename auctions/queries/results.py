@@ -37,6 +37,10 @@ class Result:
     hedging: HedgingRatios | None = None
     mirror_shown: bool | None = None  # told only to those who take units, or are offered some
 
+    @property
+    def has_units(self) -> bool:
+        return bool(self.won) or any(offer.units_taken for offer in self.offers)
+
 
 def units_left(auction: Auction) -> int:
     sold = Award.objects.filter(bid__auction=auction).aggregate(units=Sum("units", default=0))

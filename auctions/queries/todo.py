@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -12,7 +12,7 @@ from doors.pages import Todo
 from participants.models import Person
 from participants.models.people import BIDDING_LEVELS
 from records.queries import pending
-from rulebook.case import Kind
+from rulebook.case import Capacity, Kind
 
 SETTLEMENT_WARNING = timedelta(hours=2)
 
@@ -83,14 +83,22 @@ def _replies_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
 
 def _declarations_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
     said = Declaration.objects.filter(auction=OuterRef("pk"), firm=viewer.firm_id)
-    bids = Bid.objects.filter(auction=OuterRef("pk"), firm=viewer.firm_id)
-    auctions = access.auctions(viewer)
+    bids = Bid.objects.filter(
+        Q(firm=viewer.firm_id) | Q(appointer=viewer.firm_id), auction=OuterRef("pk")
+    )
+    # A Selected Auction Participant's bid binds that firm, and not its appointer.
+    binding = bids.exclude(capacity=Capacity.SELECTED, appointer=viewer.firm_id)
+    taken = ResidualOffer.objects.filter(
+        auction=OuterRef("pk"), firm=viewer.firm_id, units_taken__gt=0
+    )
+    auctions = access.biddable(viewer)
     given = said.exclude(kind=Declaration.Kind.DELETED)
-    for auction in auctions.filter(Exists(bids), ~Exists(given), state=State.ACCEPTED):
+    for auction in auctions.filter(Exists(binding), ~Exists(given), state=State.ACCEPTED):
         text = "read your result, and repeat your representations for settlement."
         yield auction, _item(auction, text, "Open", due=auction.settles_at)
     for auction in auctions.filter(
         ~Exists(bids.filter(award__isnull=False)),
+        ~Exists(taken),
         ~Exists(said.filter(kind=Declaration.Kind.DELETED)),
         asks_deletion=True,
         state__in=[*Auction.DECIDED, State.CANCELLED],

@@ -4,6 +4,7 @@ import pytest
 from django.utils import timezone
 
 from auctions.operations.residual import OfferResidual, answer_offer
+from auctions.queries.todo import todo
 from tests.support import auctions, make
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -39,3 +40,37 @@ def test_no_offer_is_owed_in_a_dm_auction_or_if_nothing_was_sold():
     auctions.bid(partly_sold, "ALFA", 5)
     assert settle(auctions.accepted(unbid)).status_code == 200
     assert settle(auctions.accepted(partly_sold)).status_code == 200
+
+
+def asked_to(words, firm_ids):
+    return {
+        firm_id
+        for firm_id in firm_ids
+        if any(words in item.text for item in todo(make.person(firm_id)))
+    }
+
+
+def test_a_bid_asks_its_submitter_and_the_firm_that_it_binds_to_repeat_the_representations():
+    seats = [
+        auctions.seat("AGENT", "bidding_agent", "ALFA"),
+        auctions.seat("PEER", "selected", "BRAVO"),
+    ]
+    auction = auctions.published(invited=seats)
+    for seat, price in zip(seats, (9, 5), strict=True):
+        auctions.bid(auction, seat.firm, price, capacity=seat.capacity, **{"for": seat.appointer})
+    auctions.accepted(auction)
+
+    firms = [*auctions.DUTIES, "AGENT", "PEER"]
+    assert asked_to("repeat your representations", firms) == {"ALFA", "AGENT", "PEER"}
+
+
+def test_only_those_without_units_are_asked_to_delete_the_portfolio():
+    seats = [auctions.seat("AGENT", "bidding_agent", "ALFA"), auctions.seat("DELTA", "member")]
+    auction = auctions.published(invited=seats, units=3, asks_deletion=True)
+    auctions.bid(auction, "AGENT", 9, capacity="bidding_agent", **{"for": "ALFA"})
+    offer_and_answer(auctions.accepted(auction), accept=True)
+
+    firms = [*auctions.DUTIES, "AGENT", "DELTA"]
+    assert asked_to("delete the portfolio", firms) == {"DELTA"}
+    pages = {each: make.pages(make.person(each)).get(auction.get_absolute_url()) for each in firms}
+    assert [each for each in firms if "Delete the portfolio" in pages[each].text] == ["DELTA"]
