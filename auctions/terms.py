@@ -122,6 +122,12 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
         yield "Further terms", self.note
 
 
+def specific_terms(auction: Auction) -> dict[str, Cell]:
+    """What every invitee is told (DM Auction Rules 4.3.1)."""
+    subject = {"Kind": auction.get_kind_display(), "Liquidation Group": auction.group.name}
+    return {**subject, **Terms.of(auction).facts(for_staff=False)}
+
+
 def changes_between(
     before: Mapping[str, Cell], after: Mapping[str, Cell]
 ) -> list[tuple[str, Cell, Cell]]:

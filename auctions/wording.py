@@ -8,11 +8,25 @@ from auctions.offers import Offer
 from doors import figures
 from rulebook.conduct import BidClass
 
+# DM Auction Rules 10.1 to 10.3.
 REPRESENTATIONS = (
-    "We accept the DM Auction Rules, and know that a bid cannot be withdrawn or replaced.",
-    "We are solvent, and no insolvency or termination event affects us.",
-    "We keep this auction, its portfolio and our bids secret.",
-    "We do not trade so as to move the value of this portfolio.",
+    "We accept the DM Auction Rules, and will make good any loss that our breach of them causes "
+    "the clearing house. It relies on what we say here.",
+    "A bid cannot be withdrawn or replaced. Once accepted it is a contract, and margin may fall "
+    "due at settlement. The auction may be changed, re-opened or cancelled, and a bid outside the "
+    "rules need not be accepted.",
+    "We can pay our debts, also if we win. No insolvency step has been taken or applied for, and "
+    "nothing has happened that could become a termination event.",
+    "We keep this auction, its portfolio and our bids secret, and see that our agents and "
+    "clients do.",
+    "We do no trading that could move the value of this portfolio. We have broken none of the "
+    "auction's rules, and put nobody in breach of the law by bidding.",
+)
+
+# The Form of Specific Terms binds every invitee to this, whether or not it bids.
+TERMS_PREAMBLE = (
+    "These Specific Terms go with the DM Auction Rules, and prevail where the two differ. Keep "
+    "them and the portfolio secret, and use them only to price this auction."
 )
 
 CLASS_MEANINGS = {

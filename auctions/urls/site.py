@@ -18,6 +18,7 @@ routes = [
     path("auctions/", auctions.auction_list, name="auctions"),
     path(AUCTION, auctions.auction_page, name="auction"),
     path(AUCTION + "settlement.<slug:extension>", auctions.settlement_file, name="settlement_file"),
+    path(AUCTION + "terms.pdf", auctions.terms_file, name="terms_file"),
     path(AUCTION + "portfolio/", portfolios.browse, name="portfolio"),
     path(AUCTION + "portfolio/file/", portfolios.file, name="portfolio_file"),
     path(AUCTION + "edit/", drafts.edit, name="auction_edit"),

@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from auctions import wording
 from auctions.forms.events import SpreadForm, UnableForm
 from auctions.models import Auction, Declaration
 from auctions.operations import corrections, release, residual, settlement, spreads
@@ -17,7 +18,7 @@ from auctions.queries.places import places, revocable
 from auctions.queries.results import results
 from auctions.queries.versions import amendments
 from auctions.receipts import receipt_for
-from auctions.terms import Terms
+from auctions.terms import specific_terms
 from auctions.views.portfolios import preview_context
 from auctions.views.shared import auction_or_404
 from auctions.views.tickets import ladder_context
@@ -35,7 +36,8 @@ def page(request: Request, auction: Auction) -> HttpResponse:
     declarations = list(access.declarations(viewer, auction))
     context = {
         "auction": auction,
-        "facts": Terms.of(auction).facts(for_staff=False).items(),
+        "facts": specific_terms(auction).items(),
+        "preamble": wording.TERMS_PREAMBLE,
         "amendments": amendments(viewer, auction),
         "places": held,
         "duty": next((place for place in held if place.minimum_units), None),

@@ -1,0 +1,45 @@
+"""The Specific Terms on paper: for a firm's files, and to send if the server cannot be reached."""
+
+from auctions import wording
+from auctions.models import Auction
+from auctions.queries.places import places
+from auctions.terms import specific_terms
+from doors import figures
+from doors.pdf import Document
+from participants.models import Firm
+from records.proposals import Time
+
+
+def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:
+    """With no firm, it holds only what every invitee may read."""
+    assert auction.shown is not None
+    document = Document(f"Specific Terms: {auction}", drill=auction.case.is_drill)
+    document.paragraph(wording.TERMS_PREAMBLE)
+    document.facts(
+        (label, figures.moment(value.at) if isinstance(value, Time) else value)
+        for label, value in [
+            ("To", f"{firm} ({firm.id})" if firm else "All invitees"),
+            ("Version", f"{auction.version}. The auction is {auction.state}."),
+            *specific_terms(auction).items(),
+            ("Rows in the portfolio's file", figures.number(auction.shown.row_count)),
+            ("Reference", str(auction.id)),
+        ]
+    )
+    if held := places(auction, firm.id) if firm else []:
+        document.heading("Your firm's place")
+        document.table(
+            ["Capacity", "Effect", "Minimum units"],
+            [
+                (
+                    each,
+                    each.effect,
+                    figures.number(each.minimum_units) if each.minimum_units else "",
+                )
+                for each in held
+            ],
+            figures=[2],
+        )
+    document.heading("With each bid, the bidder declares")
+    for number, representation in enumerate(wording.REPRESENTATIONS, start=1):
+        document.paragraph(f"{number}. {representation}")
+    return document.render()
