@@ -28,7 +28,9 @@ from participants.operations.notices import notify
 from records import audit
 from records.approvals import Action
 from records.proposals import Exhibit, Proposal
-from rulebook.assessments import RULE
+
+# Its number within 3.3 differs between the editions.
+RULE = "FCM Default Rules 3.3"
 
 
 class CloseProcess(Action, frozen=True, kw_only=True):

@@ -119,7 +119,7 @@ class SetOwnResources(Action, frozen=True, kw_only=True):
         if self.further_dedicated_left > most:
             raise Refused(
                 f"At most {money(most)} is left: the Further Dedicated Amount is "
-                f"{money(FURTHER_DEDICATED_AMOUNT)} over all defaults (FCM Default Rules 3.3.2).",
+                f"{money(FURTHER_DEDICATED_AMOUNT)} over all defaults (FCM Default Rules 3.3).",
                 field="further_dedicated_left",
             )
         held = ledger.held()
