@@ -20,7 +20,8 @@ def settle(*, auction_id: UUID, by: Person) -> Auction:
     auction.require(Event.SETTLE)
     if any(offer.is_open for offer in auction.offers.all()):
         raise Refused("A residual offer is still open. Wait for its answer, or for its end.")
-    if owes_residual_offer(auction):
+    # A drill can be ended at any point, which settles its auctions.
+    if owes_residual_offer(auction) and not auction.case.is_drill:
         raise Refused(
             "Offer the unsold units first. Those who missed their minimum in a hedging auction "
             "have a right to that offer (FCM Default Rules 4.2 (2)(viii))."

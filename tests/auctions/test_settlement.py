@@ -1,10 +1,13 @@
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
 from django.utils import timezone
 
+from auctions.operations.cases import open_case
 from auctions.operations.residual import OfferResidual, answer_offer
 from auctions.queries.todo import todo
+from doors.figures import today
 from tests.support import auctions, make
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -40,6 +43,20 @@ def test_no_offer_is_owed_in_a_dm_auction_or_if_nothing_was_sold():
     auctions.bid(partly_sold, "ALFA", 5)
     assert settle(auctions.accepted(unbid)).status_code == 200
     assert settle(auctions.accepted(partly_sold)).status_code == 200
+
+
+def test_a_drill_is_settled_without_the_offer():
+    figures = {make.group().id: (Decimal(1), Decimal(0))}
+    drill = open_case(
+        defaulter=make.firm("OMEGA"),
+        defaulted_on=today(),
+        figures=figures,
+        by=make.staff(),
+        is_drill=True,
+    )
+    auction = auctions.published(of=drill, kind="hedging", max_spread=10, units=3)
+    auctions.bid(auction, "ALFA", bid="5", ask="6")
+    assert settle(auctions.accepted(auction)).status_code == 200
 
 
 def asked_to(words, firm_ids):
