@@ -199,12 +199,15 @@ SPECTACULAR_SETTINGS = {
 
 # Services
 
-DATABASES = {"default": env.db("DATABASE_URL", default="postgres:///closeout")}
-DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
+DATABASES = {
+    "default": env.db("DATABASE_URL", default="postgres:///closeout", engine="doors.postgresql")
+}
 DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {
     "min_size": 1,
     "max_size": 24,
     "timeout": 5,
+    # The pool doubles its pause after each failed try. Let the next query start afresh instead.
+    "reconnect_timeout": 1,
 }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

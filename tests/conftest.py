@@ -32,7 +32,7 @@ def stack(tmp_path_factory, django_db_blocker):
     """The environment of this process's own embedded services, migrated."""
     with services(tmp_path_factory.mktemp("data"), durable=False) as environment:
         database = settings.DATABASES["default"]
-        given = environ.Env.db_url_config(environment["DATABASE_URL"])
+        given = environ.Env.db_url_config(environment["DATABASE_URL"], engine=database["ENGINE"])
         database.update(given, OPTIONS=database["OPTIONS"] | given.get("OPTIONS", {}))
         settings.SECRET_KEY = environment["CLOSEOUT_SECRET_KEY"]
         settings.REDIS_URL = environment["REDIS_URL"]
