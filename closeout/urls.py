@@ -11,7 +11,7 @@ import records.urls
 import unsold.urls
 from auctions.consumers import AuctionConsumer
 from closeout import home
-from doors import reference
+from doors import failures, reference
 from participants.consumers import NoSuchSocket, PageConsumer
 
 api = [
@@ -36,6 +36,7 @@ urlpatterns = [
     *unsold.urls.pages,
     *committees.urls.pages,
 ]
+handler500 = failures.server_error
 
 # Django's `path` routes ASGI applications too, though its annotations know only views.
 socketpatterns: list[Any] = [

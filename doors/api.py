@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
+from doors.failures import UNAVAILABLE
 from doors.pages import require_operator, require_staff
 from doors.refusals import Refused
 from doors.serializers import Proposed
@@ -76,8 +77,7 @@ def answer_exception(error: Exception, context: dict[str, Any]) -> Response | No
         case exceptions.ValidationError():
             return _invalid(error.detail)
         case OperationalError() | InterfaceError():
-            message = "The database cannot be reached. Send the request again."
-            return Response({"code": "unavailable", "message": message}, status=503)
+            return Response(UNAVAILABLE, status=503)
         case Http404():
             error = exceptions.NotFound()
         case PermissionDenied():

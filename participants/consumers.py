@@ -18,6 +18,7 @@ from participants.handshake import Caller, identify
 logger = logging.getLogger(__name__)
 
 RIGHTS_CHANGED = 4401
+UNAVAILABLE = 4503
 CHECK_SECONDS = 1
 
 
@@ -34,7 +35,10 @@ class SignedInConsumer(AsyncWebsocketConsumer):
         try:
             caller = await query(self._admit, headers)
         except DatabaseError:
-            caller = None
+            # A refused handshake would tell the client that its token is no good.
+            await self.accept()
+            await self.close(UNAVAILABLE)
+            raise StopConsumer from None
         if caller is None:
             await self.close()
             raise StopConsumer
@@ -105,7 +109,7 @@ class Doorman:
             await asyncio.sleep(CHECK_SECONDS)
             try:
                 await self.check()
-            except DatabaseError as error:
+            except Exception as error:
                 logger.warning("Open sockets could not be checked: %r", error)
 
 

@@ -44,7 +44,8 @@ def record_all(subject: Chained, events: Iterable[Event]) -> None:
     if not connection.in_atomic_block:
         raise RuntimeError("An audit row belongs in the transaction of the change that it records.")
     chain = subject.chain
-    with connection.cursor() as cursor:
+    # Django does not translate the errors of a COPY by itself.
+    with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [chain])
         last = AuditRow.objects.filter(chain=chain).order_by("-position")
         position, previous = last.values_list("position", "hash").first() or (0, "")
