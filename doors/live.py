@@ -9,6 +9,7 @@ import logging
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, cast
 
@@ -81,6 +82,9 @@ class Listeners:
                             callback()
             except Exception as error:
                 logger.warning("Hints cannot be heard, so sockets fall back on polling: %r", error)
+                # The layer would keep a queue for each channel that failed.
+                with suppress(Exception):
+                    await layer.flush()
                 await asyncio.sleep(RETRY_SECONDS)
 
 
