@@ -34,7 +34,6 @@ class AuctionConsumer(SignedInConsumer):
     async def joined(self) -> None:
         self._guest = Guest(self)
         rooms.enter(self.auction_id, self._guest)
-        await self._guest.greeted.wait()
 
     def left(self) -> None:
         if self._guest:
@@ -56,7 +55,7 @@ class AuctionConsumer(SignedInConsumer):
 
     async def _answer(self, key: str | None, answer: Answer) -> None:
         if self._guest:
-            await self.send(msgspec.json.encode(answer.as_json(key)).decode())
+            await self._guest.answer(msgspec.json.encode(answer.as_json(key)).decode())
 
 
 def _read_frame(text: str | None) -> Any:

@@ -13,7 +13,6 @@ from typing import Any
 from uuid import UUID
 
 import msgspec
-from django.db import Error as DatabaseError
 from django.utils import timezone
 
 from auctions.models import Auction
@@ -21,13 +20,14 @@ from auctions.operations import presence
 from auctions.queries.snapshots import Snapshot, snapshots
 from doors import live
 from doors.threads import query
-from participants.consumers import SignedInConsumer, doorman
+from participants.consumers import UNAVAILABLE, SignedInConsumer, doorman
 from participants.models import Person
 
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 1
 PRESENCE_SECONDS = 10
+EARLY_ANSWERS = 10_000
 GONE = 4404
 
 
@@ -36,11 +36,27 @@ class Guest:
     socket: SignedInConsumer
     revision: int | None = None
     seen: Snapshot | None = None
-    greeted: asyncio.Event = field(default_factory=asyncio.Event)
+    early_answers: list[str] = field(default_factory=list)
 
     @property
     def person(self) -> Person:
         return self.socket.caller.person
+
+    async def answer(self, frame: str) -> None:
+        """A bid does not wait for the first snapshot, but its answer does."""
+        if self.seen:
+            await self.socket.send(frame)
+        elif len(self.early_answers) < EARLY_ANSWERS:
+            self.early_answers.append(frame)
+        else:
+            await self.socket.close(UNAVAILABLE)
+
+    async def show(self, frame: str, news: Snapshot) -> None:
+        if news != self.seen:
+            await self.socket.send(frame)
+        while self.early_answers:
+            await self.socket.send(self.early_answers.pop(0))
+        self.seen = news
 
 
 class Rooms:
@@ -72,7 +88,7 @@ class Rooms:
             try:
                 await self._update()
                 await self._report_presence()
-            except DatabaseError as error:
+            except Exception as error:
                 logger.warning("Auction sockets could not be updated: %r", error)
 
     async def _update(self) -> None:
@@ -82,7 +98,6 @@ class Rooms:
             if auction_id not in revisions:
                 for guest in guests:
                     await guest.socket.close(GONE)
-                    guest.greeted.set()
             elif behind := [each for each in guests if each.revision != revisions[auction_id]]:
                 await self._catch_up(auction_id, behind)
 
@@ -98,11 +113,8 @@ class Rooms:
         }
         for guest in guests:
             if guest.person in found and doorman.knows(guest.socket):
-                frame, news = frames[id(found[guest.person])]
-                if news != guest.seen:
-                    await guest.socket.send(frame)
-                guest.revision, guest.seen = revision, news
-            guest.greeted.set()
+                await guest.show(*frames[id(found[guest.person])])
+                guest.revision = revision
 
     async def _report_presence(self) -> None:
         present = {
