@@ -27,14 +27,16 @@ class Code(StrEnum):
 
 
 class Refusal(Exception):
-    """The bid is not in the auction. Only after `unavailable` is that not yet known."""
+    """The bid is not in the auction. With `send_again` that is not known, as nobody has looked."""
 
-    def __init__(self, code: Code, message: str) -> None:
+    def __init__(self, code: Code, message: str, *, send_again: bool = False) -> None:
         super().__init__(message)
         self.code, self.message = code, message
+        self.send_again = send_again or code == Code.UNAVAILABLE
 
     def as_json(self, key: str | None) -> dict[str, Any]:
-        return {"type": "refusal", "key": key, "code": self.code, "message": self.message}
+        refusal = {"type": "refusal", "key": key, "code": self.code, "message": self.message}
+        return refusal | {"send_again": True} if self.send_again else refusal
 
 
 class Offer(NamedTuple):

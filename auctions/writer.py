@@ -33,7 +33,9 @@ BIDS_A_SECOND = 100
 UNAVAILABLE = Refusal(
     Code.UNAVAILABLE, "The bid could not be confirmed. Send it again, with the same key."
 )
-TOO_FAST = Refusal(Code.TOO_MANY, f"A person may send at most {BIDS_A_SECOND} bids a second.")
+TOO_FAST = Refusal(
+    Code.TOO_MANY, f"A person may send at most {BIDS_A_SECOND} bids a second.", send_again=True
+)
 
 
 class OnLoop(NamedTuple):

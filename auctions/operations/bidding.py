@@ -165,7 +165,7 @@ class Batch:
 
     def _bidder(self, credential: Credential) -> tuple[str, Rights]:
         if (rights := self.rights.get(credential)) is None:
-            raise Refusal(Code.NOT_ALLOWED, "You are no longer signed in.")
+            raise Refusal(Code.NOT_ALLOWED, "You are no longer signed in.", send_again=True)
         if rights.firm_id is None or not rights.may_bid_in(self.auction.group_id):
             raise Refusal(Code.NOT_ALLOWED, "You do not have the role of a bidder in this group.")
         if credential.person_id in self.bars:

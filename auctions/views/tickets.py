@@ -14,7 +14,7 @@ from auctions import slips, wording
 from auctions.forms import tickets
 from auctions.forms.tickets import ConfirmationForm, Entry, PasteForm, Ticket
 from auctions.models import Auction, Bid, State
-from auctions.offers import Code, Refusal
+from auctions.offers import Refusal
 from auctions.operations.bidding import Submission
 from auctions.queries import access
 from auctions.queries.places import places, places_in
@@ -141,7 +141,7 @@ def _send(request: Request, entries: list[Entry], report: Callable[[None, str], 
     """Whether every bid got a final answer. If not, the same form can safely be sent again."""
     stamp = credential_of(request), arrived_at(request)
     answers = writer.place_each([(e.auction.id, Submission(e.offer, *stamp)) for e in entries])
-    if any(isinstance(each, Refusal) and each.code == Code.UNAVAILABLE for each in answers):
+    if any(isinstance(each, Refusal) and each.send_again for each in answers):
         report(None, "The server could not confirm every bid. Confirm again: none is ever doubled.")
         return False
     for entry, answer in zip(entries, answers, strict=True):

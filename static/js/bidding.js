@@ -12,8 +12,10 @@ const log = document.querySelector("#answers [role=log]");
 const line = document.getElementById("line");
 const shelf = `unanswered bids of ${person}`;
 const waiting = new Map(JSON.parse(sessionStorage.getItem(shelf) ?? "[]"));
+const refused = new Map();
 const notes = new Map();
 const keep = () => sessionStorage.setItem(shelf, JSON.stringify([...waiting]));
+const pause = () => new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
 
 function say(bid, style, lead, rest = "") {
   const { key } = bid.frame;
@@ -24,14 +26,16 @@ function say(bid, style, lead, rest = "") {
 }
 
 function hear(answer) {
-  const bid = waiting.get(answer.key);
-  if (!bid || answer.code === "unavailable") return;
+  // A later copy of a bid can be refused while the first is still on its way to a receipt.
+  const bid = waiting.get(answer.key) ?? (answer.type === "receipt" && refused.get(answer.key));
+  if (!bid || answer.send_again) return;
   waiting.delete(answer.key);
   keep();
   if (answer.type === "receipt") {
     const at = new Date(answer.received_at).toLocaleTimeString("en-GB", { timeZoneName: "short" });
     say(bid, "success", `Received at ${at}.`);
   } else {
+    refused.set(answer.key, bid);
     say(bid, "error", "Refused.", answer.message);
   }
   if (waiting.size) return;
@@ -62,13 +66,25 @@ async function deliver(bid) {
     // A line can be dead and still look open, so every other try takes the other way.
     if (attempt % 2 === 0 && bid.auction === auction && socket.isOpen()) socket.send(bid.frame);
     else await post(bid);
-    await new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
+    await pause();
     if (isWaiting() && !attempt) say(bid, "", "No answer yet.", "It is being sent again. Do not bid twice.");
   }
 }
 
-function clearTicket(url) {
-  if (document.querySelector("#ticket:not(:has(form))")) window.htmx.ajax("GET", url, "#ticket");
+// A blank ticket comes for the next bid, as soon as the server can give one.
+async function clearTicket(url) {
+  const isSpent = () => document.querySelector("#ticket:not(:has(form))");
+  while (isSpent()) {
+    try {
+      const response = await fetch(url, { headers: { "HX-Request": "true" }, signal: AbortSignal.timeout(15000) });
+      const blank = response.ok && !response.redirected && (await response.text());
+      if (blank && isSpent()) window.htmx.swap("#ticket", blank, { swapStyle: "innerHTML" });
+      if (response.status < 500) return;
+    } catch {
+      // The server is out of reach.
+    }
+    await pause();
+  }
 }
 
 function showLine(isOpen) {
@@ -104,10 +120,18 @@ document.addEventListener("submit", (event) => {
 
 // Each step of the ticket replaces the last, so the keyboard must be brought along.
 document.addEventListener("htmx:afterSettle", ({ target, detail }) => {
-  if (target.id !== "ticket" || detail.requestConfig.verb !== "post") return;
+  if (target.id !== "ticket" || detail.requestConfig?.verb !== "post") return;
   (target.querySelector("[aria-invalid=true]") ?? target.querySelector("h2")).focus();
 });
 
 document.addEventListener("htmx:sendError", () => showLine(false));
+document.addEventListener("htmx:responseError", ({ detail }) => {
+  if (detail.xhr.status < 500) return;
+  line.className = "line note";
+  line.textContent = "The server could not answer. What you typed is kept, so try again.";
+});
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  if (detail.successful && socket?.isOpen()) showLine(true);
+});
 addEventListener("beforeunload", (event) => waiting.size && event.preventDefault());
 waiting.forEach(deliver);
