@@ -142,7 +142,9 @@ class Batch:
             return receipts.receipt_for(earlier, self.auction)
         self.gate.check(firm_id, offer, received_at)
         if self.auction.state != State.OPEN:
-            late = LateBid(firm_id=firm_id, key=offer.key, received_at=received_at)
+            late = LateBid(
+                auction=self.auction, firm_id=firm_id, key=offer.key, received_at=received_at
+            )
             self.late.append(late)
             raise Refusal(
                 Code.EXPIRED,
@@ -175,10 +177,10 @@ class Batch:
     def save(self) -> None:
         if self.taken:
             store(self.auction, self.taken)
-        for late in self.late:
-            late.auction = self.auction
-            late.save()
-            audit.record(self.auction, "bid.too_late", by=None, title=late.firm_id, key=late.key)
+        if self.late:
+            LateBid.objects.bulk_create(self.late)
+            facts = ({"title": late.firm_id, "key": late.key} for late in self.late)
+            audit.record_all(self.auction, (audit.Event("bid.too_late", "", it) for it in facts))
             live.hint(live.STAFF)
 
 
