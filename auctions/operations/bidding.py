@@ -14,7 +14,7 @@ from auctions import receipts
 from auctions.models import Auction, Bid, LateBid, State
 from auctions.offers import Code, Offer, Refusal
 from auctions.operations.keys import current_signer
-from auctions.operations.locking import lock_row, open_if_due
+from auctions.operations.locking import lock_row, open_if_due, secure_transaction
 from auctions.queries.access import bars_on
 from auctions.queries.duties import appointed_seats
 from auctions.receipts import Receipt
@@ -40,6 +40,7 @@ class Submission(NamedTuple):
 @transaction.atomic
 def place(auction_id: UUID, submissions: Sequence[Submission]) -> list[Answer]:
     """An answer for each, in order. None may go out before this has returned, and so committed."""
+    secure_transaction()
     if (auction := lock_row(auction_id)) is None:
         return [Refusal(Code.NOT_ALLOWED, "There is no such auction.")] * len(submissions)
     open_if_due(auction, max(submission.received_at for submission in submissions))

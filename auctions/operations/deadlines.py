@@ -6,21 +6,23 @@ from django.db import transaction
 from django.utils import timezone
 
 from auctions.models import Auction, State
-from auctions.operations.locking import GRACE, lock
+from auctions.operations.locking import GRACE, lock, secure_transaction
 from auctions.operations.telling import tell
 from auctions.queries.coverage import short_of_duty
 from doors import figures
 from records import audit
 
 LONGEST_WARNING = timedelta(minutes=30)
+TIMING = ("state", "created_at", "commences_at", "expires_at", "reminded_at")
 
 
-def keep_deadlines() -> datetime | None:
+def keep_deadlines(*, overdue_by: timedelta = timedelta(0)) -> datetime | None:
     """Open, remind and close whatever is due, and return the next deadline."""
     upcoming = []
-    for auction in Auction.objects.filter(state__in=Auction.LIVE):
-        if _next_deadline(auction) <= timezone.now():
+    for auction in Auction.objects.filter(state__in=Auction.LIVE).only(*TIMING):
+        if _next_deadline(auction) + overdue_by <= timezone.now():
             with transaction.atomic():
+                secure_transaction()
                 auction = lock(auction.id)
                 _remind_if_due(auction)
         if auction.is_live:

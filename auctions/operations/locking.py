@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from uuid import UUID
 
+from django.db import connection
 from django.utils import timezone
 
 from auctions.models import Auction, State
@@ -14,6 +15,36 @@ from records import audit
 
 GRACE = timedelta(seconds=1)
 """The close waits this long after expiry for bids that were stamped in time."""
+
+BRIEF = "closeout: brief transaction"
+LONGEST_SILENCE = timedelta(seconds=10)
+
+
+def secure_transaction() -> None:
+    """Have the commit wait for the disk, and let other servers end this transaction if it hangs."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT set_config('application_name', %s, true),"
+            " CASE current_setting('synchronous_commit')"
+            " WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END",
+            [BRIEF],
+        )
+
+
+def end_hung_transactions() -> int:
+    """Free the locks of a server that has frozen, or whose machine has gone without a word.
+
+    None of PostgreSQL's own time-outs ends a transaction that waits in the middle of a COPY.
+    """
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
+            " WHERE datname = current_database() AND usename = session_user"
+            " AND application_name = %s AND wait_event_type = 'Client'"
+            " AND state_change < now() - %s",
+            [BRIEF, LONGEST_SILENCE],
+        )
+        return len(cursor.fetchall())
 
 
 def lock_row(auction_id: UUID) -> Auction | None:

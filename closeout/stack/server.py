@@ -149,5 +149,5 @@ def _worker_obstacle() -> str | None:
     try:
         answers = app.control.ping([_worker_name()], timeout=0.3)
     except (OperationalError, RedisError):
-        return "Redis does not answer, so no auction closes and no mail goes. Check REDIS_URL."
+        return "Redis does not answer, so no mail goes. Check REDIS_URL."
     return None if answers else "The worker does not answer."

@@ -12,6 +12,7 @@ from daphne.server import Server
 from twisted.internet import reactor
 
 from closeout.asgi import application
+from closeout.stack.pacing import PacedSocket
 
 # Far above the limit on a bid's message, so that the application is the one to refuse an
 # oversized bid, and the socket stays open. Past this, Daphne closes the socket.
@@ -22,7 +23,10 @@ HANDSHAKE_SECONDS = 30
 
 
 def serve(listener: socket.socket) -> None:
+    from auctions import timekeeper  # Models load only once Django is set up.
+
     def adopt() -> None:
+        server.ws_factory.protocol = PacedSocket
         cast(Any, reactor).adoptStreamPort(listener.fileno(), listener.family, server.http_factory)
 
     # There is no access log, since some paths are secrets: the link that sets a password, for one.
@@ -39,6 +43,7 @@ def serve(listener: socket.socket) -> None:
     )
     # Daphne insists on an endpoint, but the one that it has for a descriptor knows no IPv6.
     server.endpoints = []
+    timekeeper.start()
     server.run()
 
 
