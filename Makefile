@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: setup demo test test-deploy lint bench
+.PHONY: setup demo test test-deploy lint bench soak
 
 setup: $(INSTALLED)
 
@@ -25,6 +25,13 @@ test: setup
 # Needs nginx. It runs the commands and the proxy of docker-compose.yml as plain processes.
 test-deploy: setup
 	$(BIN)/pytest deploy/tests $(ARGS)
+
+# Mixes of faults, outside CI. It stops after the auction in which the time runs out.
+MINUTES ?= 5
+SEED ?= 1
+soak: setup
+	$(BIN)/python -m tests.support.chromium
+	SOAK_MINUTES=$(MINUTES) SOAK_SEED=$(SEED) $(BIN)/pytest --quiet tests/faults/soak.py
 
 lint: setup
 	$(BIN)/ruff check
