@@ -17,7 +17,7 @@ GRACE = timedelta(seconds=1)
 """The close waits this long after expiry for bids that were stamped in time."""
 
 BRIEF = "closeout: brief transaction"
-LONGEST_SILENCE = timedelta(seconds=10)
+LONGEST_SILENCE_SECONDS = 10
 
 
 def secure_transaction() -> None:
@@ -41,8 +41,8 @@ def end_hung_transactions() -> int:
             "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
             " WHERE datname = current_database() AND usename = session_user"
             " AND application_name = %s AND wait_event_type = 'Client'"
-            " AND state_change < now() - %s",
-            [BRIEF, LONGEST_SILENCE],
+            " AND state_change < now() - make_interval(secs => %s)",
+            [BRIEF, LONGEST_SILENCE_SECONDS],
         )
         return len(cursor.fetchall())
 

@@ -13,7 +13,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         With CONN_HEALTH_CHECKS the pool would sleep after each, and time out after three.
         """
         connection = super().get_new_connection(conn_params)
-        if pool := self.pool:
+        if pool := self.pool:  # type: ignore[attr-defined]
             try:
                 pool.check_connection(connection)
             except psycopg.Error:

@@ -2,7 +2,7 @@
 
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import psycopg
 import pytest
@@ -10,11 +10,12 @@ from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
 from auctions.offers import read_offer
-from auctions.operations import bidding
+from auctions.operations import bidding, locking
 from participants.credentials import Credential
 from records import audit, outbox, tasks
 from records.models import Mail
 from tests.support import auctions, make
+from tests.support.server import eventually
 
 
 def end_other_connections(stack):
@@ -70,3 +71,15 @@ def test_a_silent_mail_server_ties_up_only_one_of_a_workers_threads(db, settings
         with silent.accept()[0]:
             tasks.send_mail()
     assert Mail.objects.exclude(attempts=0).count() == outbox.BATCH
+
+
+def test_only_a_transaction_that_has_allowed_it_is_ended_for_its_silence(db, stack, monkeypatch):
+    url = stack["DATABASE_URL"]
+    with psycopg.connect(url) as other, closing(psycopg.connect(url)) as brief:
+        other.execute("SELECT")
+        brief.execute("SELECT set_config('application_name', %s, true)", [locking.BRIEF])
+        monkeypatch.setattr(locking, "LONGEST_SILENCE_SECONDS", 3600)
+        assert locking.end_hung_transactions() == 0
+        monkeypatch.setattr(locking, "LONGEST_SILENCE_SECONDS", 0)
+        assert eventually(locking.end_hung_transactions) == 1
+        assert other.execute("SELECT 1").fetchone() == (1,)
