@@ -11,7 +11,8 @@ from knox.models import AuthToken
 from auctions.models import Auction, Case
 from auctions.operations import drafting, portfolios
 from auctions.operations.publishing import Publish
-from closeout.demo import books, logins, world
+from closeout.demo import logins, world
+from drills import books
 from participants.models import Level, Person, Role
 from records import approvals
 from rulebook import case as rules

@@ -8,6 +8,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "closeout.settings")
 
 SECONDS_BETWEEN_SWEEPS = {
     "auctions.tasks.keep_deadlines": 1,
+    "drills.tasks.keep_playing": 1,
     "records.tasks.send_mail": 2,
 }
 

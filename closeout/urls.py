@@ -6,6 +6,7 @@ from drf_spectacular.views import SpectacularAPIView
 import auctions.urls
 import committees.urls
 import defaultfund.urls
+import drills.urls
 import participants.urls
 import records.urls
 import unsold.urls
@@ -21,6 +22,7 @@ api = [
     *defaultfund.urls.api,
     *unsold.urls.api,
     *committees.urls.api,
+    *drills.urls.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
 ]
 
@@ -35,6 +37,7 @@ urlpatterns = [
     *defaultfund.urls.pages,
     *unsold.urls.pages,
     *committees.urls.pages,
+    *drills.urls.pages,
 ]
 handler500 = failures.server_error
 

@@ -11,8 +11,8 @@ from auctions.models import Auction, Case
 from auctions.offers import Offer
 from auctions.operations import bidding, bonds, drafting, portfolios
 from auctions.operations.publishing import Publish
-from closeout.demo import books
 from doors import uploads
+from drills import books
 from participants.credentials import Credential
 from participants.models import Activity, Firm, Group, Person
 from participants.operations.appointments import load_appointment

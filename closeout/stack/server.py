@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 from kombu.exceptions import OperationalError
@@ -22,6 +23,8 @@ from closeout.stack.listener import allow_many_sockets, listen, local_address
 from closeout.stack.supervisor import Program, StopRequest, Supervisor, on_stop_signals, python
 
 logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 WORKER_THREADS = 4
 
@@ -43,6 +46,25 @@ class Server:
 
     def run(self, *, on_ready: Callable[[], None]) -> None:
         """Keep everything running until a signal says stop."""
+        stop = StopRequest()
+        with self._supervisor() as supervisor:
+            if self._await_readiness(supervisor, stop):
+                on_ready()
+            while not stop.received:
+                supervisor.tend()
+                time.sleep(0.1)
+
+    def run_for(self, job: Callable[[], T]) -> T:
+        """Run for as long as the job takes. A signal interrupts it."""
+        stop = StopRequest()
+        with self._supervisor() as supervisor:
+            self._await_readiness(supervisor, stop)
+            on_stop_signals(signal.default_int_handler)
+            if stop.received:
+                raise KeyboardInterrupt
+            return job()
+
+    def _supervisor(self) -> Supervisor:
         folder = self.installation.folder
         installation.disconnect()
         if self.listener:
@@ -51,13 +73,7 @@ class Server:
                 left_by_a_crash.unlink()
             shutil.rmtree(folder.counts, ignore_errors=True)
             folder.counts.mkdir(mode=0o700)
-        stop = StopRequest()
-        with Supervisor(self._programs(), pid_folder=folder.run) as supervisor:
-            if self._await_readiness(supervisor, stop):
-                on_ready()
-            while not stop.received:
-                supervisor.tend()
-                time.sleep(0.1)
+        return Supervisor(self._programs(), pid_folder=folder.run)
 
     def _programs(self) -> Iterator[Program]:
         celery = python("celery", "--app=closeout.celery:app", "--quiet")

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from playwright.sync_api import expect
 
-from closeout.demo import books
+from drills import books
 from tests.support import bidding_room as room
 from tests.support.browsing import inspect
 from tests.support.mail import smtp_server

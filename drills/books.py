@@ -69,3 +69,10 @@ def bonds() -> bytes:
         for number, (name, years, size) in enumerate(issues, 1)
     ]
     return write_csv(["ISIN", "Bonds Cluster", "Currency", "Nominal", "Units", "Name"], rows)
+
+
+def bond(nominal: Decimal) -> bytes:
+    """One unit of a bonds auction."""
+    name = f"Example Republic 2% {today().year + 8}"
+    rows: Rows = [[isin.from_natid("XS", "1"), name, "EUR", nominal]]
+    return write_csv(["ISIN", "Name", "Currency", "Nominal"], rows)

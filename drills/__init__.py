@@ -1,0 +1,1 @@
+"""Rehearsals of a default: scenarios, simulated bidders, practice, and the report."""

@@ -1,0 +1,61 @@
+"""The report, and a firm's part of it, as PDF."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from reportlab.graphics.shapes import Drawing, Line, Rect, String
+from reportlab.lib.colors import HexColor
+
+from doors import pdf
+from drills import sections
+from drills.charts import ROW_HEIGHT, WIDTH, Chart
+from drills.models import Drill
+from drills.queries.report import Part, Report
+
+TONES = {
+    "": pdf.ACCENT,
+    "soft": HexColor("#8db3d8"),
+    "neutral": HexColor("#7d8894"),
+    "bad": HexColor("#a11d1d"),
+}
+LETTERS: dict[str, Any] = {"fontName": pdf.FONT, "fontSize": 14.5, "fillColor": pdf.INK}
+# A drawing cannot break across pages.
+BARS_IN_A_DRAWING = 20
+
+
+def report_pdf(report: Report) -> bytes:
+    return _render(report.drill, f"Report: {report.drill.name}", sections.of_report(report))
+
+
+def part_pdf(part: Part) -> bytes:
+    return _render(part.drill, f"{part.firm} in {part.drill.name}", sections.of_part(part))
+
+
+def _render(drill: Drill, title: str, parts: Iterable[sections.Section]) -> bytes:
+    document = pdf.Document(drill.case.marked(title), drill=True)
+    document.facts(sections.facts(drill))
+    for section in parts:
+        document.heading(section.title)
+        if section.text:
+            document.paragraph(section.text)
+        for drawing in _drawings(section.chart, document.width) if section.chart else ():
+            document.drawing(drawing)
+        if section.rows:
+            document.table(section.columns, section.rows, figures=section.figures)
+    return document.render()
+
+
+def _drawings(whole: Chart, width: float) -> Iterator[Drawing]:
+    scale = width / WIDTH
+    for first in range(0, len(whole.bars), BARS_IN_A_DRAWING):
+        chart = Chart(whole.bars[first : first + BARS_IN_A_DRAWING])
+        drawing = Drawing(width, chart.height * scale)
+        for top, bar in chart.rows:
+            y = chart.height - top - ROW_HEIGHT
+            drawing.add(Line(0, y, WIDTH, y, strokeColor=pdf.LINE))
+            style: dict[str, Any] = {"fillColor": TONES[bar.tone], "strokeColor": None}
+            drawing.add(Rect(bar.x, y + 4, bar.width, 18, **style))
+            drawing.add(String(0, y + 8, bar.short_label, **LETTERS))
+            drawing.add(String(WIDTH, y + 8, bar.text, textAnchor="end", **LETTERS))
+        drawing.scale(scale, scale)
+        yield drawing

@@ -1,0 +1,36 @@
+"""Who may see which drill, and who may practise."""
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from auctions.models import Auction
+from auctions.queries import access
+from drills.models import Drill
+from participants.models import Firm, Group, Person
+from participants.models.people import BIDDING_LEVELS
+
+
+def drills(viewer: Person) -> QuerySet[Drill]:
+    """A firm's people know of a drill once they can see one of its auctions."""
+    found = Drill.objects.select_related("case__defaulter", "started_by")
+    if viewer.is_staff:
+        return found.filter(case__in=access.cases(viewer))
+    return found.filter(Exists(access.auctions(viewer).filter(case=OuterRef("case"))))
+
+
+def auctions(viewer: Person, drill: Drill) -> QuerySet[Auction]:
+    return access.auctions(viewer).filter(case=drill.case_id)
+
+
+def firms_with_a_part(viewer: Person, drill: Drill) -> QuerySet[Firm]:
+    found = access.firms_in(drill.case).filter(is_simulated=False)
+    return found if viewer.is_staff else found.filter(id__in=[viewer.firm_id])
+
+
+def practice_groups(viewer: Person) -> QuerySet[Group]:
+    """The groups for which this person's firm is licensed, and in which this person may bid."""
+    roles = viewer.roles.filter(Q(group=None) | Q(group=OuterRef("pk")), level__in=BIDDING_LEVELS)
+    return Group.objects.filter(Exists(roles), licences__firm__in=[viewer.firm_id])
+
+
+def may_practise(viewer: Person) -> bool:
+    return practice_groups(viewer).exists()

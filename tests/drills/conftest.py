@@ -1,0 +1,8 @@
+import pytest
+
+from tests.support import drills
+
+
+@pytest.fixture
+def house(db):
+    drills.house()
