@@ -1,7 +1,15 @@
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from auctions.models import Auction
+from auctions.offers import read_offer
+from auctions.operations.bidding import Submission, place
 from doors.pdf import DRILL_MARK
+from drills.lots import Format, Lot
+from drills.operations.ending import End
+from drills.operations.starting import Setup, start_drill
+from participants.credentials import Credential
+from records import approvals
 from tests.support import auctions, drills, make
 from tests.support.browsing import inspect
 
@@ -15,7 +23,11 @@ def press(page, name, role="button"):
 def test_staff_set_a_drill_up_end_it_and_read_its_report(house, visit):
     drills.real_fund()
     make.group("FX")
-    drills.ended(drills.started())
+    lots = [Lot(make.group(), Format.SINGLE)]
+    setup = Setup(name="Spring", lots=lots, invited=[make.firm()], minutes=5)
+    spring, invitations = start_drill(setup, by=make.staff())
+    approvals.approve(approval_id=invitations.id, by=make.staff("otto"))
+    make.approved(End(case_id=spring.case_id))
     olga = visit(make.staff(), "/drills/")
     inspect(olga, "drills")
     press(olga, "Start a drill", "link")
@@ -36,13 +48,14 @@ def test_staff_set_a_drill_up_end_it_and_read_its_report(house, visit):
     press(otto, "Review", "link")
     press(otto, "Approve")
     expect(olga.get_by_text("The invitations are out.")).to_be_visible()
-    auctions.bid(Auction.objects.get(state="open", kind="dm"), "ALFA", "-1")
+    bid = Submission(read_offer(auctions.frame("-1")), Credential(make.person().id), timezone.now())
+    place(Auction.objects.get(state="open", kind="dm").id, [bid])
     press(olga, "Propose to end the drill")
     olga.wait_for_url("**/approvals/**")
     otto.goto(olga.url)
     inspect(otto, "drill-ending")
     press(otto, "Approve")
-    otto.get_by_text("Approved", exact=True).first.wait_for()
+    expect(otto.get_by_text("This drill is over.")).to_be_visible()
 
     olga.goto("/drills/")
     press(olga, "Report of Autumn", "link")
