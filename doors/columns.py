@@ -8,8 +8,10 @@ from typing import Any, TypeVar
 import pgtrigger
 from django.db import models
 
+from sheets.limits import MAX_UNITS
+
 AMOUNT_LIMIT = Decimal(10) ** 15
-UNITS_LIMIT = 1_000_000
+UNITS_LIMIT = MAX_UNITS
 
 _Set = TypeVar("_Set")
 _Get = TypeVar("_Get")

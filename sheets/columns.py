@@ -53,6 +53,7 @@ class Column:
     # Amounts are in EUR, unless they are in the currency that their row names.
     in_row_currency: bool = False
     least: int = 0
+    most: int | None = None
 
     @property
     def name(self) -> str:
@@ -126,6 +127,8 @@ def _number(
     if column.kind not in _SIGNED and value < column.least:
         cause = "is negative" if value < 0 else "is too small"
         raise ValueError(f"{quoted(text)} {cause}. Enter {column.least} or more.")
+    if column.most is not None and value > column.most:
+        raise ValueError(f"{quoted(text)} is over the limit of {column.most:,}.")
     if column.kind is Kind.RATE:
         return Decimal(format_number(value / 100 if percent else value))
     return value if places else int(value)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from sheets.layouts import Column, Kind, Layout
+from sheets.limits import MAX_UNITS
 
 MEMBER_TYPES = ("clearing member", "FCM clearing member", "ISA Direct", "client", "bidding agent")
 
@@ -145,7 +146,14 @@ _BONDS = Layout(
             help="The nominal amount on sale, in the row's currency.",
             in_row_currency=True,
         ),
-        Column("Units", Kind.WHOLE_NUMBER, example="10", help="How many units it makes.", least=1),
+        Column(
+            "Units",
+            Kind.WHOLE_NUMBER,
+            example="10",
+            help="How many units it makes.",
+            least=1,
+            most=MAX_UNITS,
+        ),
         _optional("Name", Kind.TEXT, "Example Republic 2% 2035", "The bond's name."),
         _RATE,
     ),

@@ -8,6 +8,7 @@ MAX_CELLS = 50_000_000
 # What a workbook's cell holds, so that whatever was read can be downloaded as XLSX.
 MAX_CELL_LENGTH = 32_767
 MAX_ROWS_ABOVE_HEADER = 50
+MAX_UNITS = 1_000_000
 
 TOO_LARGE = "The file is larger than the limit of 200 MB. Split it, or remove what is not needed."
 TOO_LARGE_UNPACKED = (
