@@ -144,7 +144,7 @@ class PaperDetail(Endpoint):
     @extend_schema(
         summary="Download a paper",
         parameters=[OpenApiParameter("as", enum=["csv", "xlsx"], description="For a portfolio.")],
-        responses={(200, "application/octet-stream"): bytes},
+        responses={(200, "*/*"): bytes},
     )
     def get(self, request: Request, paper_id: UUID) -> HttpResponse:
         extension = request.query_params.get("as", "csv")

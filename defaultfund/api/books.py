@@ -144,7 +144,7 @@ class Export(Endpoint):
     @extend_schema(
         summary="Download the balances, requirements or ledger, as csv or xlsx",
         parameters=[AsOf],
-        responses={(200, "application/octet-stream"): bytes},
+        responses={(200, "*/*"): bytes},
     )
     def get(self, request: Request, table: str, extension: str) -> HttpResponse:
         if table not in exports.TABLES:
