@@ -53,7 +53,7 @@ def lock_panel(group_id: str) -> Group:
 def sign(*, group_id: str, products: Sequence[str], by: Person) -> HedgingAgreement:
     """The Member's signature. The agreement is in force once staff have countersigned it."""
     group = lock_panel(group_id)
-    _require_manager(by, group.id)
+    require_manager(by, group.id)
     assert by.firm is not None
     _require_eligible(by.firm, group)
     if by.firm.hedging_agreements.filter(group=group, ended_at=None).exists():
@@ -199,7 +199,7 @@ class Appoint(Action, frozen=True, kw_only=True):
 def contest(*, agreement_id: UUID, reason: str, by: Person) -> HedgingAgreement:
     """An appointee objects to its products. Its duty stands meanwhile."""
     agreement = _lock(agreement_id)
-    _require_manager(by, agreement.group_id)
+    require_manager(by, agreement.group_id)
     if agreement.basis != Basis.APPOINTED:
         raise Refused("Your firm chose these products. To change them, end this and sign again.")
     if agreement.state == State.CONTESTED:
@@ -233,10 +233,8 @@ def answer_objection(
 def end(*, agreement_id: UUID, reason: str, by: Person) -> HedgingAgreement:
     """End or decline an agreement. Duties in auctions that are already published stand."""
     agreement = _lock(agreement_id)
-    if by.is_staff:
-        require_operator(by)
-    else:
-        _require_manager(by, agreement.group_id)
+    require_ender(by, agreement)
+    if not by.is_staff:
         if agreement.basis == Basis.APPOINTED:
             raise Refused("Only the clearing house can end an appointment.")
         if agreement.since and panel.default_in_progress():
@@ -258,7 +256,14 @@ def _lock(agreement_id: UUID) -> HedgingAgreement:
     return agreement
 
 
-def _require_manager(person: Person, group_id: str) -> None:
+def require_ender(person: Person, agreement: HedgingAgreement) -> None:
+    if person.is_staff:
+        require_operator(person)
+    else:
+        require_manager(person, agreement.group_id)
+
+
+def require_manager(person: Person, group_id: str) -> None:
     if not panel.managed_groups(person).filter(id=group_id).exists():
         raise PermissionDenied("Only a Member's manager for this group can do this.")
 

@@ -138,6 +138,7 @@ def recommendation(request: Request, recommendation_id: UUID) -> HttpResponse:
     asked = get_object_or_404(access.recommendations(request.user), id=recommendation_id)
     if request.user.is_staff:
         raise PermissionDenied("Only the firm that was asked can answer.")
+    access.require_bidder(request.user, asked.auction, despite_bars=True)
 
     def act(data: dict[str, Any]) -> str:
         spreads.recommend(recommendation=asked, by=request.user, **data)

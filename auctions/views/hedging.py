@@ -112,6 +112,7 @@ def appoint(request: Request, group_id: str) -> HttpResponse:
 
 def contest(request: Request, agreement_id: UUID) -> HttpResponse:
     agreement = get_object_or_404(queries.agreements(request.user), id=agreement_id)
+    operations.require_manager(request.user, agreement.group_id)
     return form_page(
         request,
         ReasonForm,
@@ -142,6 +143,7 @@ def answer_objection(request: Request, agreement_id: UUID) -> HttpResponse:
 
 def end(request: Request, agreement_id: UUID) -> HttpResponse:
     agreement = get_object_or_404(queries.agreements(request.user), id=agreement_id)
+    operations.require_ender(request.user, agreement)
     return form_page(
         request,
         ReasonForm,

@@ -9,7 +9,7 @@ from committees import downloads, forms, queries
 from committees.models import Matter
 from committees.operations import advice as operations
 from committees.operations.trades import TradeAgainstAdvice
-from doors.pages import Request, button_press, form_page, operators_only
+from doors.pages import Request, button_press, form_page, operators_only, require_operator
 from records import approvals
 from records.models import Approval
 
@@ -18,6 +18,8 @@ def advise(request: Request, meeting_id: UUID, matter: str) -> HttpResponse:
     meeting = get_object_or_404(queries.joined(request.user), id=meeting_id)
     if matter not in Matter.values:
         raise Http404
+    if request.user.is_staff:
+        require_operator(request.user)
     return form_page(
         request,
         partial(forms.AdviceForm, meeting=meeting, matter=Matter(matter)),

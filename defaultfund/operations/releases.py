@@ -30,10 +30,14 @@ def may_request(person: Person, contribution: Contribution) -> bool:
     return person.firm_id == contribution.member_id and manages.exists()
 
 
+def require_requester(person: Person, contribution: Contribution) -> None:
+    if not may_request(person, contribution):
+        raise PermissionDenied("Only a manager of the firm that provides it can ask for a release.")
+
+
 @transaction.atomic
 def request_release(*, contribution: Contribution, amount: Decimal, by: Person) -> ReleaseRequest:
-    if not may_request(by, contribution):
-        raise PermissionDenied("Only a manager of the firm that provides it can ask for a release.")
+    require_requester(by, contribution)
     _require_free(contribution, amount)
     if waiting(contribution):
         raise Refused("An earlier request for this contribution is still waiting.")

@@ -6,7 +6,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
 from defaultfund.forms.books import DeclineForm, ReleaseForm
-from defaultfund.operations.releases import Release, decline_release, request_release
+from defaultfund.operations.releases import (
+    Release,
+    decline_release,
+    request_release,
+    require_requester,
+)
 from defaultfund.queries import books, releases
 from defaultfund.views.pages import books_page, contribution_for, fund_tab, proposal_form
 from doors.figures import money
@@ -20,6 +25,7 @@ def request_list(request: Request) -> HttpResponse:
 
 def ask(request: Request, contribution_id: str) -> HttpResponse:
     contribution = get_object_or_404(books.provided(request.user), id=contribution_id)
+    require_requester(request.user, contribution)
     free = releases.releasable(contribution)
 
     def send(data: dict[str, Any]) -> HasPage:
