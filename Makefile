@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
+# The tests start dozens of processes, and each would compile the whole project afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: setup demo test test-deploy lint bench soak
 
 setup: $(INSTALLED)

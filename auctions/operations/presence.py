@@ -17,6 +17,7 @@ Visits = AbstractSet[tuple[UUID, str]]
 
 
 def report(*, present: Visits, gone: Visits, is_news: bool) -> None:
+    """A visit that is not reported again lapses by itself."""
     now = timezone.now()
     Presence.objects.bulk_create(
         [

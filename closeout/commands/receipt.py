@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,6 @@ from closeout.stack import StackError
 
 HELP = "Check a receipt's signature offline. Exit status 1 if it is not genuine."
 LIMIT_BYTES = 1_000_000
-REPEATED = ("id", "received_at")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,12 +29,21 @@ def run(args: Namespace) -> int:
         print("Not genuine: none of these keys has signed this receipt.", file=sys.stderr)
         return 1
     signed = json.loads(receipt["signed"])
-    if altered := [name for name in REPEATED if receipt.get(name) != signed[name]]:
-        print(f'Not genuine: "{altered[0]}" differs from what was signed.', file=sys.stderr)
+    if not _repeats(receipt, signed):
+        print("Not genuine: its id or time differs from what was signed.", file=sys.stderr)
         return 1
     print(f"Genuine, by key {receipt['signing_key']}. What was signed:")
     print(json.dumps(signed, indent=2))
     return 0
+
+
+def _repeats(receipt: Any, signed: Any) -> bool:
+    """A member's system may have stored the time in its own zone."""
+    try:
+        stated, true = (datetime.fromisoformat(each["received_at"]) for each in (receipt, signed))
+        return bool(stated == true and receipt["id"] == signed["id"])
+    except (KeyError, TypeError, ValueError):
+        return False
 
 
 def _read(path: Path) -> Any:
