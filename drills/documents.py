@@ -24,16 +24,16 @@ BARS_IN_A_DRAWING = 20
 
 
 def report_pdf(report: Report) -> bytes:
-    return _render(report.drill, f"Report: {report.drill.name}", sections.of_report(report))
+    return _render(report.drill, report.title, sections.of_report(report))
 
 
 def part_pdf(part: Part) -> bytes:
-    return _render(part.drill, f"{part.firm} in {part.drill.name}", sections.of_part(part))
+    return _render(part.drill, part.title, sections.of_part(part))
 
 
 def _render(drill: Drill, title: str, parts: Iterable[sections.Section]) -> bytes:
-    document = pdf.Document(drill.case.marked(title), drill=True)
-    document.facts(sections.facts(drill))
+    document = pdf.Document(title, drill=True)
+    document.facts([("Drill", drill.name), *sections.facts(drill)])
     for section in parts:
         document.heading(section.title)
         if section.text:

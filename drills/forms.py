@@ -46,7 +46,7 @@ class DrillForm(forms.Form):
         coerce=Fund,
         initial=Fund.MADE_UP,
         widget=forms.RadioSelect,
-        help_text="In a copy, a simulated firm stands in for each Member that is not invited.",
+        help_text="The copy is of today. Simulated firms stand in for the Members not invited.",
     )
     all_members = forms.BooleanField(
         required=False, label="Invite every member that could bid in these auctions"

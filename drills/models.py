@@ -11,7 +11,7 @@ from participants.models import Firm, Person
 
 class Fund(models.TextChoices):
     MADE_UP = "made_up", "Made-up figures"
-    TODAY = "today", "A copy of today's fund"
+    TODAY = "today", "A copy of the real fund"
 
 
 class Drill(models.Model):

@@ -60,8 +60,10 @@ def facts(drill: Drill) -> list[tuple[str, str]]:
 
 
 def of_report(report: Report) -> Iterator[Section]:
-    if report.turns:
+    """While the drill runs, the calls are what to do next. Afterwards the results come first."""
+    if report.turns and not report.drill.is_over:
         yield _calls(report)
+    if report.turns:
         yield _turnout(report.tally, report.earlier)
         yield _how_soon(report.turns)
     else:
@@ -70,6 +72,8 @@ def of_report(report: Report) -> Iterator[Section]:
         yield _coverage(report)
     yield _classes(report)
     yield _waterfall(report.waterfall)
+    if report.turns and report.drill.is_over:
+        yield _calls(report)
     if report.turns:
         yield _attendance(report)
     if report.moves:
@@ -85,7 +89,7 @@ def of_part(part: Part) -> Iterator[Section]:
         yield _turns(part.turns)
         yield _turnout(part.tally, part.earlier)
     if part.charged is not None:
-        text = f"In a real default your firm would have been charged {money(part.charged)}."
+        text = f"On this drill's figures your firm would be charged {money(part.charged)}."
         yield Section(title="The default fund", text=f"{text} Its statement explains each cent.")
 
 
@@ -241,7 +245,7 @@ def _waterfall(waterfall: Waterfall | None) -> Section:
 
 def _attendance(report: Report) -> Section:
     def cell(step: Step) -> str:
-        return f"{step.count}, after {duration(step.median)}" if step.count else "None"
+        return f"{step.count} ({duration(step.median)})" if step.count else "None"
 
     return Section(
         title="Each firm",
@@ -276,27 +280,22 @@ def _simulated(report: Report) -> Section:
 
 
 def _turns(turns: Sequence[Turn]) -> Section:
+    def row(turn: Turn) -> list[str]:
+        delays = turn.read_after, turn.connected_after, turn.bid_after
+        never = "Not yet" if turn.auction.is_live else "Never"
+        return [
+            turn.auction.name,
+            _class_name(turn.bid_class),
+            number(turn.units_won) if turn.auction.is_decided else "",
+            f"{turn.covered_units} of {turn.minimum_units}" if turn.minimum_units else "No duty",
+            *(duration(delay, otherwise=never) for delay in delays),
+        ]
+
+    times = ["Read after", "Connected after", "Bid after"]
     return Section(
         title="Auctions",
-        columns=[
-            *("Auction", "Read after", "Connected after", "Bid after"),
-            *("Units covered", "Units won", "Class"),
-        ],
-        rows=[
-            [
-                turn.auction.name,
-                *(
-                    duration(delay, otherwise="Not yet" if turn.auction.is_live else "Never")
-                    for delay in (turn.read_after, turn.connected_after, turn.bid_after)
-                ),
-                f"{turn.covered_units} of {turn.minimum_units}"
-                if turn.minimum_units
-                else "No duty",
-                number(turn.units_won) if turn.auction.is_decided else "",
-                _class_name(turn.bid_class),
-            ]
-            for turn in turns
-        ],
-        figures=range(1, 6),
+        columns=["Auction", "Class", "Units won", "Units covered", *times],
+        rows=[row(turn) for turn in turns],
+        figures=range(2, 7),
         links={turn.auction.name: turn.auction.get_absolute_url() for turn in turns},
     )

@@ -96,7 +96,7 @@ def end(request: Request, case_id: UUID) -> HttpResponse:
 def report_page(request: Request, case_id: UUID) -> HttpResponse:
     found = report(request.user, case_id)
     context = {
-        "title": found.drill.case.marked(f"Report: {found.drill.name}"),
+        "title": found.title,
         "drill": found.drill,
         "case": found.drill.case,
         "facts": sections.facts(found.drill),
@@ -116,7 +116,7 @@ def part_page(request: Request, case_id: UUID, firm_id: str) -> HttpResponse:
     for notice in unread(request.user).filter(about=found.drill.case.chain, kind=ending.NOTICE):
         mark_notice_read(request.user, notice_id=notice.id)
     context = {
-        "title": found.drill.case.marked(f"{found.firm} in {found.drill.name}"),
+        "title": found.title,
         "drill": found.drill,
         "case": found.drill.case,
         "part": found,

@@ -46,7 +46,7 @@ class Migration(migrations.Migration):
                     models.TextField(
                         choices=[
                             ("made_up", "Made-up figures"),
-                            ("today", "A copy of today's fund"),
+                            ("today", "A copy of the real fund"),
                         ]
                     ),
                 ),

@@ -3,15 +3,14 @@
 from itertools import count, islice
 
 from django.contrib.auth.hashers import make_password
-from django.db import connection
 
 from participants.models import Firm, Level, Person, Role
+from participants.operations.firms import lock_register
 
 
 def simulated_firms(seats: int) -> tuple[Firm, list[Firm]]:
     """A defaulter, and so many Members. Call it inside a transaction."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('register', 0))")
+    lock_register()
     taken = set(Firm.objects.values_list("id", flat=True))
     ids = (firm_id for number in count() if (firm_id := f"SIM-{number:03}") not in taken)
     firms = [

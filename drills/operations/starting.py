@@ -29,6 +29,7 @@ from drills.queries import access
 from drills.queries.seating import Seating, seating
 from drills.scenarios import Scenario
 from participants.models import Firm, Group, Person
+from participants.operations.firms import lock_register
 from records import approvals, audit
 from records.models import Approval
 from rulebook import case as rules
@@ -101,7 +102,8 @@ def start_practice(*, lot: Lot, minutes: int, seed: int | None = None, by: Perso
 def _lock_practising_firm(group: Group, by: Person) -> Firm:
     if not access.may_practise(by):
         raise PermissionDenied(WHO_PRACTISES)
-    firm = Firm.objects.select_for_update(no_key=True).get(id=str(by.firm_id))
+    lock_register()
+    firm = Firm.objects.get(id=str(by.firm_id))
     if group not in access.practice_groups(by):
         raise Refused("Choose a group in which you may bid for your firm.", field="group")
     if firm.suspended_on or firm.defaulted_on:

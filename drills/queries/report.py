@@ -69,6 +69,10 @@ class Report:
     moves: dict[Temperament, Counter[str]]  # by answer
 
     @property
+    def title(self) -> str:
+        return self.drill.case.marked(f"Report on {self.drill.name}")
+
+    @property
     def calls(self) -> list[Attendance]:
         return [each for each in self.attendance if each.reasons]
 
@@ -82,6 +86,10 @@ class Part:
     earlier: Earlier | None
     lessons: list[str]
     charged: Decimal | None  # once the fund is realised, if the firm provides a contribution
+
+    @property
+    def title(self) -> str:
+        return self.drill.case.marked(f"How {self.firm} did")
 
 
 def report(viewer: Person, case_id: UUID) -> Report:

@@ -41,12 +41,16 @@ class Flaw(NamedTuple):
     message: str
 
 
+def lock_register() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('register', 0))")
+
+
 class Register:
     """Every firm as it is, locked, and as it would be after `changes`."""
 
     def __init__(self, changes: Mapping[str, Details]) -> None:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('register', 0))")
+        lock_register()
         self.before = {
             firm.id: details_of(firm) for firm in Firm.objects.prefetch_related("licences")
         }

@@ -32,7 +32,7 @@ def test_staff_set_a_drill_up_end_it_and_read_its_report(house, visit):
     inspect(olga, "drills")
     press(olga, "Start a drill", "link")
     olga.get_by_label("Name").fill("Autumn <b>drill</b>")
-    olga.get_by_label("A copy of today's fund").check()
+    olga.get_by_label("A copy of the real fund").check()
     olga.get_by_label("Alfa Example Bank").check()
     olga.get_by_label("Bravo Example Bank").check()
     press(olga, "Set up, and ask for approval")
