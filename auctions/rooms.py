@@ -124,10 +124,13 @@ class Rooms:
             if (firm_id := guest.person.firm_id)
         }
         is_news = present != self._reported
-        if is_news or time.monotonic() - self._reported_at > PRESENCE_SECONDS:
-            gone = self._reported - present
-            self._reported, self._reported_at = present, time.monotonic()
-            await query(presence.report, present=present, gone=gone, is_news=is_news)
+        is_due = time.monotonic() - self._reported_at > PRESENCE_SECONDS
+        if is_news or is_due:
+            come, gone = present if is_due else present - self._reported, self._reported - present
+            self._reported = present
+            if is_due:
+                self._reported_at = time.monotonic()
+            await query(presence.report, present=come, gone=gone, is_news=is_news)
 
 
 def _revisions(auction_ids: Collection[UUID]) -> dict[UUID, int]:
