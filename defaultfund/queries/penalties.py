@@ -1,9 +1,10 @@
 """Penalties for not bidding (FCM Default Rules 4.3.3)."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache, partial
 from uuid import UUID
 
 import msgspec
@@ -23,6 +24,8 @@ from rulebook.conduct import BidClass, classes
 from rulebook.money import cents
 
 PENALISED = (BidClass.NO_BID, BidClass.SHORT)
+
+Base = Mapping[str, Decimal] | None
 
 
 class Foreseen(msgspec.Struct, frozen=True, kw_only=True):
@@ -79,6 +82,7 @@ def with_penalties(case: Case, auctions: Iterable[rules.Auction]) -> Iterator[ru
     unmatched, assessed = list(foreseen), defaultdict(list)
     for penalty in Penalty.objects.filter(auction__case=case).order_by("firm_id"):
         assessed[str(penalty.auction_id)].append(penalty)
+    booked = cache(partial(_booked_base, case))
     for auction in auctions:
         terms = terms_of(auction)
         if twin := next((each for each in unmatched if each.terms == terms), None):
@@ -90,7 +94,7 @@ def with_penalties(case: Case, auctions: Iterable[rules.Auction]) -> Iterator[ru
         if auction.margin is None:
             yield replace(auction, penalties=amounts, penalties_paid=paid)
         else:
-            base = _base(case, auction, [twin] if twin else foreseen)
+            base = _base(auction, [twin] if twin else foreseen, booked)
             yield replace(auction, currency_contributions=base, penalties_paid=paid)
 
 
@@ -115,12 +119,16 @@ def unbooked(case: Case, result: Decided) -> list[Penalty]:
 
 
 def _base(
-    case: Case, auction: rules.Auction, foreseen: list[Foreseen]
-) -> Mapping[str, Decimal] | None:
+    auction: rules.Auction, foreseen: list[Foreseen], booked: Callable[[str, str], Base]
+) -> Base:
     alike = [f for f in foreseen if (f.group, f.currency) == (auction.group, auction.currency)]
     if alike:
         return max(alike, key=lambda each: each.margin == auction.margin).base
+    return booked(auction.group, auction.currency)
+
+
+def _booked_base(case: Case, group_id: str, currency: str) -> Base:
     if case.is_drill and fund_of(case).frozen is not None:
         return None
     day = requirements.day_for(case.defaulted_on)
-    return requirements.penalty_base(day, group_id=auction.group, currency=auction.currency)
+    return requirements.penalty_base(day, group_id=group_id, currency=currency)
