@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 # The tests start dozens of processes, and each would compile the whole project afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup demo test test-deploy lint bench soak
+.PHONY: setup demo test test-all test-deploy lint bench soak
 
 setup: $(INSTALLED)
 
@@ -13,7 +13,7 @@ $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"Closeout needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --require-hashes -r requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --require-hashes -r requirements.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
 	touch $@
 
@@ -22,6 +22,10 @@ demo: setup
 	exec $(BIN)/closeout demo $(ARGS)
 
 test: setup
+	$(BIN)/python -m tests.support.chromium
+	$(BIN)/pytest -n 2 -m "not exhaustive" $(ARGS)
+
+test-all: setup
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/pytest -n 2 $(ARGS)
 

@@ -1,13 +1,23 @@
 """The Specific Terms on paper: for a firm's files, and to send if the server cannot be reached."""
 
+from django.http import Http404, HttpResponse
+
 from auctions import wording
-from auctions.models import Auction
+from auctions.models import Auction, State
 from auctions.queries.places import places
 from auctions.terms import specific_terms
 from doors import figures
+from doors.downloads import download
 from doors.pdf import Document
 from participants.models import Firm
 from records.proposals import Time
+
+
+def terms_download(auction: Auction, firm: Firm | None) -> HttpResponse:
+    if auction.state == State.DRAFT:
+        raise Http404
+    name = auction.case.marked(f"Specific Terms, version {auction.version}.pdf")
+    return download(terms_pdf(auction, firm), name)
 
 
 def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:

@@ -11,10 +11,9 @@ from sheets import quantities
 from sheets.amounts import NumberFormat
 from sheets.faults import Fault, SheetError
 from sheets.reading import Table, read_table
-from sheets.writing import write_csv, write_xlsx
+from sheets.writing import WRITERS
 
 BLOCK_ROWS = 1000
-WRITERS = {"csv": write_csv, "xlsx": write_xlsx}
 
 _rows = msgspec.json.Decoder(list[list[str]])
 
@@ -45,6 +44,7 @@ class Prepared:
     shown: Packed | None
     leftover: Packed | None
     notes: list[str]
+    has_other_sheets: bool
 
 
 def prepare(recipe: Recipe) -> Prepared:
@@ -65,7 +65,7 @@ def prepare(recipe: Recipe) -> Prepared:
         )
     return Prepared(
         pack(unit), pack(shown) if shown else None, pack(leftover) if leftover else None,
-        uploaded.notes,
+        uploaded.notes, uploaded.has_other_sheets,
     )  # fmt: skip
 
 

@@ -26,7 +26,7 @@ TIMES = {
 
 
 class Seat(msgspec.Struct, frozen=True):
-    """An invitation in any capacity but `mandatory`, which comes with a duty."""
+    """A firm's place in one capacity."""
 
     firm: str
     capacity: Capacity

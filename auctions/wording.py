@@ -39,6 +39,10 @@ CLASS_MEANINGS = {
 }
 
 
+def class_name(bid_class: str) -> str:
+    return bid_class.replace("_", " ").capitalize()
+
+
 def you(price: Decimal, currency: str) -> str:
     return f"You {'receive' if price < 0 else 'pay'} {figures.money(price.copy_abs(), currency)}"
 

@@ -56,10 +56,7 @@ class Writer:
         self._recent: dict[UUID, deque[float]] = defaultdict(lambda: deque(maxlen=BIDS_A_SECOND))
         self._threads: list[threading.Thread] = []
 
-    def place(self, auction_id: UUID, submissions: Sequence[Submission]) -> list[Answer]:
-        return self.place_each([(auction_id, submission) for submission in submissions])
-
-    def place_each(self, bids: Sequence[tuple[UUID, Submission]]) -> list[Answer]:
+    def place(self, bids: Sequence[tuple[UUID, Submission]]) -> list[Answer]:
         """Wait for the answers, and meanwhile leave this thread's connection to others."""
         connection.close()
         replies = [Future[Answer]() for _ in bids]

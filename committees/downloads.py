@@ -8,8 +8,9 @@ from django.shortcuts import get_object_or_404
 from auctions.queries import portfolios
 from committees import queries
 from committees.operations.meetings import note_reading
-from doors.downloads import TABLE_WRITERS, download
+from doors.downloads import download
 from participants.models import Person
+from sheets.writing import WRITERS
 
 
 def paper(viewer: Person, paper_id: UUID, *, extension: str) -> HttpResponse:
@@ -17,7 +18,7 @@ def paper(viewer: Person, paper_id: UUID, *, extension: str) -> HttpResponse:
     found = get_object_or_404(queries.papers(viewer), id=paper_id)
     if found.file:
         content, name = portfolios.content_of(found.file), found.file.name
-    elif found.portfolio and extension in TABLE_WRITERS:
+    elif found.portfolio and extension in WRITERS:
         content, name = portfolios.exported(found.portfolio, extension), f"{found}.{extension}"
     else:
         raise Http404

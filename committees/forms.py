@@ -6,6 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.models import Auction, Case
 from committees import queries
 from committees.models import Committee, Matter, Meeting, Seat
@@ -55,7 +56,7 @@ class PeopleForm(forms.Form):
 class ConveningForm(forms.Form):
     committee = forms.ModelChoiceField(Committee.objects.filter(dissolved_on=None))
     case = forms.ModelChoiceField(
-        Case.objects.filter(closed_on=None).select_related("defaulter"),
+        Case.objects.filter(closed_on=None, is_practice=False).select_related("defaulter"),
         required=False,
         empty_label="None: a general matter",
         help_text="Those who attend are barred from this case's auctions in the committee's "
@@ -123,15 +124,15 @@ class ReportForm(forms.Form):
     reported_on = DayField(label="Sent on", initial=figures.today)
 
 
-class TradeForm(forms.Form):
+class TradeForm(DirectedAmount):
     description = forms.CharField(max_length=500, label="What was traded")
     counterparty = forms.CharField(max_length=200)
-    direction = forms.TypedChoiceField(
-        label="The clearing house",
-        choices=[(1, "Receives"), (-1, "Pays")],
-        coerce=int,
-        widget=forms.RadioSelect,
-    )
-    proceeds = AmountField(label="Amount (EUR)")
+    proceeds_direction = direction_field("The clearing house", "Receives", "Pays")
+    proceeds = AmountField(label="Amount in EUR")
     terms_fixed_on = DayField(help_text="They must have been fixed before the trade was made.")
     traded_on = DayField(initial=figures.today)
+
+    def clean(self) -> dict[str, Any]:
+        proceeds = self.signed("proceeds")
+        self.cleaned_data.pop("proceeds_direction", None)
+        return self.cleaned_data | {"proceeds": proceeds}

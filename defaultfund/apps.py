@@ -13,8 +13,9 @@ class DefaultFundConfig(AppConfig):
         from defaultfund.operations.recoveries import Indemnify, Recover
         from defaultfund.operations.releases import Release
         from defaultfund.operations.ssitg import MoveSsitg
+        from defaultfund.operations.withdrawals import WithdrawDemands
         from records import approvals
 
         approvals.register(CorrectPayment, SetOwnResources, Release)
-        approvals.register(Realise, AssessPenalties, Assess, Indemnify, MoveSsitg)
+        approvals.register(Realise, AssessPenalties, Assess, WithdrawDemands, Indemnify, MoveSsitg)
         approvals.register(Recover, CloseProcess, PayBack, CallReplenishment)

@@ -3,15 +3,14 @@
 import json
 from collections.abc import Iterator
 
-from django.db.models import Sum
-
 from auctions.models import Case
 from defaultfund import postings
-from defaultfund.models import Account, Demand, Entry, Movement, Realisation, Transaction
+from defaultfund.models import Account, Entry, Movement, Realisation, Transaction
 from defaultfund.models.ledger import OF_A_CASE
 from defaultfund.queries import ledger
+from defaultfund.queries.assessments import all_demands
 from records import audit
-from records.models import AuditRow
+from records.verification import audited
 from rulebook.casefile import CaseFileError, outcome_json, read_case
 from rulebook.outcome import decide
 
@@ -41,8 +40,8 @@ def check_accounts() -> Iterator[str | None]:
 
 
 def check_demands() -> Iterator[str | None]:
-    for demand in Demand.objects.annotate(delivered=Sum("deliveries__amount", default=0)):
-        fits = demand.set_off <= demand.delivered <= demand.amount
+    for demand in all_demands():
+        fits = demand.set_off <= demand.delivered <= demand.amount - demand.withdrawn
         yield None if fits else f"Demand {demand.id} does not agree with what was delivered."
 
 
@@ -79,8 +78,7 @@ def _posted_by(stored: Realisation) -> postings.Postings:
 
 
 def _digests(action: str, key: str) -> dict[str, str]:
-    rows = AuditRow.objects.filter(action=action).values_list("data", flat=True)
-    return {data.get(key): data.get("digest") for data in rows}
+    return {name: data.get("digest", "") for name, data in audited(action, by=key).items()}
 
 
 CHECKS = {

@@ -11,8 +11,7 @@ from django.utils import timezone
 
 from doors import figures
 from sheets.amounts import parse_amount
-
-UPLOAD_LIMIT_BYTES = 200 * 1024 * 1024
+from sheets.limits import MAX_BYTES
 
 
 class Renderer(TemplatesSetting):
@@ -92,7 +91,7 @@ class ReasonForm(forms.Form):
 
 
 def validate_upload_size(file: "File[Any]") -> None:
-    if (file.size or 0) > UPLOAD_LIMIT_BYTES:
+    if (file.size or 0) > MAX_BYTES:
         raise forms.ValidationError("The file is over the limit of 200 MB.")
 
 

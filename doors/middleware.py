@@ -1,6 +1,7 @@
 from collections.abc import Awaitable, Callable
 from datetime import datetime
 from functools import cache
+from http import HTTPStatus
 from typing import Any
 from urllib.parse import unquote
 from zoneinfo import available_timezones
@@ -46,6 +47,9 @@ class PageMiddleware:
         zone = unquote(request.COOKIES.get("zone", ""))
         with timezone.override(zone if zone in zones() else None):
             response = self.get_response(request)
+        if "Name-Next-Page" in request.headers and response.status_code == HTTPStatus.FOUND:
+            # A script cannot help following a redirect, and would use up that page's messages.
+            response.status_code, response["Next-Page"] = HTTPStatus.OK, response["Location"]
         response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         response.headers.setdefault("Cache-Control", "no-store")
         return response

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.urls import reverse
 
+from auctions.wording import class_name
 from defaultfund.queries.waterfall import Waterfall
 from doors.figures import amount, day, money, number
 from drills.bidders import HABITS
@@ -202,7 +203,7 @@ def _coverage(report: Report) -> Section:
 
 
 def _class_name(bid_class: BidClass | None) -> str:
-    return bid_class.replace("_", " ").capitalize() if bid_class else ""
+    return class_name(bid_class or "")
 
 
 def _classes(report: Report) -> Section:

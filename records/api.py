@@ -1,5 +1,7 @@
+from typing import Any
 from uuid import UUID
 
+import msgspec
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -17,12 +19,16 @@ class ApprovalRow(Shape):
     id = serializers.UUIDField()
     action = serializers.CharField()
     state = serializers.ChoiceField(Approval.State.choices)
-    proposal = serializers.JSONField(source="shown", help_text="For people to read.")
+    proposal = serializers.SerializerMethodField(help_text="For people to read.")
     proposed_by = serializers.CharField(source="proposed_by.username")
     proposed_at = Moment()
     decided_by = serializers.CharField(source="decided_by.username", allow_null=True)
     decided_at = Moment(allow_null=True)
     reason = serializers.CharField(allow_blank=True)
+
+    def get_proposal(self, approval: Approval) -> dict[str, Any]:
+        plain: dict[str, Any] = msgspec.to_builtins(approval.proposal)
+        return plain
 
 
 class ApprovalList(StaffEndpoint):

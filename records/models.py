@@ -84,7 +84,9 @@ class Approval(RandomId):
 
     @property
     def proposal(self) -> Proposal:
-        return msgspec.convert(self.shown, Proposal)
+        """As it may be shown now."""
+        unsealed = {} if self.state == self.State.PENDING else {"sealed_facts": ()}
+        return msgspec.convert(self.shown | unsealed, Proposal)
 
 
 class Mail(RandomId):

@@ -28,6 +28,7 @@ class Proposal(msgspec.Struct, frozen=True, kw_only=True):
     effect: str  # what approving will do, in a sentence
     url: str  # the page of what it concerns
     facts: Sequence[tuple[str, Cell]] = ()
+    sealed_facts: Sequence[tuple[str, Cell]] = ()  # shown only while it waits for approval
     exhibits: Sequence[Exhibit] = ()
     links: Sequence[tuple[str, str]] = ()  # label and URL
     digest: str = ""  # covers whatever else must not change, and is too large to show

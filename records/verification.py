@@ -1,7 +1,14 @@
 from collections.abc import Iterator
+from typing import Any
 
 from records import audit
 from records.models import Approval, AuditRow
+
+
+def audited(action: str, *, by: str) -> dict[str, dict[str, Any]]:
+    """The data of this action's audit rows, by one of its keys."""
+    rows = AuditRow.objects.filter(action=action).values_list("data", flat=True)
+    return {data.get(by): data for data in rows}
 
 
 def check_chains() -> Iterator[str | None]:

@@ -87,11 +87,16 @@ def enough_for(uncovered: Decimal, *, further_dedicated_rate: Fraction) -> Decim
 
 
 def is_exempt(
-    *, licences_ended_on: date | None, trades_settled_on: date | None, period: CappedPeriod
+    *,
+    licences_ended_on: date | None,
+    trades_settled_on: date | None,
+    period: CappedPeriod,
+    on: date,
 ) -> bool:
-    """Whether a firm had left, with all its trades settled, before the period began."""
-    days = (licences_ended_on, trades_settled_on)
-    return all(day is not None and day < period.start for day in days)
+    """A firm whose licences ended before the period began is exempt once its trades are settled."""
+    if licences_ended_on is None or trades_settled_on is None:
+        return False
+    return licences_ended_on < period.start and trades_settled_on <= min(on, period.end)
 
 
 def _over_the_cap(wanted: Decimal, headroom: Decimal) -> str:

@@ -2,20 +2,17 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from math import ceil
 
-from rulebook.business_days import add_months
 from rulebook.case import ZERO
 from rulebook.money import amount, cents, ratio, round_half_away, total_cents
 
 COVER_FACTOR = Decimal("1.5")
 """Unless staff set another, the minimums add up to this many times the units on sale."""
 
-LOOK_BACK_MONTHS = 3
 RELEASE_TRADES = 10
 RELEASE_SHARE = Fraction(1, 200)
 
@@ -36,11 +33,6 @@ def combined(activities: Collection[Activity]) -> Activity:
         notional=amount(total_cents(each.notional for each in activities)),
         margin=amount(total_cents(each.margin for each in activities)),
     )
-
-
-def look_back_start(default_day: date) -> date:
-    """The first day whose trades count."""
-    return add_months(default_day, -LOOK_BACK_MONTHS)
 
 
 class Unmet(StrEnum):

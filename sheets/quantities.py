@@ -9,9 +9,8 @@ from sheets import amounts, dates
 from sheets.amounts import EXACT, RATE_PLACES, NumberFormat
 from sheets.faults import AmbiguousError, Fault, SheetError, quoted, refusal
 from sheets.headers import folded
+from sheets.limits import MAX_UNITS
 from sheets.reading import Table
-
-MAX_UNITS = 1_000_000
 
 
 def restate(

@@ -22,6 +22,7 @@ class Table:
     rows: list[list[str]]
     notes: list[str] = field(default_factory=list, compare=False)
     row_numbers: Sequence[int] = field(default=(), compare=False, repr=False)
+    has_other_sheets: bool = field(default=False, compare=False)
 
     def row_number(self, index: int) -> int:
         """Where a person finds `rows[index]` in the file."""
@@ -35,9 +36,11 @@ def read_table(data: bytes) -> Table:
     grid = only_sheet(tables or grids)
     header = headers.find_header(grid)
     require_rows(grid, header)
-    notes += skipped_sheets(grids, grid) + headers.remarks(grid, header)
+    notes += skipped_sheets(grids, grid)
+    has_other_sheets = workbooks.is_workbook(data) and bool(notes)  # Each note is of a sheet.
+    notes += headers.remarks(grid, header)
     columns, *rows = _rectangle(grid.rows[header:])
-    return Table(columns, rows, notes, grid.numbers[header + 1 :])
+    return Table(columns, rows, notes, grid.numbers[header + 1 :], has_other_sheets)
 
 
 def read_grids(data: bytes, *, number: Callable[[str], str]) -> tuple[list[Grid], list[str]]:

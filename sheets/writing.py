@@ -81,3 +81,6 @@ def _require_fit(texts: Sequence[str], *, row: int) -> None:
     longest = max(texts, key=len, default="")
     if len(longest) > limits.MAX_CELL_LENGTH:
         raise refusal(limits.CELL_TOO_LONG, row=row, column=f"Column {texts.index(longest) + 1}")
+
+
+WRITERS = {"csv": write_csv, "xlsx": write_xlsx}

@@ -15,6 +15,24 @@ from tests.support.tampering import tamper
 
 pytest_plugins = ["tests.support.browsing", "tests.support.mail"]
 
+# These share a server or a world that is slow to make, so each stays on one worker.
+KEPT_TOGETHER = ("faults", "guards")
+# The slowest start first, so that both workers end at about the same time.
+FIRST = (*KEPT_TOGETHER, "closeout")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        folder = item.path.parent.name
+        return FIRST.index(folder) if folder in FIRST else len(FIRST)
+
+    items.sort(key=rank)
+    for item in items:
+        folder = item.path.parent.name
+        group = folder if folder in KEPT_TOGETHER else f"{folder}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+
 
 def pytest_configure():
     # The tests empty their database, so they must never be pointed at anyone's own.
@@ -34,6 +52,8 @@ def stack(tmp_path_factory, django_db_blocker):
         database = settings.DATABASES["default"]
         given = environ.Env.db_url_config(environment["DATABASE_URL"], engine=database["ENGINE"])
         database.update(given, OPTIONS=database["OPTIONS"] | given.get("OPTIONS", {}))
+        # Each test client would list all static files anew. Daphne serves them to the browsers.
+        settings.MIDDLEWARE.remove("servestatic.middleware.ServeStaticMiddleware")
         settings.SECRET_KEY = environment["CLOSEOUT_SECRET_KEY"]
         settings.REDIS_URL = environment["REDIS_URL"]
         settings.CHANNEL_LAYERS["default"]["CONFIG"]["hosts"] = [environment["REDIS_URL"]]
@@ -54,6 +74,7 @@ def db(stack):
     """Replaces pytest-django's, whose transaction would hide commits from other connections."""
     yield
     empty_database()
+    connection.close()
 
 
 def empty_database():

@@ -11,7 +11,7 @@ from records.proposals import Time
 from rulebook.unsold import Tool
 from unsold import wording
 from unsold.models import Addressee, Measure, Share
-from unsold.queries.access import shares_in
+from unsold.queries.access import notice_totals, shares_in
 
 
 def notice_pdf(notice: Addressee) -> HttpResponse:
@@ -23,7 +23,7 @@ def notice_pdf(notice: Addressee) -> HttpResponse:
         for label, value in wording.notice_facts(notice)
     )
     document.paragraph(measure.description.announcement)
-    document.paragraph(wording.notice_demand(measure, wording.notice_totals(notice)))
+    document.paragraph(wording.notice_demand(measure, notice_totals(notice)))
     if shares:
         exhibit = wording.notice_exhibit(measure, shares)
         document.heading(exhibit.title)

@@ -5,14 +5,15 @@ import msgspec
 
 from participants.models import Notice
 from records import audit
-from records.models import Approval, AuditRow
+from records.models import Approval
+from records.verification import audited
 from unsold.models import Measure, Share, Sheet, Working
 from unsold.operations.taking import NOTICE_KIND
 from unsold.queries.plans import plan_of
 
 
 def check_measures() -> Iterator[str | None]:
-    recorded = _audit_rows("measure.taken", by="measure")
+    recorded = audited("measure.taken", by="measure")
     approvals = Approval.objects.filter(action=Measure.ACTION, state=Approval.State.APPROVED)
     approved = {each.arguments["measure_id"]: each.shown["digest"] for each in approvals}
     for measure in Measure.objects.filter(state=Measure.State.APPROVED):
@@ -46,18 +47,13 @@ def _fault(measure: Measure, row: dict[str, Any], approved: str | None) -> str |
 
 
 def check_files() -> Iterator[str | None]:
-    recorded = _audit_rows("measure.file_uploaded", by="sheet")
+    recorded = audited("measure.file_uploaded", by="sheet")
     for sheet in Sheet.objects.iterator(chunk_size=1):
         row = recorded.pop(str(sheet.id), {})
         agrees = row.get("digest") == sheet.digest == audit.digest(sheet.rows)
         yield None if agrees else f"Measure {sheet.measure_id}: a file differs from its audit row."
     for row in recorded.values():
         yield f"Measure {row.get('measure')}: a file is missing."
-
-
-def _audit_rows(action: str, *, by: str) -> dict[str, dict[str, Any]]:
-    rows = AuditRow.objects.filter(action=action).values_list("data", flat=True)
-    return {data.get(by): data for data in rows}
 
 
 CHECKS = {"measures": check_measures, "measures' files": check_files}

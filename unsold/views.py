@@ -32,6 +32,7 @@ from unsold.operations import drafts
 from unsold.operations.taking import TakeMeasure
 from unsold.operations.uploads import importer_for
 from unsold.queries import access, leftovers
+from unsold.queries.access import notice_totals
 from unsold.queries.basis import files_of
 from unsold.queries.conditions import tool_obstacle
 from unsold.queries.plans import plan_of
@@ -185,7 +186,7 @@ def notice_page(request: Request, notice_id: UUID) -> HttpResponse:
         "notice": notice,
         "measure": measure,
         "case": measure.case,
-        "demand": wording.notice_demand(measure, wording.notice_totals(notice)),
+        "demand": wording.notice_demand(measure, notice_totals(notice)),
         "facts": wording.notice_facts(notice),
         "shares": page and wording.notice_exhibit(measure, page),
         "page": page,

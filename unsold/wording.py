@@ -4,14 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from django.db.models import Sum
 from django.utils import timezone
 
 from doors import figures
 from records.proposals import Cell, Exhibit, Time
 from rulebook.unsold import PriceSource, Tool
 from unsold.models import Addressee, Measure, Share
-from unsold.queries.access import shares_in
 
 if TYPE_CHECKING:
     from unsold.queries.plans import Plan
@@ -149,12 +147,6 @@ def shares_exhibit(measure: Measure, shares: Iterable[Share]) -> Exhibit:
             for s in shares
         ],
         figures=[3, 4, 5],
-    )
-
-
-def notice_totals(notice: Addressee) -> dict[str, Decimal]:
-    return dict(
-        shares_in(notice).order_by("currency").values_list("currency").annotate(Sum("amount"))
     )
 
 

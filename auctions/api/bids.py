@@ -137,9 +137,8 @@ class Bids(Endpoint):
             count(refusal)
             return refusal
         credential = credential_of(self.request, self.request.auth)
-        return writer.place(auction_id, [Submission(offer, credential, arrived_at(self.request))])[
-            0
-        ]
+        submission = Submission(offer, credential, arrived_at(self.request))
+        return writer.place([(auction_id, submission)])[0]
 
 
 class Revoke(Endpoint):

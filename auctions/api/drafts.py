@@ -20,7 +20,7 @@ from auctions.api.shapes import (
     seats,
 )
 from auctions.models.auctions import KINDS
-from auctions.operations import bonds, drafting
+from auctions.operations import bonds, drafting, publishing
 from auctions.queries import access
 from auctions.queries.duties import candidates
 from auctions.queries.snapshots import snapshot
@@ -50,7 +50,9 @@ class NewAuction(TermChanges, Invitees):
 
 
 class ChosenInvitees(Invitees):
-    reason = serializers.CharField(max_length=2000, default="", help_text="For the record.")
+    reason = serializers.CharField(
+        max_length=2000, default="", help_text="Needed if the duties depart from the proposal."
+    )
 
 
 class Cover(Shape):
@@ -118,7 +120,7 @@ class AuctionDetail(Endpoint):
     @extend_schema(summary="Read an auction", responses=Snapshot)
     def get(self, request: Request, auction_id: UUID) -> Response:
         auction = auction_for(self, auction_id)
-        mark_read(self.person, about=auction.chain)
+        mark_read(self.person, auction.chain)
         return Response(snapshot(self.person, auction))
 
     @extend_schema(summary="Edit a draft's terms", request=TermChanges, responses=Snapshot)
@@ -183,5 +185,5 @@ class PublishTogether(StaffEndpoint):
         ids = set(body.pop("auctions"))
         if len(auctions := list(case.auctions.filter(id__in=ids))) < len(ids):
             raise Refused("One of these is no auction of this case.", field="auctions")
-        approval = bonds.propose_together(case=case, auctions=auctions, by=self.person, **body)
+        approval = publishing.propose_together(case=case, auctions=auctions, by=self.person, **body)
         return self.proposed(approval)

@@ -21,6 +21,7 @@ from auctions.operations import acceptance, amending, publishing, residual, sett
 from auctions.operations.portfolios import Source
 from auctions.queries.snapshots import snapshot
 from doors.api import StaffEndpoint
+from doors.columns import UNITS_LIMIT
 from doors.serializers import Amount, Moment, Proposed, Reason, Shape
 from records import approvals
 
@@ -38,6 +39,7 @@ class Amendment(TermChanges, Invitees, Prejudice):
 
 
 class Replacement(PortfolioBody, Prejudice):
+    units = serializers.IntegerField(min_value=1, max_value=UNITS_LIMIT, required=False)
     expires_at = Moment(required=False)
 
 
@@ -83,7 +85,7 @@ class ReplacePortfolio(StaffEndpoint):
             auction,
             reason=body["reason"],
             prejudiced=body["prejudiced"],
-            changes={"expires_at": body.get("expires_at", auction.expires_at)},
+            changes={name: body[name] for name in ("units", "expires_at") if name in body},
             source=Source.of(body),
         )
         return self.proposed(approvals.propose(action, by=self.person))

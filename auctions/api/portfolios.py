@@ -8,15 +8,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.shapes import PortfolioBody, PortfolioSize, auction_for
+from auctions.documents import terms_download
 from auctions.models import Auction, Portfolio
 from auctions.operations.portfolios import Source, upload
-from auctions.packing import WRITERS
 from auctions.queries.portfolios import SIDES, Rows, as_file, portfolio_for
 from doors.api import Endpoint, Pages
 from doors.downloads import download
 from doors.pages import require_operator
 from doors.serializers import Shape
 from participants.models import Person
+from sheets.writing import WRITERS
 
 
 class Side(Shape):
@@ -83,3 +84,11 @@ class PortfolioPage(Endpoint):
         rows = pages.paginate_queryset(Rows(portfolio, query["search"]), request)  # type: ignore[arg-type, var-annotated]
         body = {"columns": portfolio.columns, "results": rows, "next": pages.get_next_link()}
         return Response(body)
+
+
+class TermsFile(Endpoint):
+    @extend_schema(
+        summary="Download the Specific Terms", responses={(200, "application/pdf"): bytes}
+    )
+    def get(self, request: Request, auction_id: UUID) -> HttpResponse:
+        return terms_download(auction_for(self, auction_id), self.person.firm)

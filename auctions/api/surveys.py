@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.operations import surveys as operations
-from auctions.queries import hedging as queries
+from auctions.queries import surveys as queries
 from doors.api import Endpoint, StaffEndpoint
 from doors.pages import require_operator
 from doors.schema import list_of

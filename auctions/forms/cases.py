@@ -7,6 +7,7 @@ from auctions.models import Auction, Case, State
 from doors.figures import today
 from doors.forms import AmountField, DayField, ReasonField
 from participants.models import Firm, Group
+from rulebook.case import Kind
 
 
 class FiguresForm(forms.Form):
@@ -41,7 +42,7 @@ class FiguresForm(forms.Form):
 
 class NewCaseForm(FiguresForm):
     defaulter = forms.ModelChoiceField(
-        Firm.objects.filter(kind__in=[*Firm.MEMBER_KINDS, Firm.Kind.ISA_DIRECT]),
+        Firm.objects.filter(kind__in=Firm.DIRECT_KINDS),
         empty_label="Choose a member",
     )
     defaulted_on = DayField(
@@ -75,7 +76,7 @@ class TradeForm(DirectedAmount):
         groups = [(row.group_id, row.group.name) for row in case.groups.select_related("group")]
         fields["group"].choices = groups
         fields["auction"].queryset = case.auctions.exclude(state=State.DRAFT).exclude(
-            kind="hedging"
+            kind=Kind.HEDGING
         )
         fields["auction"].label_from_instance = lambda auction: f"What is left of {auction.name}"
 

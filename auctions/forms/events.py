@@ -11,6 +11,7 @@ from auctions.models import Auction, Case, State
 from auctions.operations.bonds import USUAL_LENGTH
 from auctions.terms import TIMES
 from doors.forms import AmountField, MomentField, ReasonField
+from rulebook.case import Kind
 
 MORE_TIME = timedelta(minutes=30)
 
@@ -59,7 +60,7 @@ class TogetherForm(forms.Form):
         super().__init__(*args)
         field: Any = self.fields["auctions"]
         field.queryset = case.auctions.filter(state=State.DRAFT).select_related("case")
-        field.initial = field.queryset.filter(kind="bonds")
+        field.initial = field.queryset.filter(kind=Kind.BONDS)
 
 
 class SpreadQuestionForm(forms.Form):

@@ -15,7 +15,6 @@ from auctions.queries.access import firms_in, invitee_ids
 from auctions.terms import TIMES, Seat, Terms
 from doors.columns import UNITS_LIMIT
 from doors.forms import AmountField, MomentField, ReasonField, UploadField
-from participants.models import Firm
 from rulebook.case import Capacity, Kind
 from rulebook.duties import COVER_FACTOR
 from sheets.amounts import NumberFormat
@@ -170,7 +169,9 @@ class InviteesForm(forms.Form):
 
     def __init__(self, *args: Any, auction: Auction, cover_factor: Decimal | None = None) -> None:
         super().__init__(*args)
-        self.auction = auction
+        self.auction, self.cover_factor = auction, cover_factor
+        if auction.state != State.DRAFT:
+            self.fields["reason"] = ReasonField(help_text="All invitees read it, so name no firm.")
         self.candidates = duties.candidates(auction, cover_factor=cover_factor or COVER_FACTOR)
         self.proposed = {each.firm.id: each.units for each in self.candidates if each.units}
         minimums = self.proposed if cover_factor else duties.duties_in(auction)
@@ -184,8 +185,7 @@ class InviteesForm(forms.Form):
                 initial=minimums.get(each.firm.id),
             )
         firms = firms_in(auction.case).in_bulk()
-        members = [f for f in firms.values() if f.is_member or f.kind == Firm.Kind.ISA_DIRECT]
-        seats = [Seat(firm.id, Capacity.MEMBER) for firm in members]
+        seats = [Seat(firm.id, Capacity.MEMBER) for firm in firms.values() if firm.is_direct]
         seats += duties.appointees_of(auction, firms)
         self.seats = {f"seat-{s.capacity}:{s.firm}:{s.appointer or ''}": s for s in seats}
         for name, seat in self.seats.items():
@@ -212,11 +212,11 @@ class InviteesForm(forms.Form):
         data = self.cleaned_data
         typed = {each.firm.id: data.get(f"duty-{each.firm.id}") for each in self.candidates}
         minimums = {firm_id: units for firm_id, units in typed.items() if units}
-        is_draft = self.auction.state == State.DRAFT
-        if not data.get("reason") and not (is_draft and minimums == self.proposed):
-            self.add_error("reason", "Say why the duties depart from the proposal, or change.")
+        reason = data.get("reason", "")
+        if not reason and self.cover_factor and minimums == self.proposed:
+            reason = f"As proposed for a cover factor of {self.cover_factor}."
         invited = [seat for name, seat in self.seats.items() if data.get(name)]
-        return {"duties": minimums, "invited": invited, "reason": data.get("reason", "")}
+        return {"duties": minimums, "invited": invited, "reason": reason}
 
 
 class Prejudice(forms.Form):
@@ -248,9 +248,14 @@ class AmendmentForm(Prejudice, TermsForm):
 
 
 class ReplacementForm(Prejudice, PortfolioForm):
+    units = units_field(label="Units on sale")
     expires_at = MomentField(label=TIMES["expires_at"])
 
     def __init__(self, *args: Any, auction: Auction) -> None:
         super().__init__(*args, auction=auction)
-        self.fields["expires_at"].initial = auction.expires_at
+        self.initial = {"units": auction.units, "expires_at": auction.expires_at}
+        if "cut" in self.fields:
+            self.fields["cut"].label = "This is the whole portfolio: cut it into the units on sale"
+        else:
+            del self.fields["units"]
         self.offer_invitees_of(auction)

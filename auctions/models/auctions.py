@@ -55,6 +55,7 @@ def toss() -> bool:
 
 class Auction(RandomId):
     LIVE = (State.PUBLISHED, State.OPEN)
+    UNDECIDED = (*LIVE, State.CLOSED)
     DECIDED = (State.ACCEPTED, State.SETTLED)
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="auctions")

@@ -96,6 +96,10 @@ class ResidualOffer(RandomId):
     def is_open(self) -> bool:
         return self.answer == Answer.PENDING and timezone.now() <= self.expires_at
 
+    @staticmethod
+    def open_now() -> models.Q:
+        return models.Q(answer=Answer.PENDING, expires_at__gte=timezone.now())
+
 
 class Declaration(RandomId):
     class Kind(models.TextChoices):

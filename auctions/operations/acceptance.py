@@ -6,6 +6,7 @@ from django.utils import timezone
 from auctions import wording
 from auctions.models import Award, Event, State
 from auctions.operations import describing
+from auctions.operations.corrections import EnterBid, VoidBid
 from auctions.operations.locking import lock, save
 from auctions.operations.telling import tell
 from auctions.queries.ruled import as_ruled
@@ -14,6 +15,7 @@ from doors.refusals import Refused
 from participants.models import Firm, Person
 from records import audit
 from records.approvals import Action
+from records.models import Approval
 from records.proposals import Exhibit, Proposal
 from rulebook import bidding, conduct, loss
 from rulebook.money import amount
@@ -29,6 +31,9 @@ class Accept(Action, frozen=True):
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         auction.require(Event.ACCEPT)
+        waiting = Approval.objects.filter(chain=auction.chain, state=Approval.State.PENDING)
+        if correction := waiting.filter(action__in=[EnterBid.name, VoidBid.name]).first():
+            raise Refused(f"Approve or turn down this first: {correction}.")
         ruled = as_ruled(auction)
         awards = bidding.awards(ruled)
         winners = Firm.objects.filter(id__in={award.firm for award in awards})
@@ -59,7 +64,7 @@ class Accept(Action, frozen=True):
                     title="Classes",
                     columns=["Member", "Class"],
                     rows=[
-                        [member, bid_class.replace("_", " ").capitalize()]
+                        [member, wording.class_name(bid_class)]
                         for member, bid_class in sorted(conduct.classes(ruled).items())
                     ],
                 ),

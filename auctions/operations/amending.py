@@ -108,7 +108,8 @@ class Amend(Action, frozen=True):
         if auction.is_two_way != (self.terms.max_spread is not None):
             raise Refused(f"One-way and two-way cannot be swapped. {standing}", field="max_spread")
         if outdates_portfolio(auction, self.terms) and not self.portfolio:
-            raise Refused("The portfolio was cut for other units. Upload it again.", field="units")
+            message = "The portfolio was cut for other units. Replace it, and set the units there."
+            raise Refused(message, field="units")
 
     def _check_prejudice(self, auction: Auction) -> None:
         if not self.prejudiced:

@@ -1,4 +1,4 @@
-"""The one way into an auction: a batch of bids, checked and stored in one transaction."""
+"""The way in for socket, REST and form: a batch of bids, checked and stored in one transaction."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -69,6 +69,14 @@ class Gate:
     @cached_property
     def appointed(self) -> set[Seat]:
         return appointed_seats(self.auction)
+
+    @cached_property
+    def amended_at(self) -> list[datetime]:
+        return list(self.auction.versions.filter(number__gt=1).values_list("at", flat=True))
+
+    def version_at(self, received_at: datetime) -> int:
+        """The terms that a bid answered. They can change while it waits to be stored."""
+        return 1 + sum(at <= received_at for at in self.amended_at)
 
     def check(self, firm_id: str, offer: Offer, received_at: datetime) -> None:
         self._check_time(received_at)
@@ -159,7 +167,7 @@ class Batch:
             firm_id=firm_id,
             person_id=credential.person_id,
             received_at=received_at,
-            version=self.auction.version,
+            version=self.gate.version_at(received_at),
         )
         self.known[firm_id, offer.key] = receipt.bid
         self.gate.counts[firm_id] += 1

@@ -1,11 +1,10 @@
 """Bonds auctions: one for each ISIN of a file (Clearing Conditions 7.5.3)."""
 
-from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from auctions import packing
@@ -13,14 +12,11 @@ from auctions.models import Auction, Case, Portfolio, State
 from auctions.operations import drafting, portfolios
 from auctions.operations.cases import lock_case, require_open
 from auctions.operations.locking import save
-from auctions.operations.publishing import PublishTogether
 from auctions.queries.duties import proposed_duties
 from doors import figures
 from doors.refusals import Refused
 from doors.uploads import Change, Importer
 from participants.models import Group, Person
-from records import approvals
-from records.models import Approval
 from rulebook.case import Kind
 from rulebook.money import amount, cents
 from sheets.faults import Fault, SheetError
@@ -47,7 +43,7 @@ class Bonds(Importer):
         require_open(lock_case(self.case))
         if len(upload.records) > MOST_AT_ONCE:
             raise Refused(f"One file may hold at most {MOST_AT_ONCE} bonds.")
-        running = self.case.auctions.filter(state__in=[State.DRAFT, *Auction.LIVE, State.CLOSED])
+        running = self.case.auctions.filter(state__in=[State.DRAFT, *Auction.UNDECIDED])
         taken = set(running.values_list("isin", flat=True))
         if faults := [fault for row in upload.records for fault in _faults(row, taken)]:
             raise SheetError(faults)
@@ -109,20 +105,3 @@ def _nominals(row: Record) -> tuple[Decimal, Decimal]:
 def _store(row: Record, nominal: Decimal, *, name: str) -> Portfolio:
     rows = [[row["isin"], row["name"] or "", row["currency"], f"{nominal:.2f}"]] if nominal else []
     return portfolios.store(packing.pack(Table(COLUMNS, rows)), name=name)
-
-
-@transaction.atomic
-def propose_together(
-    *,
-    case: Case,
-    auctions: Sequence[Auction],
-    commences_at: datetime,
-    expires_at: datetime,
-    by: Person,
-) -> Approval:
-    """Give drafts the same times, and ask for one approval to publish them all."""
-    ids = sorted(auction.id for auction in auctions)
-    times = {"commences_at": commences_at, "expires_at": expires_at}
-    for auction_id in ids:
-        drafting.edit(auction_id=auction_id, changes=times, by=by)
-    return approvals.propose(PublishTogether(case_id=case.id, auction_ids=ids), by=by)

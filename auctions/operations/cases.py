@@ -31,7 +31,7 @@ def open_case(
     """The date picks the edition, unless a sample or a drill names one."""
     firms = Firm.with_simulated if is_drill else Firm.objects
     defaulter = firms.select_for_update(no_key=True).get(id=defaulter.id)
-    if not (defaulter.is_member or defaulter.kind == Firm.Kind.ISA_DIRECT):
+    if not defaulter.is_direct:
         raise Refused("Only a Member or an ISA Direct member can default.", field="defaulter")
     if not is_drill and Case.objects.filter(defaulter=defaulter, is_drill=False).exists():
         raise Refused(f"There is already a case for {defaulter}.", field="defaulter")
@@ -61,7 +61,7 @@ def open_case(
 @transaction.atomic
 def correct_figures(*, case: Case, figures: Figures, reason: str, by: Person) -> Case:
     """Correct some groups' figures, or add groups. The rest stay as they are."""
-    case = lock_case(case)
+    require_open(case := lock_case(case))
     before = {row.group_id: (row.loss, row.collateral) for row in case.groups.all()}
     changed = {group: new for group, new in figures.items() if new != before.get(group)}
     if not changed:

@@ -128,11 +128,11 @@ class EnterBid(Action, frozen=True):
             facts=[
                 ("Bidder", f"{self.firm_id}, as {role}"),
                 ("Units", figures.number(self.offer.units)),
-                *(
-                    (f"Price of a unit {side}".strip(), wording.they(price, auction.currency))
-                    for side, price in wording.sides(self.offer)
-                ),
                 ("Received", Time(self.received_at)),
+            ],
+            sealed_facts=[
+                (f"Price of a unit {side}".strip(), wording.they(price, auction.currency))
+                for side, price in wording.sides(self.offer)
             ],
             links=[
                 (f"The message: {message}", reverse("api:message", args=[auction.id, message.id]))
@@ -141,7 +141,6 @@ class EnterBid(Action, frozen=True):
 
     def run(self, *, by: Person) -> None:
         auction = lock(self.auction_id)
-        answered = auction.versions.filter(at__lte=self.received_at).last()
         bid = bidding.signed_bid(
             auction,
             self.offer,
@@ -149,7 +148,7 @@ class EnterBid(Action, frozen=True):
             firm_id=self.firm_id,
             person_id=by.id,
             received_at=self.received_at,
-            version=answered.number if answered else 1,
+            version=bidding.Gate(auction, set()).version_at(self.received_at),
             message_id=self.message_id,
         ).bid
         bidding.store(auction, [(bid, by.username)])

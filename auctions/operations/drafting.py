@@ -51,15 +51,22 @@ def draft(
 
 @transaction.atomic
 def edit(*, auction_id: UUID, changes: Mapping[str, Any], by: Person) -> Auction:
+    """Duties that are as proposed follow the new terms. Those that staff chose stay."""
     auction = lock(auction_id)
     auction.require(Event.EDIT)
     terms = Terms.of(auction).changed(changes)
     terms.check(auction.kind)
+    duties = who.duties_in(auction)
+    were_proposed = duties == who.proposed_duties(auction)
     if outdates_portfolio(auction, terms):
         auction.portfolio = auction.shown = auction.leftover = None
     terms.put_on(auction)
     save(auction)
     audit.record(auction, "auction.edited", by=by, terms=terms)
+    if were_proposed and duties != who.proposed_duties(auction):
+        invited = who.invited_to(auction)
+        is_chosen = set(invited) != set(who.appointees_of(auction, duties))
+        _invite(auction, None, invited if is_chosen else None, reason="", by=by)
     return auction
 
 
@@ -74,7 +81,8 @@ def choose_invitees(
 ) -> Auction:
     auction = lock(auction_id)
     auction.require(Event.EDIT)
-    auction.invitations.all().delete()
+    if not reason and duties not in (None, who.proposed_duties(auction)):
+        raise Refused("Say why the duties depart from the proposal.", field="reason")
     _invite(auction, duties, invited, reason=reason, by=by)
     save(auction)
     return auction
@@ -112,6 +120,7 @@ def _invite(
     duties = proposed if duties is None else duties
     invited = who.appointees_of(auction, duties) if invited is None else invited
     check_invitees(auction, duties, invited)
+    auction.invitations.all().delete()
     seat_invitees(auction, duties, invited)
     chosen = {"proposed": proposed, "duties": dict(duties), "invited": list(invited)}
     audit.record(auction, "invitees.chosen", by=by, reason=reason, **chosen)

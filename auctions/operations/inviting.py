@@ -71,7 +71,7 @@ def _fault(seat: Seat, firm: Firm, duties: Mapping[str, int], appointed: Collect
         return f"{firm.id} as {role} bids for itself, so it has no “for”."
     elif seat.capacity == Capacity.MANDATORY and firm.id not in duties:
         return f"{firm.id} becomes a Mandatory Participant by being given a duty."
-    elif not (firm.is_member or firm.kind == Firm.Kind.ISA_DIRECT):
+    elif not firm.is_direct:
         return f"{firm.id} is no member, so it can bid only for a firm that has appointed it."
     return ""
 

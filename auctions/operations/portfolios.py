@@ -88,6 +88,10 @@ def read_and_store(auction: Auction, source: Source, *, units: int) -> tuple[Sto
     with transaction.atomic():
         if prepared.leftover:
             unit = store(prepared.unit, name="unit")
+        elif prepared.has_other_sheets:
+            # Nobody has checked them, and they may hold a valuation.
+            unit = store(prepared.unit, name=source.file.name)
+            prepared.notes.append("Bidders get the table alone, and not the workbook.")
         else:
             unit = store(prepared.unit, name=source.file.name, original=store_file(source.file))
         # Bidders in a two-way auction get nothing of the upload: not even its name.

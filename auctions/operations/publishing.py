@@ -1,11 +1,13 @@
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from datetime import datetime
 from uuid import UUID
 
 import msgspec
+from django.db import transaction
 from django.utils import timezone
 
 from auctions.models import Auction, Case, Event, State, TermsVersion
-from auctions.operations import describing
+from auctions.operations import describing, drafting
 from auctions.operations.cases import require_open
 from auctions.operations.inviting import check_invitees
 from auctions.operations.locking import lock, open_if_due, save
@@ -15,8 +17,9 @@ from auctions.terms import Terms
 from doors import figures
 from doors.refusals import Refused
 from participants.models import Person
-from records import audit
+from records import approvals, audit
 from records.approvals import Action
+from records.models import Approval
 from records.proposals import Exhibit, Proposal, Time
 
 
@@ -109,6 +112,23 @@ class PublishTogether(Action, frozen=True):
     def run(self, *, by: Person) -> None:
         for auction_id in sorted(self.auction_ids):
             Publish(auction_id=auction_id).run(by=by)
+
+
+@transaction.atomic
+def propose_together(
+    *,
+    case: Case,
+    auctions: Sequence[Auction],
+    commences_at: datetime,
+    expires_at: datetime,
+    by: Person,
+) -> Approval:
+    """Give drafts the same times, and ask for one approval to publish them all."""
+    ids = sorted(auction.id for auction in auctions)
+    times = {"commences_at": commences_at, "expires_at": expires_at}
+    for auction_id in ids:
+        drafting.edit(auction_id=auction_id, changes=times, by=by)
+    return approvals.propose(PublishTogether(case_id=case.id, auction_ids=ids), by=by)
 
 
 def record_version(

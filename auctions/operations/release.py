@@ -47,7 +47,7 @@ class Release(Action, frozen=True):
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         request = _waiting(auction, self.request_id)
-        if "CANCEL" not in auction.allows:
+        if auction.state not in Auction.UNDECIDED:
             raise Refused(f"This auction is {auction.state}, so its duties are final.")
         grounds = [g for c in candidates(auction) if c.firm == request.firm for g in c.grounds]
         return describing.proposal(

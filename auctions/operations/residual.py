@@ -118,6 +118,8 @@ def answer_offer(*, auction_id: UUID, offer_id: UUID, accept: bool, by: Person) 
     offer = access.offers(by, auction).get(id=offer_id)
     if not offer.is_open:
         raise Refused("This offer has been answered, or its time is up.")
+    if accept and (offer.firm.suspended_on or offer.firm.defaulted_on):
+        raise Refused("Your firm is suspended or in default, so it can take no units.")
     offer.answer = Answer.ACCEPTED if accept else Answer.DECLINED
     offer.units_taken = min(offer.units, units_left(auction)) if accept else 0
     offer.answered_at = timezone.now()

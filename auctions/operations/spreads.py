@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.db import transaction
 
-from auctions.models import Auction, Event, SpreadRecommendation
+from auctions.models import Auction, Event, SpreadRecommendation, State
 from auctions.operations import drafting
 from auctions.operations.locking import lock, save
 from auctions.queries import access
@@ -50,7 +50,7 @@ def ask_for_spreads(*, auction_id: UUID, description: str, by: Person) -> Auctio
 def recommend(*, recommendation: SpreadRecommendation, spread: Decimal, by: Person) -> None:
     auction = lock(recommendation.auction_id)
     access.require_bidder(by, auction, despite_bars=True)
-    if "EDIT" not in auction.allows:
+    if auction.state != State.DRAFT:
         raise Refused("The maximum spread has been set.")
     recommendation.spread = spread
     recommendation.save(update_fields=["spread"])

@@ -12,6 +12,7 @@ from django.db import transaction
 from auctions.models import Survey, SurveyAnswer
 from auctions.operations.hedging import listed, lock_panel
 from auctions.queries import hedging as panel
+from auctions.queries.surveys import owed_answers
 from doors import figures, live
 from doors.pages import require_operator
 from doors.refusals import Refused
@@ -74,7 +75,7 @@ def answer(*, survey_id: UUID, spreads: Sequence[Decimal | None], by: Person) ->
 def remind(*, survey_id: UUID, by: Person) -> Survey:
     require_operator(by)
     survey = Survey.objects.get(id=survey_id)
-    firm_ids = list(panel.owed_answers(by).filter(survey=survey).values_list("firm", flat=True))
+    firm_ids = list(owed_answers(by).filter(survey=survey).values_list("firm", flat=True))
     if not firm_ids:
         raise Refused("No answer is outstanding.")
     audit.record(

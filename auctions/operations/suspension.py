@@ -3,7 +3,7 @@
 from django.db import transaction
 from django.db.models import Q
 
-from auctions.models import Auction, State, Voiding
+from auctions.models import Auction, Voiding
 from auctions.operations.corrections import void
 from auctions.operations.locking import lock, save
 from auctions.operations.telling import tell
@@ -16,8 +16,6 @@ from records import audit
 from records.approvals import Action
 from records.proposals import Proposal
 from rulebook.case import Capacity
-
-UNDECIDED = (State.PUBLISHED, State.OPEN, State.CLOSED)
 
 
 class Suspend(Action, frozen=True):
@@ -45,9 +43,9 @@ class Suspend(Action, frozen=True):
 
     def run(self, *, by: Person) -> None:
         mark_suspended(_lock_firm(self.firm_id), on=today(), reason=self.reason, by=by)
-        seats = invitations_of([self.firm_id]).filter(auction__state__in=UNDECIDED)
+        seats = invitations_of([self.firm_id]).filter(auction__state__in=Auction.UNDECIDED)
         for auction_id in sorted(set(seats.values_list("auction", flat=True))):
-            if (auction := lock(auction_id)).state in UNDECIDED:
+            if (auction := lock(auction_id)).state in Auction.UNDECIDED:
                 self._withdraw_from(auction, by=by)
 
     def _withdraw_from(self, auction: Auction, *, by: Person) -> None:
@@ -59,8 +57,8 @@ class Suspend(Action, frozen=True):
             auction.invitations.filter(firm=self.firm_id).update(minimum_units=0)
         facts = {"title": self.firm_id, "reason": self.reason, "lifts_duty": self.lifts_duties}
         audit.record(auction, "invitee.suspended", by=by, **facts)
-        seats = auction.invitations.filter(theirs)
-        affected = {self.firm_id, *seats.values_list("firm", flat=True)}
+        seats = auction.invitations.filter(theirs).values_list("firm", "appointer")
+        affected = {self.firm_id, *(firm_id for seat in seats for firm_id in seat if firm_id)}
         save(auction, known_to=affected)
         body = (
             f"{self.firm_id} is suspended. Bids made by it or for it are void, and none is taken."

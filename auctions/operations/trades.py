@@ -6,12 +6,13 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions.models import Auction, Case, IndependentTrade, State
-from auctions.operations.cases import lock_case
+from auctions.operations.cases import lock_case, require_open
 from doors import live
 from doors.figures import today
 from doors.refusals import Refused
 from participants.models import Person
 from records import audit
+from rulebook.case import Kind
 
 
 @transaction.atomic
@@ -58,6 +59,7 @@ def record_trade(
 
 
 def check_trade(case: Case, group_id: str, *, traded_on: date) -> None:
+    require_open(case)
     if not case.groups.filter(group=group_id).exists():
         raise Refused("The defaulter had no positions in this group.", field="group")
     if not case.defaulted_on <= traded_on <= today():
@@ -67,4 +69,4 @@ def check_trade(case: Case, group_id: str, *, traded_on: date) -> None:
 def is_restricted(case: Case, group_id: str) -> bool:
     held = case.auctions.filter(group=group_id, state__in=[State.CLOSED, *Auction.DECIDED])
     advised_against = case.trade_restrictions.filter(group=group_id).exists()
-    return advised_against and not held.exclude(kind="hedging").exists()
+    return advised_against and not held.exclude(kind=Kind.HEDGING).exists()

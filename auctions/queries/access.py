@@ -51,13 +51,22 @@ def auctions(viewer: Person) -> QuerySet[Auction]:
     )
 
 
-def biddable(viewer: Person) -> QuerySet[Auction]:
-    """The auctions in which this person has a role that may bid, and no bar."""
-    roles = viewer.roles.filter(Q(group=None) | Q(group=OuterRef("group")))
+def barred(viewer: Person) -> QuerySet[Auction]:
+    """The auctions in which this person may neither bid nor learn of the firm's bids."""
     bars = viewer.bars.filter(
         *(Q(**{name: None}) | Q(**{name: OuterRef(of)}) for name, of in BAR_SCOPE.items())
     )
-    return auctions(viewer).filter(Exists(roles.filter(level__in=BIDDING_LEVELS)), ~Exists(bars))
+    return Auction.objects.filter(Exists(bars))
+
+
+def unbarred(viewer: Person) -> QuerySet[Auction]:
+    return auctions(viewer).exclude(id__in=barred(viewer))
+
+
+def biddable(viewer: Person) -> QuerySet[Auction]:
+    """The auctions in which this person has a role that may bid, and no bar."""
+    roles = viewer.roles.filter(Q(group=None) | Q(group=OuterRef("group")))
+    return unbarred(viewer).filter(Exists(roles.filter(level__in=BIDDING_LEVELS)))
 
 
 def invitations_of(firm_ids: Collection[str]) -> QuerySet[Invitation]:

@@ -12,6 +12,7 @@ from auctions.models import Auction, Award, Case, CaseGroup, ResidualOffer, Stat
 from auctions.queries import access
 from auctions.queries.places import Place, places_in
 from participants.models import Person
+from rulebook.case import Kind
 
 NEXT_STEPS = {
     State.DRAFT: ("Publish", "commences_at"),
@@ -49,11 +50,12 @@ class GroupLine:
 
 
 def lines(viewer: Person, auctions: Iterable[Auction]) -> list[Line]:
-    """Coverage is left out for a person who is barred from the sight of any bids."""
+    """Coverage is left out where the person is barred from the sight of bids."""
     auctions = list(auctions)
-    if viewer.firm_id is None or viewer.bars.exists():
+    if viewer.firm_id is None:
         return [Line(auction, []) for auction in auctions]
-    held = places_in([auction.id for auction in auctions], [viewer.firm_id])
+    barred = set(access.barred(viewer).values_list("id", flat=True))
+    held = places_in({auction.id for auction in auctions} - barred, [viewer.firm_id])
     return [Line(auction, held[auction.id, viewer.firm_id]) for auction in auctions]
 
 
@@ -65,7 +67,7 @@ def group_lines(case: Case) -> list[GroupLine]:
     """Each group's figures, and what of its portfolio has found no buyer yet."""
     awards = Award.objects.filter(bid__auction=OuterRef("pk")).values("bid__auction")
     offers = ResidualOffer.objects.filter(auction=OuterRef("pk")).order_by().values("auction")
-    sales = case.auctions.exclude(kind="hedging").exclude(state=State.CANCELLED)
+    sales = case.auctions.exclude(kind=Kind.HEDGING).exclude(state=State.CANCELLED)
     auctions = list(
         sales.select_related("leftover").annotate(
             left=F("units")

@@ -72,12 +72,11 @@ def content_of(file: StoredFile) -> bytes:
 
 def as_file(auction: Auction, portfolio: Portfolio, extension: str = "") -> tuple[bytes, str]:
     """Content and name: of the file as it was uploaded, unless there is none or a type is asked."""
-    prefix = "DRILL " if auction.case.is_drill else ""
     if portfolio.original and not extension:
-        return content_of(portfolio.original), prefix + portfolio.original.name
+        return content_of(portfolio.original), auction.case.marked(portfolio.original.name)
     extension = extension or "csv"
     name = "leftover" if portfolio.id == auction.leftover_id else "portfolio"
-    return exported(portfolio, extension), f"{prefix}{name}.{extension}"
+    return exported(portfolio, extension), auction.case.marked(f"{name}.{extension}")
 
 
 def exported(portfolio: Portfolio, extension: str) -> bytes:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from auctions.models import Auction
 from auctions.queries import access
@@ -35,15 +35,8 @@ def participants(viewer: Person, auction: Auction) -> list[Participant]:
 
     They tell what a firm bid for and won, so they are hidden from whoever may not see its bids.
     """
-    counted = Auction.objects.filter(
-        case=auction.case_id, group=auction.group_id, state__in=Auction.DECIDED
-    )
-    bars = viewer.bars.filter(
-        Q(auction=None) | Q(auction__in=counted),
-        Q(case=None) | Q(case=auction.case_id),
-        Q(group=None) | Q(group=auction.group_id),
-    )
-    if bars.exists():
+    hidden = access.barred(viewer).filter(case=auction.case_id, group=auction.group_id)
+    if hidden.filter(state__in=Auction.DECIDED).exists():
         return []
     ratios = hedging_ratios(auction)
     firms = Firm.with_simulated.filter(id__in=ratios)

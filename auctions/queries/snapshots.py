@@ -9,7 +9,7 @@ from auctions.queries.access import bars_on
 from auctions.queries.duties import duties_in, invited_to
 from auctions.queries.places import Place, places_in
 from auctions.queries.results import Result, results
-from auctions.terms import TIMES
+from auctions.terms import TIMES, Terms
 from participants.models import Person
 
 Snapshot = dict[str, Any]
@@ -65,7 +65,7 @@ def _terms(auction: Auction) -> Snapshot:
         **{name: getattr(auction, name).astimezone(UTC).isoformat() for name in TIMES},
         "portfolio": shown and {"columns": shown.columns, "rows": shown.row_count},
     }
-    return terms | ({"units": auction.units} if auction.discloses_units or auction.margin else {})
+    return terms | ({"units": auction.units} if Terms.of(auction).shows_units else {})
 
 
 def _for_staff(auction: Auction) -> Snapshot:

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Bid, Declaration, ReleaseRequest, ResidualOffer, State
 from auctions.models.replies import Answer
-from auctions.queries import access, hedging, overview
+from auctions.queries import access, hedging, overview, surveys
 from doors.pages import Todo
 from participants.models import Person
 from participants.models.people import BIDDING_LEVELS
@@ -28,7 +28,7 @@ def todo(viewer: Person) -> list[Todo]:
             for auction, item in source(viewer)
             if groups & {None, auction.group_id}
         ]
-    return own + hedging.todo(viewer)
+    return own + hedging.todo(viewer) + surveys.todo(viewer)
 
 
 def _item(auction: Auction, text: str, button: str, due: datetime | None = None) -> Todo:
@@ -46,8 +46,9 @@ def _for_operators(viewer: Person) -> Iterator[Todo]:
             yield _item(auction, "this draft is not published yet.", "Finish")
         elif auction.is_decided and auction.settles_at < timezone.now() + SETTLEMENT_WARNING:
             yield _item(auction, "settlement is due.", "Settle", due=auction.settles_at)
-    undecided = [*Auction.LIVE, State.CLOSED]
-    requests = ReleaseRequest.objects.filter(answer=Answer.PENDING, auction__state__in=undecided)
+    requests = ReleaseRequest.objects.filter(
+        answer=Answer.PENDING, auction__state__in=Auction.UNDECIDED
+    )
     for request in requests.select_related("auction__case"):
         yield _item(request.auction, f"{request}.", "Answer", due=request.auction.expires_at)
     warnings = Declaration.objects.filter(
@@ -60,19 +61,18 @@ def _for_operators(viewer: Person) -> Iterator[Todo]:
 def _bids_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
     lines = overview.lines(viewer, overview.current(viewer).filter(state=State.OPEN))
     short = [line.auction for line in lines if line.duty and line.duty.missing_units]
-    bonds = [auction for auction in short if auction.kind == Kind.BONDS]
+    # The one screen for all bonds takes one-way bids only.
+    bonds = [auction for auction in short if auction.kind == Kind.BONDS and not auction.is_two_way]
     if len(bonds) > 1:
         text = bonds[0].case.marked(f"{len(bonds)} bonds auctions wait for your firm's bids.")
         yield bonds[0], Todo(text=text, url=reverse("bonds"), button="Bid", due=bonds[0].expires_at)
     for auction in short:
-        if len(bonds) < 2 or auction.kind != Kind.BONDS:
+        if len(bonds) < 2 or auction not in bonds:
             yield auction, _item(auction, "a duty to bid is open.", "Bid", due=auction.expires_at)
 
 
 def _replies_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
-    offers = ResidualOffer.objects.filter(
-        firm=viewer.firm_id, answer=Answer.PENDING, expires_at__gte=timezone.now()
-    )
+    offers = ResidualOffer.objects.filter(ResidualOffer.open_now(), firm=viewer.firm_id)
     for offer in offers.select_related("auction__case"):
         text = "your firm is offered unsold units."
         yield offer.auction, _item(offer.auction, text, "Answer", due=offer.expires_at)

@@ -13,7 +13,14 @@ MOST_ON_HOME_PAGE = 50
 
 register = template.Library()
 
-for function in (wording.you, wording.they, wording.total, wording.in_words, wording.sides):
+for function in (
+    wording.you,
+    wording.they,
+    wording.total,
+    wording.in_words,
+    wording.sides,
+    wording.class_name,
+):
     register.filter(function)
 
 
@@ -25,11 +32,6 @@ def representations() -> tuple[str, ...]:
 @register.simple_tag
 def current_lines(viewer: Person) -> list[overview.Line]:
     return overview.lines(viewer, overview.current(viewer)[:MOST_ON_HOME_PAGE])
-
-
-@register.filter
-def class_name(bid_class: str) -> str:
-    return bid_class.replace("_", " ").capitalize()
 
 
 @register.filter

@@ -21,6 +21,7 @@ routes = [
     path(AUCTION + "candidates/", drafts.Candidates.as_view()),
     path(AUCTION + "invitees/", drafts.ChooseInvitees.as_view()),
     path(AUCTION + "amendments/", drafts.Amendments.as_view()),
+    path(AUCTION + "terms/", portfolios.TermsFile.as_view()),
     path(AUCTION + "portfolio/", portfolios.PortfolioFile.as_view()),
     path(AUCTION + "portfolio/rows/", portfolios.PortfolioPage.as_view()),
     path(AUCTION + "publish/", events.Publish.as_view()),

@@ -4,11 +4,11 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 
 from auctions.charts import bid_chart
-from auctions.documents import terms_pdf
+from auctions.documents import terms_download
 from auctions.models import Auction, State
 from auctions.queries import access, overview
 from auctions.queries.coverage import coverage
@@ -21,7 +21,7 @@ from auctions.views import bidders
 from auctions.views.portfolios import preview_context
 from auctions.views.shared import auction_or_404
 from doors import figures
-from doors.downloads import download, table_download
+from doors.downloads import table_download
 from doors.pages import Request, page_of, staff_only
 from records.queries import history, pending
 
@@ -74,11 +74,7 @@ def _for_staff(request: Request, auction: Auction) -> HttpResponse:
 
 
 def terms_file(request: Request, auction_id: UUID) -> HttpResponse:
-    auction = auction_or_404(request, auction_id)
-    if auction.state == State.DRAFT:
-        raise Http404
-    name = f"{'DRILL ' * auction.case.is_drill}Specific Terms, version {auction.version}.pdf"
-    return download(terms_pdf(auction, request.user.firm), name)
+    return terms_download(auction_or_404(request, auction_id), request.user.firm)
 
 
 @staff_only
@@ -93,5 +89,5 @@ def settlement_file(request: Request, auction_id: UUID, extension: str) -> HttpR
         ]
         for each in payments(auction)
     ]
-    name = f"{'DRILL ' * auction.case.is_drill}settlement"
+    name = auction.case.marked("settlement")
     return table_download(columns, rows, name=name, extension=extension)

@@ -30,7 +30,7 @@ from participants.operations.notices import mark_read
 
 def page(request: Request, auction: Auction) -> HttpResponse:
     viewer, firm_id = request.user, str(request.user.firm_id)
-    mark_read(viewer, about=auction.chain)
+    mark_read(viewer, auction.chain)
     bar, held = access.bar_on(viewer, auction), places(auction, firm_id)
     bids = page_of(request, access.bids(viewer, auction).reverse())
     declarations = list(access.declarations(viewer, auction))
@@ -61,7 +61,7 @@ def receipt(request: Request, auction_id: UUID, bid_id: UUID) -> HttpResponse:
     if not access.sees_prices(request.user, auction):
         raise Http404
     text = json.dumps(receipt_for(bid, auction).as_json(), indent=2)
-    return download(text.encode(), f"{'DRILL ' * auction.case.is_drill}receipt {bid.id}.json")
+    return download(text.encode(), auction.case.marked(f"receipt {bid.id}.json"))
 
 
 def revoke(request: Request, auction_id: UUID, bid_id: UUID) -> HttpResponse:

@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from auctions.forms.cases import CorrectionForm, NewCaseForm, SuspensionForm, TradeForm
+from auctions.models import State
 from auctions.operations import cases, suspension, trades
 from auctions.queries import access, overview
 from auctions.views.shared import case_or_404
@@ -33,7 +34,7 @@ def case_page(request: Request, case_id: UUID) -> HttpResponse:
         "case": case,
         "lines": lines,
         "next_step": min(steps, key=lambda step: step[1], default=None),
-        "drafts": sum(auction.state == "draft" for auction in auctions),
+        "drafts": sum(auction.state == State.DRAFT for auction in auctions),
         "groups": overview.group_lines(case),
         "trades": case.trades.select_related("group"),
         "pending": pending(viewer).filter(chain__in=[case.chain, *(a.chain for a in auctions)]),

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from auctions.forms.events import SpreadQuestionForm, TogetherForm
 from auctions.forms.terms import CoverForm, InviteesForm, NewAuctionForm, PortfolioForm, TermsForm
 from auctions.models import Auction, State
-from auctions.operations import amending, bonds, drafting, portfolios, spreads
+from auctions.operations import amending, bonds, drafting, portfolios, publishing, spreads
 from auctions.views.shared import auction_or_404, case_or_404
 from doors.pages import HasPage, Request, button_press, form_page, operators_only
 from doors.uploads import upload_page
@@ -144,7 +144,7 @@ def publish_together(request: Request, case_id: UUID) -> HttpResponse:
     return form_page(
         request,
         partial(TogetherForm, case=case),
-        lambda data: bonds.propose_together(case=case, by=request.user, **data),
+        lambda data: publishing.propose_together(case=case, by=request.user, **data),
         title="Publish several drafts",
         intro="They all get these times, and one approval covers them.",
         button="Ask for approval",

@@ -23,6 +23,7 @@ from auctions.views.shared import auction_or_404
 from doors.forms import ReasonForm
 from doors.pages import Request, button_press, form_page, operators_only
 from records import approvals
+from records.pages import proposal_button, proposal_form
 
 Data = dict[str, Any]
 
@@ -34,10 +35,10 @@ def _proposal_page(
     make_action: Callable[[Data], approvals.Action],
     **context: Any,
 ) -> HttpResponse:
-    return form_page(
+    return proposal_form(
         request,
         make_form,
-        lambda data: approvals.propose(make_action(data), by=request.user),
+        make_action,
         button="Ask for approval",
         back=auction,
         auction=auction,
@@ -48,15 +49,13 @@ def _proposal_page(
 @operators_only
 def publish(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
-    act = partial(approvals.propose, Publish(auction_id=auction.id), by=request.user)
-    return button_press(request, act, back=auction)
+    return proposal_button(request, lambda: Publish(auction_id=auction.id), back=auction)
 
 
 @operators_only
 def accept(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
-    act = partial(approvals.propose, Accept(auction_id=auction.id), by=request.user)
-    return button_press(request, act, back=auction)
+    return proposal_button(request, lambda: Accept(auction_id=auction.id), back=auction)
 
 
 @operators_only
@@ -97,7 +96,7 @@ def replace_portfolio(request: Request, auction_id: UUID) -> HttpResponse:
         partial(ReplacementForm, auction=auction),
         lambda data: amending.amendment(
             auction,
-            changes={"expires_at": data["expires_at"]},
+            changes={name: data[name] for name in ("units", "expires_at") if name in data},
             source=Source.of(data),
             reason=data["reason"],
             prejudiced=data["prejudiced"],

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from auctions.forms.hedging import AppointForm, ObjectionAnswerForm, SignForm
 from auctions.operations import hedging as operations
 from auctions.queries import hedging as queries
-from auctions.queries import ratios
+from auctions.queries import ratios, surveys
 from doors.forms import ReasonForm
 from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from participants.models import Group
@@ -19,12 +19,12 @@ from records import approvals
 def overview(request: Request) -> HttpResponse:
     viewer = request.user
     context = {
-        "todo": queries.todo(viewer),
+        "todo": queries.todo(viewer) + surveys.todo(viewer),
         "panels": queries.panels(viewer),
         "agreements": queries.agreements(viewer),
         "may_sign": queries.signable_groups(viewer).exists(),
         "results": ratios.latest_results(viewer),
-        "page": page_of(request, queries.surveys(viewer)),
+        "page": page_of(request, surveys.surveys(viewer)),
     }
     return render(request, "auctions/hedging/overview.html", context)
 

@@ -5,12 +5,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from auctions.models import Auction, Portfolio
-from auctions.packing import WRITERS
 from auctions.queries.portfolios import SIDES, Rows, as_file, portfolio_for
 from auctions.views.shared import auction_or_404
 from doors.downloads import download
 from doors.pages import Request, page_of
 from participants.models import Person
+from sheets.writing import WRITERS
 
 PREVIEW_ROWS = 8
 

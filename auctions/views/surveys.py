@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.forms.hedging import SpreadsForm, SurveyForm
 from auctions.operations import surveys as operations
-from auctions.queries import hedging as queries
+from auctions.queries import surveys as queries
 from doors import figures
 from doors.downloads import table_download
 from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only

@@ -7,7 +7,7 @@ from uuid import UUID, uuid4
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from auctions import slips, wording
@@ -19,13 +19,14 @@ from auctions.operations.bidding import Submission
 from auctions.queries import access
 from auctions.queries.places import places, places_in
 from auctions.queries.portfolios import first_rows
+from auctions.views.shared import auction_or_404
 from auctions.writer import writer
 from doors import figures
 from doors.middleware import arrived_at
 from doors.pages import Request
 from participants.credentials import credential_of
 from participants.models import Person
-from participants.operations.notices import mark_all_read
+from participants.operations.notices import mark_read
 from rulebook.case import Kind
 
 CONFIRMATION = {"csrfmiddlewaretoken", "step", *ConfirmationForm.base_fields}
@@ -39,7 +40,7 @@ def ladder_context(auction: Auction, firm_id: str, data: tickets.Data) -> dict[s
 
 
 def bid(request: Request, auction_id: UUID) -> HttpResponse:
-    auction = get_object_or_404(access.auctions(request.user), id=auction_id)
+    auction = auction_or_404(request, auction_id)
     firm_id = access.require_bidder(request.user, auction)
     data: dict[str, Any] = request.POST.dict()
     step, paste = data.get("step"), PasteForm(auction=auction)
@@ -68,7 +69,7 @@ def bonds(request: Request) -> HttpResponse:
     ]
     held = places_in([auction.id for auction in auctions], [viewer.firm_id or ""])
     own = {each: found for each in auctions if (found := held[each.id, viewer.firm_id or ""])}
-    mark_all_read(viewer, about=[auction.chain for auction in own])
+    mark_read(viewer, *(auction.chain for auction in own))
     ticket = tickets.sheet(own, data, check=data.get("step") in ("review", "confirm"))
     context = {
         "ticket": ticket,
@@ -140,7 +141,7 @@ def _outgoing(entry: Entry) -> dict[str, Any]:
 def _send(request: Request, entries: list[Entry], report: Callable[[None, str], None]) -> bool:
     """Whether every bid got a final answer. If not, the same form can safely be sent again."""
     stamp = credential_of(request), arrived_at(request)
-    answers = writer.place_each([(e.auction.id, Submission(e.offer, *stamp)) for e in entries])
+    answers = writer.place([(e.auction.id, Submission(e.offer, *stamp)) for e in entries])
     if any(isinstance(each, Refusal) and each.send_again for each in answers):
         report(None, "The server could not confirm every bid. Confirm again: none is ever doubled.")
         return False

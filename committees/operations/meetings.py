@@ -6,8 +6,9 @@ from uuid import UUID
 from django.db import transaction
 from django.utils import timezone
 
-from auctions.models import Bar, Case
+from auctions.models import Bar
 from auctions.operations.portfolios import File, store_file
+from auctions.queries.access import cases
 from committees import queries
 from committees.models import Meeting, Paper
 from committees.operations.seats import lock_committee, mail, record
@@ -28,7 +29,7 @@ def convene(
 ) -> Meeting:
     require_operator(by)
     committee = lock_committee(committee_id)
-    case = Case.objects.filter(id=case_id, closed_on=None).first() if case_id else None
+    case = cases(by).filter(id=case_id, closed_on=None).first() if case_id else None
     if case_id and not case:
         raise Refused("Choose a case that is still open.", field="case")
     meeting = committee.meetings.create(case=case, meets_at=meets_at, agenda=agenda, venue=venue)

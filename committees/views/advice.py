@@ -108,7 +108,6 @@ def trade(request: Request, advice_id: UUID) -> HttpResponse:
     advice = get_object_or_404(queries.advice(request.user), id=advice_id)
 
     def propose(data: dict[str, Any]) -> Approval:
-        data["proceeds"] *= data.pop("direction")
         return approvals.propose(TradeAgainstAdvice(advice_id=advice.id, **data), by=request.user)
 
     return form_page(

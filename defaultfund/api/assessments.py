@@ -5,14 +5,15 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from defaultfund.api.endpoints import FundEndpoint, InCase, Receipt, parameters
+from defaultfund.api.endpoints import FundEndpoint, InCase, Receipt
 from defaultfund.operations.assessments import Assess, record_deliveries
+from defaultfund.operations.withdrawals import WithdrawDemands
 from defaultfund.queries import assessments, periods
 from defaultfund.queries.case_file import standing_outcome
 from doors.api import Endpoint
 from doors.refusals import Refused
 from doors.schema import list_of
-from doors.serializers import Amount, Day, Proposed, Shape
+from doors.serializers import Amount, Day, Proposed, Reason, Shape
 
 
 class CappedPeriodRow(Shape):
@@ -53,6 +54,7 @@ class DemandRow(Shape):
     amount = Amount()
     set_off = Amount(help_text="The part of `delivered` that came out of an excess.")
     delivered = Amount()
+    withdrawn = Amount()
     outstanding = Amount()
     demanded_on = Day()
     due_on = Day()
@@ -66,6 +68,10 @@ class Delivery(Shape):
 
 class DeliveriesBody(Receipt):
     deliveries = Delivery(many=True)
+
+
+class WithdrawalsBody(Reason):
+    demands = serializers.ListField(source="demand_ids", child=serializers.UUIDField())
 
 
 class CappedPeriods(Endpoint):
@@ -92,7 +98,7 @@ class Assessments(FundEndpoint):
 class Demands(Endpoint):
     @extend_schema(summary="List demands", parameters=[DemandQuery], responses=list_of(DemandRow))
     def get(self, request: Request) -> Response:
-        asked = parameters(request, DemandQuery)
+        asked = self.ask(DemandQuery)
         found = assessments.demands(self.person, show=asked.get("show", "all"))
         return self.page(found.filter(case=asked["case"]) if "case" in asked else found, DemandRow)
 
@@ -111,3 +117,12 @@ class Deliveries(FundEndpoint):
             raise Refused("Name each demand once.", field="deliveries")
         record_deliveries(case_id=case.id, amounts=amounts, by=self.person, **body)
         return Response(status=204)
+
+
+class Withdrawals(FundEndpoint):
+    @extend_schema(
+        summary="Propose to withdraw demands", request=WithdrawalsBody, responses={202: Proposed}
+    )
+    def post(self, request: Request, case_id: UUID) -> Response:
+        case = self.case(case_id)
+        return self.propose(WithdrawDemands(case_id=case.id, **self.read(WithdrawalsBody)))

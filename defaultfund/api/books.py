@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from defaultfund.api.endpoints import AsOf, FundEndpoint, Receipt, day_asked, parameters
+from defaultfund.api.endpoints import AsOf, FundEndpoint, Receipt, day_in
 from defaultfund.models import Account, Movement
 from defaultfund.operations import payments, uploads
 from defaultfund.operations.requirements import set_requirement
@@ -93,7 +93,7 @@ class OwnResourcesBody(Shape):
 class Balances(Endpoint):
     @extend_schema(summary="List balances", parameters=[AsOf], responses=list_of(FundBalance))
     def get(self, request: Request) -> Response:
-        found = books.balances(books.contributions(self.person), on=day_asked(request))
+        found = books.balances(books.contributions(self.person), on=day_in(self.ask(AsOf)))
         return self.page(found, FundBalance)
 
 
@@ -104,7 +104,7 @@ class Requirements(Endpoint):
         responses=list_of(RequirementRow),
     )
     def get(self, request: Request) -> Response:
-        found = books.requirements_seen(self.person, on=day_asked(request))
+        found = books.requirements_seen(self.person, on=day_in(self.ask(AsOf)))
         return self.page(found, RequirementRow)
 
     @extend_schema(
@@ -119,7 +119,7 @@ class Requirements(Endpoint):
 @extend_schema_view(post=extend_schema(parameters=[EffectiveOn]))
 class RequirementsUpload(UploadEndpoint):
     def importer(self, **route: Any) -> Importer:
-        asked = parameters(self.request, EffectiveOn)
+        asked = self.ask(EffectiveOn)
         return uploads.Requirements(asked.get("effective_on") or today())
 
 
@@ -135,8 +135,10 @@ class Ledger(Endpoint):
         responses=list_of(LedgerRow),
     )
     def get(self, request: Request) -> Response:
-        owner = parameters(request, LedgerQuery).get("contribution")
-        found = books.history(self.person, until=day_asked(request), contribution_id=owner)
+        asked = self.ask(LedgerQuery)
+        found = books.history(
+            self.person, until=day_in(asked), contribution_id=asked.get("contribution")
+        )
         return self.page(found, LedgerRow)
 
 
@@ -149,7 +151,7 @@ class Export(Endpoint):
     def get(self, request: Request, table: str, extension: str) -> HttpResponse:
         if table not in exports.TABLES:
             raise Http404
-        on = day_asked(request)
+        on = day_in(self.ask(AsOf))
         columns, rows = exports.TABLES[table](self.person, on)
         return table_download(columns, rows, name=f"{table}-{on}", extension=extension)
 
@@ -187,7 +189,7 @@ class OwnResources(FundEndpoint):
         responses=OwnResourcesBody,
     )
     def get(self, request: Request) -> Response:
-        return Response(OwnResourcesBody(books.own_resources(on=day_asked(request))).data)
+        return Response(OwnResourcesBody(books.own_resources(on=day_in(self.ask(AsOf)))).data)
 
     @extend_schema(
         summary="Propose new own resources", request=OwnResourcesBody, responses={202: Proposed}

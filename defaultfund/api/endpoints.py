@@ -1,12 +1,12 @@
 """What the fund's routes share."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 from uuid import UUID
 
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
-from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.models import Case
@@ -14,7 +14,7 @@ from auctions.queries import access
 from defaultfund.models import Contribution
 from defaultfund.queries import books
 from doors import figures
-from doors.api import Shaped, StaffEndpoint
+from doors.api import StaffEndpoint
 from doors.serializers import Day, Shape
 from records import approvals
 
@@ -48,14 +48,6 @@ class Receipt(Referenced):
     value_on = Day(required=False, help_text="Today, unless given.")
 
 
-def parameters(request: Request, shape: Shaped) -> dict[str, Any]:
-    """The query's keys that the shape names. Others, such as `page`, are not its business."""
-    names = shape().fields
-    query = shape(data={key: text for key, text in request.query_params.items() if key in names})
-    query.is_valid(raise_exception=True)
-    return dict(query.validated_data)
-
-
-def day_asked(request: Request) -> date:
-    day: date = parameters(request, AsOf).get("on") or figures.today()
+def day_in(asked: Mapping[str, Any]) -> date:
+    day: date = asked.get("on") or figures.today()
     return day

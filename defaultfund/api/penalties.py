@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.queries import access
-from defaultfund.api.endpoints import FundEndpoint, InCase, Receipt, parameters
+from defaultfund.api.endpoints import FundEndpoint, InCase, Receipt
 from defaultfund.operations.penalties import AssessPenalties, record_penalty_payment
 from defaultfund.queries import penalties, previews
 from doors.api import Endpoint
@@ -20,6 +20,7 @@ class PenaltyRow(Shape):
     id = serializers.UUIDField()
     case = serializers.UUIDField(source="auction.case_id")
     auction = serializers.UUIDField(source="auction_id")
+    is_drill = serializers.BooleanField(source="auction.case.is_drill")
     member = serializers.CharField(source="firm_id")
     amount = Amount()
     assessed_at = Moment()
@@ -42,7 +43,7 @@ class PenaltyList(Endpoint):
     @extend_schema(summary="List penalties", parameters=[InCase], responses=list_of(PenaltyRow))
     def get(self, request: Request) -> Response:
         found = penalties.penalties(self.person)
-        if case_id := parameters(request, InCase).get("case"):
+        if case_id := self.ask(InCase).get("case"):
             found = found.filter(auction__case=case_id)
         return self.page(found, PenaltyRow)
 

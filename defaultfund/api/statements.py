@@ -8,7 +8,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from defaultfund import documents
-from defaultfund.api.endpoints import parameters
 from defaultfund.queries import statements
 from doors.api import Endpoint
 from doors.downloads import download
@@ -51,7 +50,7 @@ class StatementList(Endpoint):
 class StatementDetail(Endpoint):
     @extend_schema(summary="Read a Member's statement", parameters=[Version], responses=Statement)
     def get(self, request: Request, case_id: UUID, member_id: str) -> Response:
-        number = parameters(request, Version).get("realisation")
+        number = self.ask(Version).get("realisation")
         found = statements.statement(self.person, case_id, member_id, number=number)
         return Response(Statement(found).data)
 
@@ -63,6 +62,6 @@ class StatementPdf(Endpoint):
         responses={(200, "application/pdf"): bytes},
     )
     def get(self, request: Request, case_id: UUID, member_id: str) -> HttpResponse:
-        number = parameters(request, Version).get("realisation")
+        number = self.ask(Version).get("realisation")
         found = statements.statement(self.person, case_id, member_id, number=number)
         return download(documents.statement_pdf(found), found.case.marked("statement.pdf"))

@@ -943,4 +943,55 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.CreateModel(
+            name="Withdrawal",
+            fields=[
+                (
+                    "demand",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        serialize=False,
+                        to="defaultfund.demand",
+                    ),
+                ),
+                ("amount", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+            ],
+            options={
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("amount__gt", 0)), name="something_withdrawn"
+                    )
+                ],
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="withdrawal",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="17c9487c6e0c55f04e3ca06d872978190234d3ec",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_f4321",
+                    table="defaultfund_withdrawal",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="withdrawal",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot truncate an append-only table';",
+                    hash="388603587fd248a5a5fc651c98e1d0c2a55e72d3",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_6b739",
+                    table="defaultfund_withdrawal",
+                    when="BEFORE",
+                ),
+            ),
+        ),
     ]

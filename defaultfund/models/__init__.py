@@ -1,5 +1,12 @@
 from defaultfund.models.cases import CaseFund, Realisation
-from defaultfund.models.claims import Demand, Penalty, PenaltyReview, ReleaseRequest, Replenishment
+from defaultfund.models.claims import (
+    Demand,
+    Penalty,
+    PenaltyReview,
+    ReleaseRequest,
+    Replenishment,
+    Withdrawal,
+)
 from defaultfund.models.contributions import Contribution, Requirement, RequirementSet
 from defaultfund.models.ledger import Account, Entry, Movement, Transaction
 
@@ -18,4 +25,5 @@ __all__ = [
     "Requirement",
     "RequirementSet",
     "Transaction",
+    "Withdrawal",
 ]

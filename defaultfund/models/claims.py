@@ -36,6 +36,22 @@ class Demand(RandomId):
         return f"{self.contribution_id} for {self.group_id}"
 
 
+class Withdrawal(models.Model):
+    """The end of a demand: what had not been delivered is no longer owed."""
+
+    demand = models.OneToOneField(Demand, models.PROTECT, primary_key=True)
+    amount = MoneyField()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(name="something_withdrawn", condition=Q(amount__gt=0))
+        ]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Withdrawal of the demand on {self.demand}"
+
+
 class PenaltyReview(models.Model):
     """The penalties of this accepted auction have been assessed, even if there were none."""
 

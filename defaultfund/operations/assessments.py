@@ -158,7 +158,7 @@ def record_deliveries(
         arrived = amounts[demand.id]
         arrived = demand.outstanding if arrived is None else arrived
         if not demand.outstanding:
-            raise Refused(f"The demand on {demand} has been delivered in full.")
+            raise Refused(f"Nothing is outstanding from {demand}.")
         if not 0 < arrived <= demand.outstanding:
             raise Refused(
                 f"{money(demand.outstanding)} is outstanding from {demand}. "

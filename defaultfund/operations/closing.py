@@ -8,7 +8,7 @@ from uuid import UUID
 
 from django.urls import reverse
 
-from auctions.models import Case
+from auctions.models import Auction, Case
 from auctions.queries.access import firms_in
 from defaultfund.models import Account, CaseFund, Contribution, Movement, Replenishment
 from defaultfund.operations.ledger import lock_books, post, real_case
@@ -17,7 +17,6 @@ from defaultfund.postings import Leg, from_outside
 from defaultfund.queries import books, ledger
 from defaultfund.queries.case_file import standing_outcome
 from defaultfund.queries.periods import period_of
-from defaultfund.queries.progress import UNDECIDED
 from defaultfund.queries.replenishment import shortfalls
 from defaultfund.queries.waterfall import Waterfall
 from doors import live
@@ -42,6 +41,8 @@ class CloseProcess(Action, frozen=True, kw_only=True):
     def describe(self) -> Proposal:
         lock_books()
         case = Case.objects.select_for_update(no_key=True).get(id=self.case_id)
+        if case.is_drill:
+            raise Refused("This is a drill. End it on its own page, under Drills.")
         if case.closed_on:
             raise Refused(f"This process was closed on {day(case.closed_on)}.")
         if not case.defaulted_on <= self.liquidated_on <= today():
@@ -49,12 +50,12 @@ class CloseProcess(Action, frozen=True, kw_only=True):
                 f"Give a day from the default, {day(case.defaulted_on)}, to today.",
                 field="liquidated_on",
             )
-        if auction := case.auctions.filter(state__in=UNDECIDED).first():
+        if auction := case.auctions.filter(state__in=Auction.UNDECIDED).first():
             raise Refused(f"“{auction.name}” is {auction.state}. Accept or cancel it first.")
         waterfall = Waterfall(realised_as_it_stands(case))
         return Proposal(
             chain=case.chain,
-            title=case.marked(f"Close the default management process for {case.defaulter}"),
+            title=f"Close the default management process for {case.defaulter}",
             effect=(
                 "Approving closes the process for good, and tells the Members. "
                 "If the fund was not used, that also ends the Capped Period."
@@ -74,15 +75,16 @@ class CloseProcess(Action, frozen=True, kw_only=True):
         CaseFund.objects.update_or_create(case=case, defaults={"liquidated_on": self.liquidated_on})
         audit.record(case, "case.closed", by=by, liquidated_on=self.liquidated_on)
         members = firms_in(case).filter(id__in=standing_outcome(case).file.members)
-        body = f"The default management process was completed on {day(case.closed_on)}."
-        if not case.is_drill:
-            body += f" The last day of the Capped Period is {day(period_of(case).days.end)}."
+        body = (
+            f"The default management process was completed on {day(case.closed_on)}. "
+            f"The last day of the Capped Period is {day(period_of(case).days.end)}."
+        )
         notify(
             Notice(
                 firm=member,
                 about=case.chain,
                 kind="case.closed",
-                subject=case.marked(f"Process closed: the default of {case.defaulter}"),
+                subject=f"Process closed: the default of {case.defaulter}",
                 body=body,
                 url=reverse("capped_periods"),
             )
@@ -92,7 +94,7 @@ class CloseProcess(Action, frozen=True, kw_only=True):
 
 
 class PayBack(Action, frozen=True, kw_only=True):
-    """Pay out the further contributions and indemnity that were not used, or have been repaid."""
+    """Pay out all that the case still holds, since it was not used or has been repaid."""
 
     name = "fund.pay_back"
 
@@ -111,7 +113,11 @@ class PayBack(Action, frozen=True, kw_only=True):
                     title="Paid back",
                     columns=["Contribution", "Account", "Receives, EUR"],
                     rows=sorted(
-                        [str(pot.contribution_id), Account(pot.account).label, amount(sum_)]
+                        [
+                            pot.contribution_id or "The estate",
+                            Account(pot.account).label,
+                            amount(sum_),
+                        ]
                         for pot, sum_ in spare.items()
                     ),
                     figures=[2],
@@ -123,6 +129,7 @@ class PayBack(Action, frozen=True, kw_only=True):
         case, spare = self._plan()
         legs = from_outside({pot: -sum_ for pot, sum_ in spare.items()})
         post(Movement.RETURN, legs, case=case, by=by)
+        owed = ((pot.contribution_id, sum_) for pot, sum_ in spare.items() if pot.contribution_id)
         notify(
             Notice(
                 firm_id=member,
@@ -132,7 +139,7 @@ class PayBack(Action, frozen=True, kw_only=True):
                 body=f"Your firm receives {money(total)} that this default no longer needs.",
                 url=reverse("fund_ledger"),
             )
-            for member, total in _by_member((str(p.contribution_id), s) for p, s in spare.items())
+            for member, total in _by_member(owed)
         )
 
     def _plan(self) -> tuple[Case, dict[Leg, Decimal]]:

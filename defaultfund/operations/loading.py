@@ -27,8 +27,6 @@ from defaultfund.postings import (
     from_outside,
     paid_in,
 )
-from defaultfund.queries import requirements
-from defaultfund.queries.case_file import case_file
 from defaultfund.queries.penalties import Foreseen, terms_of
 from doors.refusals import Refused
 from participants.models import Person
@@ -68,16 +66,16 @@ def load_fund(*, case: Case, source: rules.Case, by: Person) -> None:
 
 
 @transaction.atomic
-def freeze_fund(*, case: Case, source: rules.Case | None, by: Person) -> None:
-    """From now on this drill works from the source's fund or, with none, from today's."""
+def freeze_fund(*, case: Case, source: rules.Case, by: Person) -> None:
+    """From now on this drill works from the source's fund."""
     lock_books()
     if not case.is_drill:
         raise Refused("Only a drill works from a copy of the fund.")
     fund, _ = CaseFund.objects.get_or_create(case=case)
     if fund.frozen is not None:
         raise Refused("This drill already has its copy of the fund.")
-    fund.foreseen = _foreseen_in(source) if source else _bases_today(case)
-    copy = replace(source or case_file(case), edition=case.edition, auctions=())
+    fund.foreseen = _foreseen_in(source)
+    copy = replace(source, edition=case.edition, auctions=())
     fund.frozen = msgspec.to_builtins(copy)
     fund.ssitg_after = copy.ssitg_after or ""
     fund.save()
@@ -138,20 +136,5 @@ def _foreseen_in(source: rules.Case) -> Any:
                 paid=tuple(member for member in auction.penalties_paid if member in auction.duties),
             )
             for auction in source.auctions
-        ]
-    )
-
-
-def _bases_today(case: Case) -> Any:
-    day = requirements.day_for(case.defaulted_on)
-    split = requirements.in_force(day).exclude(currency="").order_by("group", "currency")
-    return msgspec.to_builtins(
-        [
-            Foreseen(
-                group=group,
-                currency=currency,
-                base=requirements.penalty_base(day, group_id=group, currency=currency),
-            )
-            for group, currency in split.values_list("group", "currency").distinct()
         ]
     )

@@ -6,10 +6,8 @@ from uuid import UUID
 
 from django.db import transaction
 from django.urls import reverse
-from django.utils import timezone
 
-from auctions.models import Auction, Case
-from auctions.models.replies import Answer
+from auctions.models import Auction, Case, ResidualOffer
 from defaultfund.models import Movement, Penalty, PenaltyReview
 from defaultfund.operations.ledger import lock_books, post, value_day
 from defaultfund.postings import DEDICATED, from_outside
@@ -147,7 +145,7 @@ def _require_assessable(auction: Auction) -> None:
         raise Refused("A hedging auction has no penalties: it changes the hedging ratios instead.")
     if not auction.is_decided:
         raise Refused("Penalties are assessed once the auction has been accepted.")
-    if auction.offers.filter(answer=Answer.PENDING, expires_at__gte=timezone.now()).exists():
+    if auction.offers.filter(ResidualOffer.open_now()).exists():
         raise Refused("A residual settlement is on offer, and may still clear these Members.")
 
 

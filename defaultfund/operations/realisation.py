@@ -15,8 +15,8 @@ from defaultfund.operations.penalties import book_foreseen
 from defaultfund.queries import ledger, statements
 from defaultfund.queries.case_file import case_file, decided, standing_outcome
 from defaultfund.queries.penalties import unbooked
-from defaultfund.queries.stored import Decided, last_realised
-from defaultfund.queries.waterfall import Waterfall, unposted
+from defaultfund.queries.stored import Decided, last_realised, unposted
+from defaultfund.queries.waterfall import Waterfall
 from doors import live
 from doors.figures import amount, money
 from doors.refusals import Refused

@@ -12,8 +12,8 @@ from defaultfund.operations.ledger import post, real_case, require_unused
 from defaultfund.operations.realisation import realise, realised_as_it_stands, require_cover
 from defaultfund.postings import RECOVERY, Leg, from_outside
 from defaultfund.queries.case_file import decided, standing_outcome
-from defaultfund.queries.stored import Decided
-from defaultfund.queries.waterfall import Waterfall, unposted
+from defaultfund.queries.stored import Decided, unposted
+from defaultfund.queries.waterfall import Waterfall
 from doors import live
 from doors.figures import amount, money
 from doors.refusals import Refused

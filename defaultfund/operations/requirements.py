@@ -12,7 +12,7 @@ from auctions.models import Case
 from defaultfund.models import Contribution, Demand, Realisation, Requirement, RequirementSet
 from defaultfund.operations.ledger import BOOKS, lock_books
 from defaultfund.queries import requirements
-from defaultfund.queries.case_file import HOLDER_KINDS, free_id
+from defaultfund.queries.case_file import free_id
 from doors import live
 from doors.figures import day, money
 from doors.refusals import Refused
@@ -25,7 +25,7 @@ def contributions_by_code() -> dict[str, Contribution]:
     """What each Member ID or contribution id stands for. A firm's first is not yet stored."""
     stored = list(Contribution.objects.all())
     found = {each.holder_id: each for each in reversed(stored)} | {c.id: c for c in stored}
-    for firm in Firm.objects.filter(kind__in=HOLDER_KINDS):
+    for firm in Firm.objects.filter(kind__in=Firm.DIRECT_KINDS):
         if firm.id not in found:
             found[firm.id] = Contribution(
                 id=free_id(firm.id, ()),

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
-from defaultfund.models import Contribution, Movement, Transaction
+from defaultfund.models import Contribution, Entry, Movement
 from defaultfund.operations.ledger import lock_books, post
 from defaultfund.operations.requirements import (
     contributions_by_code,
@@ -17,9 +17,11 @@ from doors.figures import day, money, today
 from doors.uploads import Change, Importer, differences
 from participants.models import Group, Person
 from records import audit
-from sheets.faults import Fault, SheetError, quoted, refusal
+from sheets.faults import Fault, SheetError, quoted
 from sheets.kinds import LAYOUTS
 from sheets.layouts import MAX_FAULTS, Upload
+
+UPLOAD = "Upload "
 
 
 class Requirements(Importer):
@@ -81,12 +83,6 @@ class Payments(Importer):
     def plan(self, upload: Upload) -> list[Change]:
         lock_books()
         by_day = self._by_day(upload)
-        references = [_reference(value_on, legs) for value_on, legs in by_day.items()]
-        if earlier := Transaction.objects.filter(reference__in=references).first():
-            raise refusal(
-                f"The payments of {day(earlier.value_on)} are in the ledger from an earlier "
-                "upload. Remove those rows or, if the money really came twice, enter it singly."
-            )
         return [
             Change("add", str(leg.contribution_id), [f"Paid in {money(sum_)} on {day(value_on)}"])
             for value_on, legs in by_day.items()
@@ -102,6 +98,8 @@ class Payments(Importer):
 
     def _by_day(self, upload: Upload) -> dict[date, dict[Leg, Decimal]]:
         owners, stored = contributions_by_code(), set(Contribution.objects.all())
+        uploaded = Entry.objects.filter(transaction__reference__startswith=UPLOAD)
+        booked = set(uploaded.values_list("contribution", "transaction__value_on"))
         rows, faults = defaultdict(list), []
         for row in upload.records:
             owner, value_on = owners.get(row["member_id"]), row["value_date"] or today()
@@ -111,6 +109,12 @@ class Payments(Importer):
             elif value_on > today():
                 message = f"{day(value_on)} is still to come. Book money once it has arrived."
                 faults.append(Fault(row.row, "Value Date", message))
+            elif (owner.id, value_on) in booked:
+                message = (
+                    f"An earlier upload booked a payment of {owner.id} on {day(value_on)}. "
+                    "Remove this row or, if more money really came, enter it singly."
+                )
+                faults.append(Fault(row.row, "Member ID", message))
             else:
                 rows[value_on].append((paid_in(owner.id), row["amount"]))
         if faults:
@@ -119,6 +123,5 @@ class Payments(Importer):
 
 
 def _reference(value_on: date, legs: dict[Leg, Decimal]) -> str:
-    """The same for the same payments, however the file was saved, so none is booked twice."""
     paid = {str(leg.contribution_id): f"{sum_:.2f}" for leg, sum_ in legs.items()}
-    return f"Upload {audit.digest([value_on, paid])[:16]}"
+    return f"{UPLOAD}{audit.digest([value_on, paid])[:16]}"

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet, Sum
+from django.db.models.functions import Coalesce
 
 from auctions.models import Case
 from defaultfund.models import Contribution, Demand
@@ -25,6 +26,7 @@ from rulebook.slices import further_dedicated_rates
 Liabilities = dict[str, dict[str, Liability]]
 """By group and contribution."""
 
+STANDING_AMOUNT = F("amount") - Coalesce("withdrawal__amount", ZERO)
 OUTSTANDING = Q(outstanding__gt=0)
 SELECTIONS = {"all": Q(), "outstanding": OUTSTANDING, "overdue": Q(is_overdue=True)}
 
@@ -38,6 +40,7 @@ class Need:
     enough: Decimal
     demanded: Decimal
     delivered: Decimal
+    awaited: Decimal  # what is outstanding from those who have not defaulted since
     headroom: Decimal
 
     @property
@@ -46,7 +49,7 @@ class Need:
 
     @property
     def suggested(self) -> Decimal:
-        return max(ZERO, min(self.enough - self.outstanding, self.headroom))
+        return max(ZERO, min(self.enough - self.awaited, self.headroom))
 
 
 def all_demands() -> QuerySet[Any]:
@@ -54,7 +57,10 @@ def all_demands() -> QuerySet[Any]:
     return (
         Demand.objects.select_related("case__defaulter", "contribution")
         .annotate(delivered=Sum("deliveries__amount", default=ZERO))
-        .annotate(outstanding=F("amount") - F("delivered"))
+        .annotate(
+            withdrawn=Coalesce("withdrawal__amount", ZERO),
+            outstanding=STANDING_AMOUNT - F("delivered"),
+        )
         .annotate(is_overdue=late)
         .order_by("-demanded_on", "contribution_id", "group_id", "id")
     )
@@ -88,7 +94,9 @@ def liabilities(case: Case, file: rules.Case, payers: list[rules.Contribution]) 
     period = period_of(case)
     original = requirements.by_group(requirements.day_for(period.days.start))
     sums = Demand.objects.filter(case__in=period.cases).values_list("contribution", "group")
-    demanded = {(owner, group): sum_ for owner, group, sum_ in sums.annotate(Sum("amount"))}
+    demanded = {
+        (owner, group): sum_ for owner, group, sum_ in sums.annotate(sum=Sum(STANDING_AMOUNT))
+    }
     found: Liabilities = {group.id: {} for group in file.relevant_groups}
     for payer in payers:
         first = original.get(payer.id, payer.requirement)
@@ -118,8 +126,12 @@ def needs(case: Case, result: Decided) -> list[Need]:
     caps = liabilities(case, file, liable(file))
     rates = further_dedicated_rates(file)
     made = Demand.objects.filter(case=case).values_list("group")
-    demanded = dict(made.annotate(Sum("amount")))
+    demanded = dict(made.annotate(sum=Sum(STANDING_AMOUNT)))
     delivered = dict(made.annotate(sum=Sum("deliveries__amount", default=ZERO)))
+    payers = [each.id for each in addressable(file)]
+    awaited = dict.fromkeys(caps, ZERO)
+    for demand in all_demands().filter(OUTSTANDING, case=case, contribution__in=payers):
+        awaited[demand.group_id] += demand.outstanding
     return [
         Need(
             group=group,
@@ -127,6 +139,7 @@ def needs(case: Case, result: Decided) -> list[Need]:
             enough=enough_for(outcome.uncovered[group.id], further_dedicated_rate=rates[group.id]),
             demanded=demanded.get(group.id, ZERO),
             delivered=delivered.get(group.id, ZERO),
+            awaited=awaited[group.id],
             headroom=sum((each.headroom for each in caps[group.id].values()), ZERO),
         )
         for group in file.relevant_groups

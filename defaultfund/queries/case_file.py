@@ -16,6 +16,7 @@ from defaultfund.queries import ledger, means, requirements
 from defaultfund.queries.penalties import reviewed, with_penalties
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.stored import Decided, fund_of, last_realised
+from doors.figures import today
 from doors.refusals import Refused
 from participants.models import Firm, Group
 from rulebook import case as rules
@@ -26,8 +27,6 @@ from rulebook.editions import FURTHER_DEDICATED_AMOUNT, Step
 from rulebook.money import amount
 from rulebook.outcome import decide
 from rulebook.slices import paid_penalties
-
-HOLDER_KINDS = (*Firm.MEMBER_KINDS, Firm.Kind.ISA_DIRECT)
 
 
 def case_file(case: Case) -> rules.Case:
@@ -42,7 +41,11 @@ def case_file(case: Case) -> rules.Case:
     left = means.left_for(case, contributions)
     if last := last_realised(case):
         margins = {group.id: group.margin for group in last.file.groups}
-        groups = (replace(g, margin=margins.get(g.id, g.margin)) for g in file.groups)
+        # A group that the house has added since takes no slice of what was realised.
+        groups = (
+            replace(g, margin=margins.get(g.id, g.margin if g.relevant else rules.ZERO))
+            for g in file.groups
+        )
         file = replace(file, groups=tuple(groups))
         if (before := means.as_before(left, last)) != left:
             kept = _with_money(case, file, before)
@@ -175,6 +178,7 @@ def _excused(case: Case, contributions: list[Contribution]) -> set[str]:
             licences_ended_on=firm.licences_ended_on,
             trades_settled_on=firm.trades_settled_on,
             period=period,
+            on=today(),
         )
     }
     return {c.id for c in contributions if c.exempt or {c.holder_id, c.member_id} & gone}
@@ -188,7 +192,7 @@ def _empty_contributions(file: rules.Case) -> list[rules.Contribution]:
         named.update(firm for bid in auction.bids for firm in (bid.firm, bid.appointer))
     named -= {None, *file.members, *(each.id for each in file.contributions if each.isa_direct)}
     added: list[rules.Contribution] = []
-    for firm in Firm.with_simulated.filter(id__in=named, kind__in=HOLDER_KINDS):
+    for firm in Firm.with_simulated.filter(id__in=named, kind__in=Firm.DIRECT_KINDS):
         added.append(_empty(firm, taken=(each.id for each in (*file.contributions, *added))))
     return added
 

@@ -41,9 +41,9 @@ def held(case: Case | None = None) -> dict[Leg, Decimal]:
 
 
 def spare(case: Case) -> dict[Leg, Decimal]:
-    """The further contributions and indemnity that the case holds, and has not used."""
+    """What the case holds unused. A recovery is left if the loss was later corrected downwards."""
     own = Entry.objects.filter(
-        transaction__case=case, account__in=(Account.FURTHER, Account.INDEMNITY)
+        transaction__case=case, account__in=(Account.FURTHER, Account.INDEMNITY, Account.RECOVERY)
     )
     return {pot: amount for pot, amount in pots(own).items() if amount}
 

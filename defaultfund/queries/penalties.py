@@ -8,7 +8,7 @@ from functools import cache, partial
 from uuid import UUID
 
 import msgspec
-from django.db.models import QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from auctions.models import Auction, Case
 from auctions.queries.ruled import all_as_ruled
@@ -29,14 +29,11 @@ Base = Mapping[str, Decimal] | None
 
 
 class Foreseen(msgspec.Struct, frozen=True, kw_only=True):
-    """The fund's keys for an auction that a loaded file holds, and that is still to be run.
-
-    With no `terms` it only fixes the penalty's base for a group and currency.
-    """
+    """The fund's keys for an auction that a loaded file holds, and that is still to be run."""
 
     group: str
     currency: str
-    terms: str = ""
+    terms: str
     margin: Decimal | None = None
     base: Mapping[str, Decimal] | None
     penalties: Mapping[str, Decimal] = {}
@@ -59,14 +56,21 @@ def penalties(viewer: Person) -> QuerySet[Penalty]:
 
 
 def to_assess(auctions: QuerySet[Auction]) -> list[Auction]:
-    """Those accepted in which a Member failed its duty, and whose penalties are not assessed."""
-    found = auctions.filter(state__in=Auction.DECIDED, penalty_review=None)
-    found = found.exclude(kind=rules.Kind.HEDGING).select_related("case")
-    return [
-        auction
-        for auction, ruled in zip(found, all_as_ruled(found), strict=True)
-        if any(bid_class in PENALISED for bid_class in classes(ruled).values())
-    ]
+    """Those with a failed duty that is not assessed, or a penalty that is no longer owed."""
+    unpaid = Penalty.objects.filter(auction=OuterRef("pk"), paid_on=None)
+    cleared = unpaid.filter(auction__offers__firm=F("firm"), auction__offers__units_taken__gt=0)
+    found = auctions.filter(Q(penalty_review=None) | Exists(cleared), state__in=Auction.DECIDED)
+    found = found.exclude(kind=rules.Kind.HEDGING).select_related("case", "penalty_review")
+    due = []
+    for auction, ruled in zip(found, all_as_ruled(found), strict=True):
+        failed = {member for member, bid_class in classes(ruled).items() if bid_class in PENALISED}
+        if hasattr(auction, "penalty_review"):
+            owing = Penalty.objects.filter(auction=auction, paid_on=None)
+            if owing.exclude(firm__in=failed).exists():
+                due.append(auction)
+        elif failed:
+            due.append(auction)
+    return due
 
 
 def reviewed(case: Case) -> set[str]:

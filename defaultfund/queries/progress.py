@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from auctions.models import Case, State
+from auctions.models import Auction, Case
 from defaultfund import postings
 from defaultfund.queries.case_file import standing_outcome
-from defaultfund.queries.stored import Decided, realisations
-from defaultfund.queries.waterfall import Waterfall, unposted
+from defaultfund.queries.stored import Decided, realisations, unposted
+from defaultfund.queries.waterfall import Waterfall
 from doors.refusals import Refused
 from rulebook.case import ZERO
-
-UNDECIDED = (State.PUBLISHED, State.OPEN, State.CLOSED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,5 +45,5 @@ def progress(case: Case) -> Progress | Stalled:
         waterfall=Waterfall(result),
         changes=unposted(case, result),
         times_realised=realisations(case).count(),
-        undecided_auctions=case.auctions.filter(state__in=UNDECIDED).count(),
+        undecided_auctions=case.auctions.filter(state__in=Auction.UNDECIDED).count(),
     )

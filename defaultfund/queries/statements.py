@@ -10,7 +10,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from auctions.models import Auction, Case
-from auctions.queries.access import bars_on
+from auctions.queries.access import barred
 from defaultfund.models import Realisation
 from defaultfund.queries.stored import Decided, realisations, realised
 from defaultfund.queries.waterfall import payers
@@ -107,14 +107,14 @@ def totals(decided: Decided) -> dict[str, Total]:
 
 def _within_role(viewer: Person, case: Case, explanation: Explanation) -> Explanation:
     """A person sees the firm's bids here only where the auction's own page would show them."""
-    in_role = Auction.objects.filter(in_groups_of(viewer), case=case)
-    open_to = {
-        str(auction.id)
-        for auction in in_role.filter(id__in=[duty.auction for duty in explanation.duties])
-        if not bars_on(auction).filter(person=viewer).exists()
-    }
-    duties = tuple(duty for duty in explanation.duties if duty.auction in open_to)
-    return replace(explanation, duties=duties)
+    in_role = Auction.objects.filter(in_groups_of(viewer), case=case).exclude(id__in=barred(viewer))
+    open_to = set(map(str, in_role.values_list("id", flat=True)))
+    hidden = {duty.group for duty in explanation.duties if duty.auction not in open_to}
+    return replace(
+        explanation,
+        duties=tuple(duty for duty in explanation.duties if duty.auction in open_to),
+        standings=tuple(own for own in explanation.standings if own.standing.group not in hidden),
+    )
 
 
 def _total(lines: Iterable[Line]) -> Decimal:

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from auctions.models import Case
+from defaultfund import postings
 from defaultfund.models import CaseFund, Realisation
 from rulebook import case as rules
 from rulebook.casefile import read_case
@@ -38,3 +39,10 @@ def realised(realisation_id: UUID) -> Decided:
     stored = Realisation.objects.values_list("file", flat=True).get(id=realisation_id)
     file = read_case(json.dumps(stored).encode())
     return Decided(file, decide(file))
+
+
+def unposted(case: Case, decided: Decided) -> postings.Postings:
+    """What realising now would post: the difference from the last realisation."""
+    last = last_realised(case)
+    before = postings.of_outcome(last.outcome) if last else {}
+    return postings.difference(postings.of_outcome(decided.outcome), before)

@@ -11,7 +11,6 @@ from django.utils import timezone
 from auctions.models import Auction, Case
 from defaultfund.models import Contribution, Movement, Realisation, ReleaseRequest, Transaction
 from defaultfund.queries import assessments, penalties, releases, replenishment
-from defaultfund.queries.progress import UNDECIDED
 from doors.figures import money
 from doors.pages import Todo
 from participants.models import Firm, Person
@@ -72,7 +71,7 @@ def _for_cases(viewer: Person) -> Iterator[Todo]:
     auctions = Auction.objects.filter(case=OuterRef("pk"))
     never_realised = (
         Exists(auctions.filter(state__in=Auction.DECIDED))
-        & ~Exists(auctions.filter(state__in=UNDECIDED))
+        & ~Exists(auctions.filter(state__in=Auction.UNDECIDED))
         & ~Exists(Realisation.objects.filter(case=OuterRef("pk")))
     )
     later = Realisation.objects.filter(case=OuterRef("case"), at__gt=OuterRef("recorded_at"))

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import accumulate
 
-from auctions.models import Case
-from defaultfund import postings
-from defaultfund.queries.stored import Decided, last_realised
+from defaultfund.queries.stored import Decided
 from rulebook.case import CCP, ZERO
 from rulebook.editions import EDITIONS, TITLES, Step, citation
 from rulebook.money import amount
@@ -139,13 +137,6 @@ def payers(decided: Decided) -> list[Payer]:
     for back in decided.outcome.repayments:
         found[back.payer].repaid += back.amount
     return sorted((p for p in found.values() if p.charged), key=lambda p: (-p.charged, p.id))
-
-
-def unposted(case: Case, decided: Decided) -> postings.Postings:
-    """What realising now would post: the difference from the last realisation."""
-    last = last_realised(case)
-    before = postings.of_outcome(last.outcome) if last else {}
-    return postings.difference(postings.of_outcome(decided.outcome), before)
 
 
 def _tone(paid_by: set[str], defaulted: str) -> str:

@@ -10,8 +10,9 @@ from defaultfund.operations.recoveries import Recover
 from defaultfund.queries import ledger, replenishment
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.progress import progress
-from defaultfund.views.pages import case_for, case_page, proposal_button, proposal_form, tab
+from defaultfund.views.pages import case_for, case_page, tab
 from doors.pages import Request, operators_only, staff_only
+from records.pages import proposal_button, proposal_form
 
 TAB = "fund_aftermath"
 

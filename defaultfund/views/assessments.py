@@ -10,13 +10,16 @@ from auctions.models import Case
 from defaultfund.forms.books import PaymentForm
 from defaultfund.forms.cases import AssessmentForm, DeliveriesForm
 from defaultfund.operations.assessments import Assess, record_deliveries
+from defaultfund.operations.withdrawals import WithdrawDemands
 from defaultfund.queries import assessments
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.progress import Progress, progress
-from defaultfund.views.pages import case_for, case_page, proposal_form, tab
+from defaultfund.views.pages import case_for, case_page, tab
 from doors.figures import money, number, today
+from doors.forms import ReasonForm
 from doors.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
 from doors.refusals import Refused
+from records.pages import proposal_form
 
 
 @staff_only
@@ -114,6 +117,22 @@ def deliveries(request: Request, case_id: UUID) -> HttpResponse:
         button="Record the deliveries",
         done="The deliveries are in the ledger.",
         back=back,
+    )
+
+
+@operators_only
+def withdraw(request: Request, case_id: UUID) -> HttpResponse:
+    """All that the list, as it is filtered, shows to be outstanding."""
+    case = case_for(request, case_id)
+    ids = list(_listed(request, case).filter(assessments.OUTSTANDING).values_list("id", flat=True))
+    return proposal_form(
+        request,
+        ReasonForm,
+        lambda data: WithdrawDemands(case_id=case.id, demand_ids=ids, **data),
+        title=f"Withdraw {number(len(ids))} demand{'s' * (len(ids) != 1)}",
+        intro="What has not been delivered is no longer owed, and is free again under the cap.",
+        button="Propose to withdraw",
+        back=tab(case, "assessments"),
     )
 
 

@@ -1,10 +1,8 @@
 """What the fund's pages share."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -14,8 +12,7 @@ from auctions.queries import access
 from defaultfund.models import Contribution
 from defaultfund.operations.ledger import BOOKS
 from defaultfund.queries import books
-from doors.pages import Request, button_press, form_page
-from records import approvals
+from doors.pages import Request
 from records.queries import pending
 
 
@@ -56,20 +53,3 @@ def case_page(request: Request, case: Case, template: str, **context: Any) -> Ht
 def books_page(request: Request, template: str, **context: Any) -> HttpResponse:
     waiting = pending(request.user, about=BOOKS)
     return render(request, f"defaultfund/{template}", {"pending": waiting, **context})
-
-
-def proposal_form(
-    request: Request,
-    make_form: Callable[..., forms.BaseForm],
-    action: Callable[[dict[str, Any]], approvals.Action],
-    **context: Any,
-) -> HttpResponse:
-    return form_page(
-        request, make_form, lambda data: approvals.propose(action(data), by=request.user), **context
-    )
-
-
-def proposal_button(
-    request: Request, action: Callable[[], approvals.Action], *, back: Link
-) -> HttpResponse:
-    return button_press(request, lambda: approvals.propose(action(), by=request.user), back=back)

@@ -12,9 +12,10 @@ from defaultfund.forms.cases import PenaltiesForm
 from defaultfund.operations.penalties import AssessPenalties, record_penalty_payment
 from defaultfund.queries import penalties
 from defaultfund.queries.previews import verdicts
-from defaultfund.views.pages import case_for, case_page, proposal_form, tab
+from defaultfund.views.pages import case_for, case_page, tab
 from doors.figures import money
 from doors.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
+from records.pages import proposal_form
 from rulebook.conduct import BidClass
 
 

@@ -13,10 +13,11 @@ from defaultfund.queries.case_file import case_file, standing_outcome
 from defaultfund.queries.progress import Progress, progress
 from defaultfund.queries.stored import fund_of, realisations
 from defaultfund.queries.waterfall import payers
-from defaultfund.views.pages import case_for, case_page, proposal_button, proposal_form, tab
+from defaultfund.views.pages import case_for, case_page, tab
 from doors.downloads import download, table_download
 from doors.pages import Request, operators_only, page_of, staff_only
 from doors.refusals import Refused
+from records.pages import proposal_button, proposal_form
 from rulebook.casefile import case_json
 from rulebook.editions import TITLES, Step, citation, ssitg_places
 

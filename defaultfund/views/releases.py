@@ -13,9 +13,10 @@ from defaultfund.operations.releases import (
     require_requester,
 )
 from defaultfund.queries import books, releases
-from defaultfund.views.pages import books_page, contribution_for, fund_tab, proposal_form
+from defaultfund.views.pages import books_page, contribution_for, fund_tab
 from doors.figures import money
 from doors.pages import HasPage, Request, form_page, operators_only, page_of
+from records.pages import proposal_form
 
 
 def request_list(request: Request) -> HttpResponse:

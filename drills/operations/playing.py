@@ -10,7 +10,6 @@ from django.db.models import DateTimeField, Exists, ExpressionWrapper, F, OuterR
 from django.utils import timezone
 
 from auctions.models import Auction, Invitation, ResidualOffer, State
-from auctions.models.replies import Answer
 from auctions.offers import Offer, Refusal
 from auctions.operations import bidding, residual
 from auctions.operations.locking import lock
@@ -120,9 +119,7 @@ def _answer_offers() -> None:
     present = Move.objects.filter(
         auction=OuterRef("auction"), firm=OuterRef("firm"), when__isnull=False
     )
-    offers = ResidualOffer.objects.filter(
-        Exists(present), answer=Answer.PENDING, expires_at__gte=timezone.now()
-    )
+    offers = ResidualOffer.objects.filter(Exists(present), ResidualOffer.open_now())
     for offer in offers:
         person = Person.objects.get(firm=offer.firm_id)
         with suppress(Refused):  # Another worker has just answered, or the time is up.

@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import NamedTuple, TypeVar
 from uuid import UUID
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet
 from django.shortcuts import get_object_or_404
 
 from auctions.models import Auction, State
-from auctions.queries.access import BAR_SCOPE
+from auctions.queries.access import barred
 from defaultfund.queries.progress import Progress, progress
 from defaultfund.queries.statements import totals
 from defaultfund.queries.stored import last_realised
@@ -135,10 +135,7 @@ def part(viewer: Person, case_id: UUID, firm_id: str) -> Part:
 
 def _own_turns(viewer: Person, drill: Drill, firm: Firm) -> list[Turn]:
     """Only from auctions whose own page would show this person the firm's bids."""
-    bars = viewer.bars.filter(
-        *(Q(**{name: None}) | Q(**{name: OuterRef(of)}) for name, of in BAR_SCOPE.items())
-    )
-    auctions = access.auctions(viewer, drill).filter(~Exists(bars))
+    auctions = access.auctions(viewer, drill).exclude(id__in=barred(viewer))
     return [turn for turn in turns_in(auctions) if turn.firm == firm]
 
 

@@ -71,12 +71,8 @@ def announce(*, subject: str, body: str, firms: Collection[str], by: Person) -> 
     return about
 
 
-def mark_read(person: Person, *, about: str) -> None:
+def mark_read(person: Person, *about: str) -> None:
     """Whoever opens a thing's page has seen what the notices about it announce."""
-    mark_all_read(person, about=[about])
-
-
-def mark_all_read(person: Person, *, about: Iterable[str]) -> None:
     _receipt(person, unread(person).filter(about__in=about))
 
 

@@ -48,7 +48,7 @@ def appointment_list(request: Request) -> HttpResponse:
 
 def appointment_page(request: Request, appointment_id: UUID) -> HttpResponse:
     viewer, appointment = request.user, _find(request, appointment_id)
-    mark_read(viewer, about=appointment.chain)
+    mark_read(viewer, appointment.chain)
     manages, signing_id = viewer.manages(), getattr(appointment.signing_firm, "id", None)
     context = _paper(appointment) | {
         "may_sign": manages and may_sign(viewer, appointment),

@@ -41,7 +41,6 @@ export async function refresh() {
         swap(part, fresh);
       }
       setServerTime(page.body.dataset.now);
-      document.dispatchEvent(new Event("refreshed"));
     } catch {
       break; // The server is out of reach; the next poll tries again.
     }

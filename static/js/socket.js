@@ -26,14 +26,9 @@ export function keepOpen(path, { onOpen = () => {}, onFrame, onClose = () => {} 
     pause = Math.min(pause * 2, LONGEST_PAUSE_MS);
   }
 
-  function restart() {
-    if (socket.onclose) drop(socket);
-  }
-
   connect();
-  addEventListener("offline", restart);
+  addEventListener("offline", () => socket.onclose && drop(socket));
   return {
-    restart,
     isOpen: () => socket.readyState === WebSocket.OPEN,
     send: (frame) => socket.send(JSON.stringify(frame)),
   };

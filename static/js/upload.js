@@ -35,8 +35,11 @@ function send(form, data) {
     words.textContent = "Uploaded. The server is reading the file.";
   };
   request.onload = () => {
-    if (request.responseURL !== form.action) return location.assign(request.responseURL);
-    document.querySelector("main").replaceWith(request.response.querySelector("main"));
+    const next = request.getResponseHeader("Next-Page");
+    const main = request.response?.querySelector("main");
+    if (next) location.assign(next);
+    else if (main) document.querySelector("main").replaceWith(main);
+    else request.onerror();
   };
   request.onerror = () => {
     bar.remove();
@@ -44,6 +47,7 @@ function send(form, data) {
     buttons.forEach((button) => (button.disabled = false));
   };
   request.open("POST", form.action);
+  request.setRequestHeader("Name-Next-Page", "1");
   request.responseType = "document";
   request.send(data);
 }

@@ -14,6 +14,7 @@ from doors.figures import today
 from participants.models import Activity, Firm
 from records.models import AuditRow
 from sheets.reading import read_table
+from tests.sheets.workbook_samples import xlsx
 from tests.support import make
 from tests.support.auctions import (
     TABLE,
@@ -156,6 +157,22 @@ def test_staff_who_depart_from_the_proposal_on_the_page_must_say_why():
     )
 
 
+def test_the_api_too_wants_a_reason_for_departing_from_the_proposal(staff):
+    case()
+    active("ALFA", 50, 50)
+    route, body = url(drafted(duties=None, units=2), "invitees/"), {"duties": {"ALFA": 1}}
+    assert "reason" in staff.put(route, body).json()["details"]
+    assert staff.put(route, body | {"reason": "Stretched"}).json()["duties"] == {"ALFA": 1}
+
+
+def test_proposed_duties_follow_an_edit_and_chosen_ones_stay(staff):
+    case()
+    active("ALFA", 50, 50)
+    proposed, chosen = (drafted(duties=each, units=2) for each in (None, {"ALFA": 2}))
+    edited = [staff.patch(url(each), {"units": 100}).json() for each in (proposed, chosen)]
+    assert [each["duties"] for each in edited] == [{"ALFA": 150}, {"ALFA": 2}]
+
+
 def test_the_mean_of_the_recommendations_can_become_the_maximum_spread(staff):
     auction = drafted(max_spread="1")
     staff.post(url(auction, "ask-for-spreads/"), {"description": "Index futures"})
@@ -198,6 +215,16 @@ def test_a_bidder_downloads_what_was_uploaded_and_is_not_told_the_units():
     assert cells(bidder.get(url(auction, "portfolio/?type=xlsx"))) == read_table(TABLE).rows
     assert not {"units", "duties", "invited", "case"} & bidder.get(url(auction)).json().keys()
     assert bidder.get(url(published(units=7, discloses_units=True))).json()["units"] == 7
+
+
+def test_bidders_get_a_workbook_only_if_it_holds_nothing_but_the_table(staff):
+    rows = [["Trade", "Quantity"], ["T1", 5]]
+    for workbook, is_given in [(xlsx(rows), True), (xlsx(rows, Notes=[["Worth 9m"]]), False)]:
+        auction = drafted(table=None)
+        put(staff, auction, workbook, name="book.xlsx")
+        approve(staff.post(url(auction, "publish/")))
+        download = make.api(make.person()).get(url(auction, "portfolio/"))
+        assert (cells(download), download.content == workbook) == ([["T1", "5"]], is_given)
 
 
 def test_a_bad_file_is_refused_whole_and_the_last_good_one_stays(staff):

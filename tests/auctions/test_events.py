@@ -8,11 +8,15 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from auctions.models import Auction, Bid
+from auctions.offers import read_offer
 from auctions.operations import deadlines
 from auctions.operations.amending import Cancel
+from auctions.operations.bidding import Submission, place
 from auctions.operations.settlement import settle
+from auctions.operations.suspension import Suspend
 from auctions.queries.ruled import as_ruled
 from closeout.verification import verify
+from participants.credentials import Credential
 from participants.models import Notice
 from records.models import Approval, AuditRow
 from tests.support import make
@@ -246,10 +250,13 @@ def test_an_emailed_bid_ranks_by_when_it_was_received():
         return staff_post(auction, "emailed-bids", body, format="multipart")
 
     assert enter(later(hours=-2)).status_code == 400
-    approve(enter(received_at := later(minutes=-5)))
+    proposal = enter(received_at := later(minutes=-5))
+    assert "Pays EUR 10.00" in make.api(make.auditor()).get("/api/v1/approvals/").text
+    approve(proposal)
     assert "entered already" in enter(received_at).json()["message"]
     message = url(auction, f"messages/{Bid.objects.get(firm='BRAVO').message_id}/")
     assert make.api(make.staff()).get(message).status_code == 404
+    assert "Pays EUR 10.00" not in make.api(make.auditor()).get("/api/v1/approvals/").text
     assert rows(accepted(auction), make.staff(), "payments")[0]["firm"] == "BRAVO"
     assert make.api(make.auditor()).get(message).content == b"We pay 10"
 
@@ -322,6 +329,40 @@ def test_a_suspension_reaches_clients_and_voids_the_bids_that_bind_the_firm(lift
     assert send(auction, "FUND", again).json()["code"] == "not_allowed"
     staff.post("/api/v1/firms/ALFA/reinstate/")
     assert send(auction, "FUND", again).status_code == 201
+
+
+def test_a_member_is_told_when_its_agent_is_suspended():
+    published(invited=[seat("HOTEL", "bidding_agent", "CHARLIE")])
+    make.approved(Suspend(firm_id="HOTEL", reason="Leak", lifts_duties=False))
+    assert told("invitee.suspended") == ["CHARLIE", "HOTEL"]
+
+
+def test_a_suspended_member_takes_no_residual_units():
+    auction = published(units=2, duties={"ALFA": 1, "BRAVO": 1})
+    bid(auction, "ALFA", "-7")
+    approve(staff_post(accepted(auction), "offer-residual", {"expires_at": later(hours=1)}))
+    make.approved(Suspend(firm_id="BRAVO", reason="Leak", lifts_duties=False))
+    route = f"offers/{auction.offers.get().id}/answer"
+    assert "suspended" in firm_post(auction, "BRAVO", route, {"accept": True}).json()["message"]
+    assert auction.offers.get().is_open
+
+
+def test_bids_are_not_accepted_while_a_correction_to_them_waits():
+    auction = published()
+    wild = bid(auction, "ALFA", "900")["id"]
+    voiding = staff_post(closed(auction), f"bids/{wild}/void", {"reason": "A slip"})
+    assert "Void a bid of ALFA" in staff_post(auction, "accept").json()["message"]
+    approve(voiding)
+    approve(staff_post(auction, "accept"))
+
+
+def test_a_bid_that_an_amendment_overtakes_answers_the_earlier_terms():
+    auction = published()
+    waiting = Submission(read_offer(frame("1")), Credential(make.person().id), timezone.now())
+    approve(staff_post(auction, "amend", {"reason": "Why", "note": "New", "prejudiced": ["ALFA"]}))
+    [receipt] = place(auction.id, [waiting])
+    assert receipt.bid.version == 1
+    assert firm_post(auction, "ALFA", f"bids/{receipt.bid.id}/revoke").status_code == 204
 
 
 @pytest.mark.parametrize(

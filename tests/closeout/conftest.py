@@ -33,7 +33,9 @@ def git_url(folder):
     return f"git+{repository.as_uri()}"
 
 
-@pytest.fixture(scope="session", params=[wheel, git_url])
+@pytest.fixture(
+    scope="session", params=[wheel, pytest.param(git_url, marks=pytest.mark.exhaustive)]
+)
 def installed(request, tmp_path_factory):
     """The command in a new environment, which has this one's dependencies but not its checkout."""
     folder = tmp_path_factory.mktemp("installed")

@@ -22,8 +22,8 @@ def signed_in(page, login):
     return page
 
 
-def test_a_default_from_its_opening_to_the_statements(new_page, tmp_path):
-    with running("demo") as server:
+def test_a_default_from_its_opening_to_the_statements(installed, new_page, tmp_path):
+    with running("demo", program=[installed], cwd=tmp_path, env={"PYTHONPATH": ""}) as server:
         play_a_default(server, new_page, tmp_path)
         assert closeout("verify", "--data", server.data).returncode == 0
         assert "Traceback" not in server.log

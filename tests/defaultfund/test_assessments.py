@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from defaultfund.queries import ledger
 from defaultfund.queries.todo import todo
 from participants.models import CalendarDay, Firm, Notice
 from tests.rulebook.builders import contribution, worked
@@ -91,6 +92,52 @@ def test_a_demand_outside_the_capped_period_is_refused_unless_an_override_length
         assert "FCM Default Rules 3.3.1" in message
         CalendarDay.objects.create(day="2026-03-10", is_business_day=False)
         assess(case, 1)
+
+
+def test_a_withdrawn_demand_is_no_longer_owed_and_frees_the_cap():
+    case, keys = fund.opened(fund.sample(250)), ("demanded", "outstanding", "headroom")
+    assess(case, 30)
+    [(demand,)] = fund.rows("fund/demands/", "id", person=make.person("BRAVO"))
+    fund.done(f"cases/{case.id}/deliveries/", deliveries=[{"demand": demand, "amount": "4000000"}])
+    page = make.pages(make.staff()).post(
+        f"/cases/{case.id}/fund/withdrawals/?contribution=BRAVO", {"reason": "Needless"}
+    )
+    make.pages(make.staff("otto")).post(f"{page.url}approve/")
+
+    assert fund.rows(f"cases/{case.id}/assessments/", *keys) == [
+        ("24000000.00", "10000000.00", "276000000.00")
+    ]
+    assert todo(make.person("BRAVO")) == []
+    assert "EUR 6,000,000.00" in Notice.objects.get(kind="fund.demand_withdrawn").body
+    again = fund.refusal(f"cases/{case.id}/withdrawals/", demands=[demand], reason="Twice")
+    assert "outstanding demands" in again
+    late = fund.refusal(f"cases/{case.id}/deliveries/", deliveries=[{"demand": demand}])
+    assert "Nothing is outstanding" in late
+    assert fund.faults() == []
+
+
+def test_what_a_later_defaulter_owes_is_not_counted_on_to_close_the_gap():
+    case = fund.opened(fund.sample(250))
+    fund.realise(case)
+    assess(case, 30)
+    fund.default_of("BRAVO", {"RATES": 0})
+    # 35m is uncovered, and each euro now brings 1.50 of the house's. That takes 14m; ALFA owes 10m.
+    assert fund.rows(f"cases/{case.id}/assessments/", "suggested") == [("4000000.00",)]
+
+
+def test_a_recovery_beyond_a_corrected_loss_is_paid_back_and_a_closed_loss_is_final():
+    case = fund.opened(fund.sample(50))
+    fund.realise(case)
+    fund.done(f"cases/{case.id}/recoveries/", amount=str(40 * M))
+    lower = {"groups": [{"id": "RATES", "loss": str(45 * M), "collateral": "0"}], "reason": "Less"}
+    fund.done(f"cases/{case.id}/figures/", **lower)
+    fund.realise(case)
+    fund.done(f"cases/{case.id}/close/", liquidated_on=str(case.defaulted_on))
+    assert sum(ledger.spare(case).values()) == 5 * M
+    fund.done(f"cases/{case.id}/pay-back/")
+    assert (ledger.spare(case), fund.faults()) == ({}, [])
+    lower["groups"][0]["loss"] = "1"
+    assert "was completed" in fund.refusal(f"cases/{case.id}/figures/", **lower)
 
 
 def test_a_firm_that_left_before_the_period_is_exempt():

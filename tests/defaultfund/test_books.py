@@ -114,6 +114,8 @@ def test_a_payment_is_booked_once_and_only_when_it_has_arrived():
 
     assert upload("payments/", "Member ID,Amount\nALFA,2\nBRAVO,3\nALFA,4\n").status_code == 200
     assert upload("payments/", "Amount;Member ID\n3;BRAVO\n6;ALFA\n").status_code == 400
+    longer = upload("payments/", "Member ID,Amount\nALFA,2\nBRAVO,3\nALFA,4\nDEF,5\n")
+    assert "An earlier upload booked a payment of BRAVO" in longer.json()["message"]
     assert fund.balances("excess") == {"ALFA": 10 * M + 7, "BRAVO": 3, "DEF": 0}
 
 

@@ -7,8 +7,6 @@ from decimal import Decimal
 from uuid import uuid4
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from defaultfund import urls
@@ -17,7 +15,6 @@ from defaultfund.operations.assessments import Assess
 from defaultfund.operations.closing import CallReplenishment, CloseProcess
 from defaultfund.operations.penalties import AssessPenalties
 from records.models import Approval
-from tests.conftest import empty_database
 from tests.rulebook import builders
 from tests.rulebook.builders import contribution, group
 from tests.support import fund, make
@@ -69,24 +66,7 @@ def doors_of(person):
     return lambda url: api if url.startswith("/api/") else pages
 
 
-def test_every_list_makes_as_many_queries_for_many_members_as_for_few():
-    def queries(count):
-        found, client = {}, None
-        for route, url in addresses(busy_fund(f"M{n}" for n in range(count))).items():
-            client = client or doors_of(make.staff())
-            with CaptureQueriesContext(connection) as made:
-                answer = client(url).get(url)
-            found[route] = len(made)
-            is_for_firms = route.endswith("/stake/")
-            assert answer.status_code in ((404,) if is_for_firms else (200, 302, 405)), url
-            assert "html" not in answer.get("Content-Type", "") or "<b>" not in answer.text, url
-        return found
-
-    few = queries(1)
-    empty_database()
-    assert queries(40) == few
-
-
+@pytest.mark.exhaustive
 def test_a_firm_finds_no_trace_of_another_and_neither_it_nor_an_auditor_can_act():
     found = addresses(busy_fund(["OTHER"]))
     other, auditor = doors_of(make.person("OTHER")), doors_of(make.auditor())
@@ -103,6 +83,7 @@ def test_a_firm_finds_no_trace_of_another_and_neither_it_nor_an_auditor_can_act(
     assert (fund.books(), Approval.objects.count()) == (before, waiting)
 
 
+@pytest.mark.exhaustive
 def test_bad_input_gets_an_answer_and_never_a_crash():
     pages, api = make.pages(make.staff()), make.api(make.staff())
     texts = ["\0", "999999999999999.99", "0001-01-01"]

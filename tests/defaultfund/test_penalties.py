@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from auctions.models import State
+from auctions.models import Auction, State
+from defaultfund.queries.penalties import to_assess
 from defaultfund.queries.todo import todo
 from participants.models import Notice
 from tests.rulebook import builders
@@ -69,6 +70,18 @@ def test_staff_set_the_penalty_of_a_short_member_until_it_is_paid():
 
     assert "EUR 7.00, which is final" in fund.refusal(path, amounts={"BRAVO": "1"})
     assert fund.get("fund/own-resources/")["dedicated_amount"] == "20000007.00"
+
+
+def test_staff_are_asked_to_assess_again_once_a_residual_settlement_has_cleared_a_member():
+    ruled = builders.auction(builders.bid("ALFA", 0), units=3, duties={"ALFA": 1, "BRAVO": 2})
+    auction = fund.auction_in(fund.opened(fund.sample(50)), ruled)
+    fund.done(f"auctions/{auction.id}/penalties/", amounts={"BRAVO": "5"})
+    assert to_assess(Auction.objects.all()) == []
+    taken = {"units": 2, "units_taken": 2, "price": 0, "answer": "accepted"}
+    auction.offers.create(firm_id="BRAVO", round=1, expires_at=auction.expires_at, **taken)
+    assert to_assess(Auction.objects.all()) == [auction]
+    fund.done(f"auctions/{auction.id}/penalties/")
+    assert (to_assess(Auction.objects.all()), fund.rows("fund/penalties/", "id")) == ([], [])
 
 
 def test_before_acceptance_there_is_a_stake_and_no_penalty():

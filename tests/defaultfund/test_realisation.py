@@ -136,14 +136,15 @@ def test_a_drill_is_realised_without_touching_the_books():
     assert fund.get(f"cases/{real.id}/outcome/")["entries"] == []
 
 
-def test_a_drills_copy_of_todays_fund_ignores_what_happens_later():
-    real = fund.opened(small(130))
-    drill = fund.default_of("ALFA", {"RATES": 150}, is_drill=True)
-    fund.freeze_fund(case=drill, source=None, by=make.staff())
-    before = fund.get(f"cases/{drill.id}/outcome/")
+def test_a_group_that_is_added_later_leaves_a_realised_outcome_alone():
+    case = fund.opened(fund.sample(50))
+    fund.realise(case)
+    before = fund.get(f"cases/{case.id}/outcome/")["entries"]
+    make.group("NEW")
+    assert fund.get(f"cases/{case.id}/outcome/")["entries"] == before
 
-    fund.realise(real)
 
-    assert fund.get(f"cases/{drill.id}/outcome/") == before
-    paid = [(row["payer"], row["amount"]) for row in before["entries"]]
-    assert paid == [("ALFA", "100.00"), ("CCP", "20.00"), ("BRAVO", "30.00")]
+def test_a_drill_is_not_closed_as_a_real_default_is():
+    drill = fund.opened(fund.sample(50), is_drill=True)
+    refusal = fund.refusal(f"cases/{drill.id}/close/", liquidated_on=str(drill.defaulted_on))
+    assert "End it on its own page" in refusal

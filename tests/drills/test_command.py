@@ -24,7 +24,7 @@ def test_a_small_drill_plays_every_kind_and_class_and_its_file_replays_to_its_ou
     assert {row["class"] for row in outcome["conduct"]} == {
         *("sufficient", "medium", "insufficient", "no_bid", "met", "short")
     }
-    assert {"junior", "standard"} <= {entry["step"] for entry in outcome["entries"]}
+    assert {"defaulter", "dedicated", "junior"} <= {entry["step"] for entry in outcome["entries"]}
     pages = drills.pdf_pages((out / "report.pdf").read_bytes())
     assert all(DRILL_MARK in page for page in pages)
 

@@ -4,7 +4,7 @@ from closeout.verification import verify
 from drills.operations import starting
 from participants.models import Notice
 from records.models import Approval, Mail
-from tests.support import auctions, drills, fund, make
+from tests.support import auctions, committees, drills, fund, make
 
 pytestmark = pytest.mark.usefixtures("house")
 
@@ -111,3 +111,10 @@ def test_practices_are_one_at_a_time_and_so_many_a_day(monkeypatch):
     assert "End it first" in fund.refusal("practices/", alfa, **body)
     end(auction, alfa)
     assert "limit of 1 practices a day" in fund.refusal("practices/", alfa, **body)
+
+
+def test_no_committee_is_convened_for_a_practice():
+    committee, case = committees.committee("BRAVO"), drills.practice().case
+    assert str(case.id) not in make.pages(make.staff()).get("/committees/convene/").text
+    body = {"case": str(case.id), "agenda": "Hedges"}
+    assert fund.post(f"committees/{committee.id}/meetings/", **body).status_code == 400

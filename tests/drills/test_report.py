@@ -24,7 +24,7 @@ EVERYONE = ["ALFA", "BRAVO", "CHARLIE"]
 def take_part(auction, firm_id, *, read, connected=None, bid=None, price="-1"):
     """Each so many minutes from now."""
     person = make.person(firm_id)
-    mark_read(person, about=auction.chain)
+    mark_read(person, auction.chain)
     NoticeRead.objects.filter(person=person, notice__about=auction.chain).update(at=after(read))
     if connected:
         at = after(connected)

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.faults.house import BY_HAND
 
-PATIENCE_MS = 120_000
+PATIENCE_MS = 60_000
 
 
 def sign_in(page, house):
@@ -38,7 +38,7 @@ class Desk:
         self.page.get_by_role("button", name="Confirm the binding bid").click()
 
     def wait_for_receipt(self):
-        self.sees(self.answers, "It is in the auction.")
+        self.sees(self.answers, "Received at")
         self.sees(self.page.locator("#ticket"), "Review the bid")
 
     def check_healed(self, stored, *, has_bid=True):

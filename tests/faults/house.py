@@ -128,9 +128,12 @@ class House:
         burst.surge(1)
         burst.settle()
 
-    def answers_counted(self, answer):
+    def metrics(self):
         token = self.env["CLOSEOUT_METRICS_TOKEN"]
-        text = self.request("GET", f"{self.server.url}/metrics", token=token).text
+        return self.request("GET", f"{self.server.url}/metrics", token=token).text
+
+    def answers_counted(self, answer):
+        text = self.metrics()
         return sum(map(float, re.findall(rf'answered_total{{answer="{answer}"}} (\S+)', text)))
 
     def state(self, auction):

@@ -91,6 +91,15 @@ def test_a_firm_at_its_rate_limit_is_told_to_send_again_and_others_are_not_refus
     assert burst.counts().keys() == {"receipt"}
 
 
+def test_neither_the_metrics_nor_the_log_holds_a_price_or_a_token(house):
+    auction = house.publish()
+    prices = ("-7310517.00", "7310517.001")
+    assert [house.post_bid(auction, BY_HAND, frame(p)).status_code for p in prices] == [201, 400]
+    assert house.answers_counted("malformed") > 0
+    for secret in ("7310517", house.token(BY_HAND), house.env["CLOSEOUT_METRICS_TOKEN"]):
+        assert secret not in house.metrics() + house.server.log
+
+
 def test_a_bid_is_stamped_on_arrival_even_if_the_first_snapshot_is_slow(house):
     auction, bid = house.publish(), frame(100)
     with gates.before_snapshot(house) as open_gate, house.connect(auction) as line:

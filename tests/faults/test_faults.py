@@ -10,6 +10,11 @@ def named(fault):
     return fault.__name__
 
 
+def paced(fault):
+    is_variant = fault in (faults.beat_killed, faults.redis_frozen, faults.mail_silent)
+    return pytest.param(fault, marks=[pytest.mark.exhaustive] * is_variant)
+
+
 def under_way(burst):
     """Bids at every stage: answered, being stored, queued, and on the wire."""
     first = burst.surge(5)
@@ -35,7 +40,7 @@ def test_bidding_resumes_with_nothing_lost_after(fault, house, page):
     house.wait_for_mail()
 
 
-@pytest.mark.parametrize("fault", faults.PASSING, ids=named)
+@pytest.mark.parametrize("fault", [paced(each) for each in faults.PASSING], ids=named)
 def test_bids_go_on_and_the_auction_closes_with(fault, house, page):
     auction = house.publish()
     desk = Desk(page, auction)

@@ -24,6 +24,7 @@ def test_each_bid_sent_through_both_at_once_is_stored_once_and_the_close_races_b
     assert {len(bid.receipts) for bid in doubled} == {2}
 
 
+@pytest.mark.exhaustive
 def test_a_server_that_hangs_with_the_lock_loses_it_to_the_other(house, second):
     auction = house.publish()
     with house.burst(auction, second.url) as stuck:

@@ -42,7 +42,7 @@ def test_staff_see_who_has_read_what_and_their_own_look_does_not_count():
     for _ in range(2):
         make.pages(manager).get(first.get_absolute_url())
     make.api(bidder).post(f"{URL}{first.id}/read/")
-    notices.mark_read(bidder, about=second.about)
+    notices.mark_read(bidder, second.about)
     rows = make.api(staff).get(URL).json()["results"]
     assert {row["about"]: [read["name"] for read in row["reads"]] for row in rows} == {
         "auction:1": [manager.name, bidder.name],

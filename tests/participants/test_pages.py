@@ -38,9 +38,7 @@ def populate(number):
         appointments.sign(appointment_id=form.id, version=1, place=name, by=person)
     email = f"new{number}@example.test"
     invites.invite_colleague(firm=alfa, name=name, email=email, roles={None: "viewer"}, by=first)
-    notices.mark_read(
-        first, about=notices.announce(subject=name, body=name, firms=[], by=make.staff())
-    )
+    notices.mark_read(first, notices.announce(subject=name, body=name, firms=[], by=make.staff()))
     tokens.make_token(first, name=name)
     figures = {"trades": 1, "notional": Decimal(1), "margin": Decimal(1)}
     Activity.objects.create(firm=alfa, group_id=f"G/{number}", currency="EUR", **figures)

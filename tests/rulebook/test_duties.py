@@ -1,4 +1,3 @@
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -50,11 +49,6 @@ def test_every_unmet_condition_of_a_duty_is_named():
     assert [duties.unmet_conditions(**fit | {key: unfit[key]}) for key in fit] == [
         [each] for each in duties.Unmet
     ]
-
-
-def test_activity_counts_from_three_months_before_the_default():
-    assert duties.look_back_start(date(2026, 5, 31)) == date(2026, 2, 28)
-    assert duties.look_back_start(date(2026, 1, 15)) == date(2025, 10, 15)
 
 
 @pytest.mark.parametrize(

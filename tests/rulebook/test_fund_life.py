@@ -105,7 +105,8 @@ def test_a_groups_demand_is_shared_within_each_cap():
     [
         ("05-29", "05-29", True, False),
         ("06-01", "05-29", False, False),
-        ("05-29", "06-10", False, False),
+        ("05-29", "06-10", True, False),
+        ("05-29", "06-12", False, False),
         ("05-29", None, False, True),
         ("06-26", "06-10", False, True),
         (None, None, False, True),
@@ -115,7 +116,10 @@ def test_a_leaver_is_let_off_only_once_licences_and_trades_have_ended(
     licences, trades, exempt, replenishes
 ):
     facts = {"licences_ended_on": on(licences), "trades_settled_on": on(trades), "period": JUNE}
-    assert (is_exempt(**facts), balances.member_replenishes(**facts)) == (exempt, replenishes)
+    assert (is_exempt(**facts, on=on("06-11")), balances.member_replenishes(**facts)) == (
+        exempt,
+        replenishes,
+    )
 
 
 def test_an_agent_replenishes_while_any_isa_direct_licence_is_left():

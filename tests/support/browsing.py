@@ -4,15 +4,18 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.conf import settings
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import chromium, make
+from tests.support.server import eventually
 
 PATIENCE_MS = 20_000
 expect.set_options(timeout=PATIENCE_MS)
@@ -33,7 +36,7 @@ def daphne(stack, tmp_path_factory):
         )
         try:
             httpx.get(f"{url}/readyz", timeout=90, trust_env=False).raise_for_status()
-            yield url, log
+            yield url, log, psutil.Process(server.pid)
         finally:
             server.kill()
             server.wait()
@@ -42,11 +45,19 @@ def daphne(stack, tmp_path_factory):
 @pytest.fixture
 def site(db, daphne):
     """The address of a server with no worker: a test keeps the deadlines itself."""
-    url, log = daphne
+    url, log, server = daphne
     start = log.stat().st_size
     yield url
+    # A request that is still under way would fail once the database is emptied.
+    eventually(lambda: is_idle(server))
     logged = log.read_bytes()[start:].decode()
     assert "Traceback" not in logged, logged
+
+
+def is_idle(process):
+    before = process.cpu_times()
+    time.sleep(0.1)
+    return process.cpu_times() == before
 
 
 @pytest.fixture(scope="module")

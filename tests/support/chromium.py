@@ -8,7 +8,11 @@ from functools import cache
 from pathlib import Path
 
 SETTING = "CLOSEOUT_CHROMIUM"
-NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell comes first, since it takes half the processor time of the whole browser.
+NAMES = (
+    *("chromium-headless-shell", "chromium", "chromium-browser"),
+    *("google-chrome", "google-chrome-stable"),
+)
 INSTALL_SECONDS = 900
 
 # In a process of its own, since Playwright cannot be started twice in one thread.
@@ -57,10 +61,11 @@ def starts(path):
 
 
 def installers():
-    yield [[sys.executable, "-m", "playwright", "install", "--no-shell", "chromium"]]
     if os.geteuid() == 0 and shutil.which("apt-get"):
         install = ["apt-get", "install", "--yes", "--no-install-recommends"]
-        yield [["apt-get", "update"], [*install, "chromium", "fonts-liberation"]]
+        for package in ("chromium-headless-shell", "chromium"):
+            yield [["apt-get", "update"], [*install, package, "fonts-liberation"]]
+    yield [[sys.executable, "-m", "playwright", "install", "--no-shell", "chromium"]]
 
 
 def succeeds(command):

@@ -10,7 +10,7 @@ from auctions.models import Auction
 from auctions.queries.access import firms_in
 from doors import figures
 from doors.uploads import Change, Importer, differences
-from participants.models import Person
+from participants.models import Firm, Person
 from records import audit
 from rulebook import unsold as rules
 from rulebook.case import ZERO
@@ -23,7 +23,6 @@ from unsold.models import Measure, Sheet, SomeRow
 from unsold.operations.drafts import lock_draft, record
 from unsold.queries import leftovers
 from unsold.queries.basis import newest_sheet
-from unsold.queries.firms import COUNTERPARTIES
 from unsold.rows import ClaimRow, ContractRow, MarginRow, PositionRow
 
 REPLACES = "It replaces any earlier file of this draft."
@@ -106,7 +105,7 @@ class MeasureFile(Importer, Generic[SomeRow]):
 def _require_counterparty(firm: str, kinds: dict[str, str]) -> None:
     if firm not in kinds:
         raise RowFault("Member ID", f"{quoted(firm)} is not a known firm. Correct the id.")
-    if kinds[firm] not in COUNTERPARTIES:
+    if kinds[firm] not in Firm.DIRECT_KINDS:
         raise RowFault(
             "Member ID",
             f"{quoted(firm)} does not clear. List a client's account under its Member's id.",

@@ -1,9 +1,13 @@
 """Who may see what. A measure is for staff; a firm sees its own notice and nothing else."""
 
-from django.db.models import QuerySet
+from decimal import Decimal
 
+from django.db.models import QuerySet, Sum
+
+from auctions.queries.access import barred
 from participants.models import Person
 from participants.queries.access import in_groups_of
+from rulebook.unsold import Tool
 from unsold.models import Addressee, Measure, Share
 
 
@@ -18,8 +22,16 @@ def notices(viewer: Person) -> QuerySet[Addressee]:
     found = Addressee.objects.select_related("measure__case", "measure__group", "measure__further")
     if viewer.is_staff:
         return found
-    return found.filter(in_groups_of(viewer, "measure__group"), firm=viewer.firm_id)
+    own = found.filter(in_groups_of(viewer, "measure__group"), firm=viewer.firm_id)
+    # A tear-up's notice states the best price of its auction.
+    return own.exclude(measure__tool=Tool.TEAR_UP, measure__auction__in=barred(viewer))
 
 
 def shares_in(notice: Addressee) -> QuerySet[Share]:
     return Share.objects.filter(measure=notice.measure_id, firm=notice.firm_id)
+
+
+def notice_totals(notice: Addressee) -> dict[str, Decimal]:
+    return dict(
+        shares_in(notice).order_by("currency").values_list("currency").annotate(Sum("amount"))
+    )

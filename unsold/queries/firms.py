@@ -9,7 +9,6 @@ from participants.models import Firm, Licence
 from rulebook.case import Capacity
 
 # Clients and bidding agents have no trades of their own with the clearing house.
-COUNTERPARTIES = (*Firm.MEMBER_KINDS, Firm.Kind.ISA_DIRECT)
 
 
 def survivors(case: Case) -> set[str]:
@@ -39,6 +38,6 @@ def _survivors(case: Case) -> QuerySet[Firm]:
     # A drill's defaulter is not marked as defaulted.
     return (
         firms_in(case)
-        .filter(kind__in=COUNTERPARTIES, defaulted_on=None)
+        .filter(kind__in=Firm.DIRECT_KINDS, defaulted_on=None)
         .exclude(id=case.defaulter_id)
     )

@@ -6,10 +6,8 @@ from decimal import Decimal
 from uuid import UUID
 
 from django.db.models import Count, Max, Q, QuerySet, Sum
-from django.utils import timezone
 
 from auctions.models import Auction, Award, Case, ResidualOffer, State
-from auctions.models.replies import Answer
 from doors import figures
 from rulebook.case import Kind
 from rulebook.unsold import Tool
@@ -87,14 +85,12 @@ def of_auction(auction: Auction) -> Leftover:
 
 def settlement_obstacles(case: Case) -> dict[str, str]:
     """For each relevant group, why it may not be settled in cash now; empty if it may."""
-    running = case.auctions.filter(state__in=[*Auction.LIVE, State.CLOSED])
+    running = case.auctions.filter(state__in=Auction.UNDECIDED)
     undecided = {
         auction.group_id: f"Accept or cancel “{auction.name}” first: its bids still bind."
         for auction in running
     }
-    offered = ResidualOffer.objects.filter(
-        auction__case=case, answer=Answer.PENDING, expires_at__gte=timezone.now()
-    )
+    offered = ResidualOffer.objects.filter(ResidualOffer.open_now(), auction__case=case)
     undecided |= dict.fromkeys(offered.values_list("auction__group", flat=True), OFFER_IS_OPEN)
     return {group: bar or undecided.get(group, "") for group, bar in _bars(case).items()}
 
@@ -121,7 +117,7 @@ def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
     awards = Award.objects.filter(bid__auction__in=auctions).values_list("bid__auction")
     won = {key: (n, best) for key, n, best in awards.annotate(Sum("units"), Max("price"))}
     offers = ResidualOffer.objects.filter(auction__in=auctions).order_by().values_list("auction")
-    is_open = Q(answer=Answer.PENDING, expires_at__gte=timezone.now())
+    is_open = ResidualOffer.open_now()
     residual = {
         key: (taken, waiting)
         for key, taken, waiting in offers.annotate(Sum("units_taken"), n=Count("id", is_open))
