@@ -25,6 +25,7 @@ test: setup
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/pytest -n 2 -m "not exhaustive" $(ARGS)
 
+# With the tests that are marked exhaustive, and too slow for CI.
 test-all: setup
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/pytest -n 2 $(ARGS)

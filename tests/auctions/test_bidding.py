@@ -151,7 +151,7 @@ def test_a_two_way_quote_may_reach_the_maximum_spread_but_not_pass_it():
 def test_a_bid_that_the_database_rejects_does_not_fail_its_neighbours():
     auction, now = published(), timezone.now()
     batch = [stamped("ALFA", now), stamped("BRAVO", now, price=10**19), stamped("CHARLIE", now)]
-    answers = Writer().place(auction.id, batch)
+    answers = Writer().place([(auction.id, each) for each in batch])
     assert [getattr(each, "code", "taken") for each in answers] == ["taken", "unavailable", "taken"]
     assert Bid.objects.count() == 2
 

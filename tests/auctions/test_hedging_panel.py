@@ -299,6 +299,7 @@ def test_lists_take_as_many_queries_for_many_rows_as_for_few():
     assert count() == few
 
 
+@pytest.mark.exhaustive
 def test_a_panel_is_built_and_surveyed_in_the_browser(visit):
     clears("BRAVO", 450_000_000)
     clears("BRAVO", 90_000_000, "USD")

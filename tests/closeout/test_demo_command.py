@@ -73,6 +73,7 @@ def test_a_restore_overwrites_no_installation(used):
     assert "already holds an installation" in result.stderr
 
 
+@pytest.mark.exhaustive
 def test_a_restored_demo_carries_on_and_verify_finds_a_record_that_is_then_altered(used, tmp_path):
     restored = closeout("restore", used.archive, "--data", tmp_path)
     assert restored.returncode == 0, restored.stdout + restored.stderr

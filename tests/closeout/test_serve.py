@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import httpx
 import psycopg
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.server import closeout, eventually, is_alive, running
@@ -42,6 +43,7 @@ def is_ready(server):
         return False
 
 
+@pytest.mark.exhaustive
 def test_a_server_replaces_what_dies_survives_a_power_cut_and_leaves_nothing_behind(tmp_path):
     data = tmp_path / "a data folder"
     settings = {"CLOSEOUT_METRICS_TOKEN": METRICS_TOKEN}

@@ -117,6 +117,7 @@ def test_a_process_that_inherits_the_number_of_a_crashed_database_is_left_alone(
         assert stranger.poll() is None
 
 
+@pytest.mark.exhaustive
 def test_a_database_that_cannot_start_is_reported_with_its_log(tmp_path):
     with services(tmp_path, durable=False):
         pass

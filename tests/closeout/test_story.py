@@ -4,6 +4,7 @@ import json
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import pytest
 from playwright.sync_api import expect
 
 from drills import books
@@ -107,6 +108,7 @@ def play_a_default(server, new_page, tmp_path):
     assert json.loads(replayed) == olga.request.get(f"{api}outcome/").json()
 
 
+@pytest.mark.exhaustive
 def test_from_an_empty_installation_to_a_clients_winning_bid(new_page):
     with smtp_server() as mailbox, running("serve", env={"EMAIL_URL": mailbox.url}) as server:
         house = set_up_house(server, mailbox, new_page)

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from auctions.models import IndependentTrade
@@ -12,6 +13,7 @@ def press(page, name):
     control.or_(page.get_by_role("link", name=name, exact=True)).click()
 
 
+@pytest.mark.exhaustive
 def test_a_committee_is_seated_advises_and_is_overruled_in_the_browser(visit):
     case, holder = committees.default(rates=250), committees.expert()
     draft = committees.two_way_draft(case)

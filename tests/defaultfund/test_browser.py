@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
@@ -113,6 +114,7 @@ def test_from_an_uncovered_loss_through_assessments_to_a_recovery_and_the_statem
     assert fund.faults() == []
 
 
+@pytest.mark.exhaustive
 def test_staff_set_up_the_books_and_a_member_gets_its_excess_back(visit, tmp_path):
     make.firm("BRAVO")
     olga, otto = visit(make.staff(), "/fund/"), visit(make.staff("otto"))

@@ -1,3 +1,4 @@
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -20,6 +21,7 @@ def press(page, name, role="button"):
     page.get_by_role(role, name=name).first.click()
 
 
+@pytest.mark.exhaustive
 def test_staff_set_a_drill_up_end_it_and_read_its_report(house, visit):
     drills.real_fund()
     make.group("FX")

@@ -53,6 +53,7 @@ class Deaf:
         return [json.loads(bytes(each.data)) for each in frames if each.opcode is Opcode.TEXT]
 
 
+@pytest.mark.exhaustive
 def test_a_client_that_never_reads_is_no_longer_read_and_holds_up_nobody(house):
     auction, daphne = house.publish(), psutil.Process(house.server.pids["daphne-1"])
     with (

@@ -11,7 +11,7 @@ def named(fault):
 
 
 def paced(fault):
-    is_variant = fault in (faults.beat_killed, faults.redis_frozen, faults.mail_silent)
+    is_variant = fault not in (faults.worker_killed, faults.redis_stopped, faults.mail_down)
     return pytest.param(fault, marks=[pytest.mark.exhaustive] * is_variant)
 
 

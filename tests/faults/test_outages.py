@@ -17,6 +17,7 @@ from tests.support.burst import bearer
 from tests.support.server import eventually
 
 
+@pytest.mark.exhaustive
 def test_without_postgresql_every_door_says_to_come_back(house, page):
     auction, bid = house.publish(), frame(100)
     cookies = {cookie["name"]: cookie["value"] for cookie in page.context.cookies()}

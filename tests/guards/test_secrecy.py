@@ -92,7 +92,7 @@ def addresses(world, *, others):
         if (
             door.read.admits >= RIVAL
             and "GET" in door.methods(world)
-            and "xlsx" not in door.address
+            and not re.search("xlsx|terms", door.address)  # Packed, and so never twice alike.
         ):
             if len(names) == 1 and "/auctions/{" in door.address:
                 found |= {

@@ -98,6 +98,7 @@ def test_a_passkey_is_a_second_factor(new_page, site):
     expect(page.get_by_role("heading", level=1)).to_have_text("What is next")
 
 
+@pytest.mark.exhaustive
 def test_staff_load_a_file_and_reach_firms_notices_and_the_api(visit, site):
     notices.announce(subject="A drill", body="On Monday.", firms=[], by=make.staff())
     operator = visit(make.staff(), "/uploads/members/")

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -74,6 +75,7 @@ def test_a_tear_up_goes_from_two_files_to_a_members_notice(visit, case):
     assert download.value.path().read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.exhaustive
 def test_the_other_four_tools_follow_one_another(visit, case):
     unsold.auction(case)
     further = auctions.published(of=case, units=4, duties={"ALFA": 1, "BETA": 1}, name="Again")
