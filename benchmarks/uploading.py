@@ -59,7 +59,7 @@ async def _measure(world: "Scene", product: rig.Daphne, table: bytes) -> bool:
                 f"During {name} ({seconds:.1f} s): {rates[-1]:.0f} bids a second, "
                 f"longest wait {max(waits) * 1000:.0f} ms"
             )
-    return rig.judge(rates[1] / rates[0], "of the quiet rate during the upload", at_least=0.5)
+    return rig.judge(min(rates[1:]) / rates[0], "of the quiet rate, at the worst", at_least=0.5)
 
 
 async def _bid_during(
