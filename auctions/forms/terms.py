@@ -251,6 +251,8 @@ class ReplacementForm(Prejudice, PortfolioForm):
     units = units_field(label="Units on sale")
     expires_at = MomentField(label=TIMES["expires_at"])
 
+    field_order = ["file", "units"]
+
     def __init__(self, *args: Any, auction: Auction) -> None:
         super().__init__(*args, auction=auction)
         self.initial = {"units": auction.units, "expires_at": auction.expires_at}

@@ -95,7 +95,7 @@ class PublishTogether(Action, frozen=True):
         )
         return Proposal(
             chain=case.chain,
-            title=case.marked(f"Publish {len(each)} auctions"),
+            title=case.marked(f"Publish {len(each)} auction{'s' * (len(each) != 1)}"),
             effect="Approving sends all their invitations, and binds those with a duty to bid.",
             url=case.get_absolute_url(),
             exhibits=[

@@ -93,7 +93,8 @@ def _fill(installation: "Installation", case: "Case | None") -> Mapping[str, Any
 
 
 def _welcome(address: str, logins: Mapping[str, Any], logins_file: Path) -> str:
-    people = [*(("Staff", login) for login in logins["staff"]), *logins["firms"].items()]
+    people = [("Operator", login) for login in logins["staff"]]
+    people += [("Auditor", logins["auditor"]), *logins["firms"].items()]
     rows = [("Who", "Username", "Password")]
     rows += [(who, login["username"], login["password"]) for who, login in people]
     who_width, name_width = (max(len(row[column]) for row in rows) for column in (0, 1))

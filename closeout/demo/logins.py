@@ -15,16 +15,19 @@ from participants.models import Firm, Person
 from participants.operations.people import add_person
 
 STAFF = {"olga": "Olga Operator", "otto": "Otto Operator"}
+AUDITOR = "audrey"
 
 
 def add_staff() -> list[Person]:
+    """It returns the operators."""
+    _add(AUDITOR, "Audrey Auditor", staff_role=Person.StaffRole.AUDITOR)
     role = Person.StaffRole.OPERATOR
     return [_add(username, name, staff_role=role) for username, name in STAFF.items()]
 
 
 def add_managers(firms: Iterable[Firm]) -> dict[str, Person]:
     """One for each firm. All share a password, since hashing one for each would take a minute."""
-    people, taken = {}, set(STAFF)
+    people, taken = {}, {*STAFF, AUDITOR}
     for firm in firms:
         stem = slugify(firm.id)[:40] or "firm"
         usernames = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
@@ -35,9 +38,10 @@ def add_managers(firms: Iterable[Firm]) -> dict[str, Person]:
 
 
 def listing(usernames: Mapping[str, str]) -> dict[str, Any]:
-    people = Person.objects.in_bulk([*STAFF, *usernames.values()], field_name="username")
+    people = Person.objects.in_bulk([*STAFF, AUDITOR, *usernames.values()], field_name="username")
     return {
         "staff": [_login(people[username]) for username in STAFF],
+        "auditor": _login(people[AUDITOR]),
         "firms": {firm_id: _login(people[name]) for firm_id, name in sorted(usernames.items())},
     }
 

@@ -37,7 +37,7 @@ def used(tmp_path_factory):
 
 def test_the_demo_prints_its_address_and_every_sign_in(used):
     assert used.url in used.greeting
-    for login in (*used.logins["staff"], *used.logins["firms"].values()):
+    for login in (*used.logins["staff"], used.logins["auditor"], *used.logins["firms"].values()):
         assert login["username"] in used.greeting
         assert login["password"] in used.greeting
     assert "Traceback" not in used.greeting
