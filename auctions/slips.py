@@ -13,10 +13,20 @@ TINY = 1000
 
 
 def doubts(
-    offer: Offer, *, others: Sequence[Offer], margin: Decimal | None, currency: str
+    offer: Offer,
+    *,
+    others: Sequence[Offer],
+    margin: Decimal | None,
+    nominal: Decimal | None,
+    currency: str,
 ) -> Iterator[str]:
     if offer.bid is not None and offer.ask is not None and offer.bid > offer.ask:
         yield "Your bid is above your ask, so you would lose on either side."
+    if nominal and offer.price is not None and not nominal / FAR <= offer.price <= nominal * FAR:
+        yield (
+            f"A unit is {figures.money(nominal, currency)} of nominal. Its price is the whole "
+            "amount that you pay for it, and not a percentage."
+        )
     if any(other[1:] == offer[1:] for other in others):
         yield "You have another bid just like this one. Both would stand."
     for position, (side, price) in enumerate(wording.sides(offer)):

@@ -52,7 +52,10 @@ class DrillForm(forms.Form):
         required=False, label="Invite every member that could bid in these auctions"
     )
     members = forms.MultipleChoiceField(
-        label="Or invite these", required=False, widget=forms.CheckboxSelectMultiple
+        label="Or invite these",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="With neither, no real firm is invited, and only simulated ones bid.",
     )
     with_appointees = forms.BooleanField(
         required=False, initial=True, label="Also invite the firms that they have appointed to bid"

@@ -104,15 +104,15 @@ def statement_tables(case: Case, explanation: Explanation) -> Iterator[Table]:
     )
     yield Table(
         "Valid bids",
-        ["Auction", "Bid", "Units", "Won", "For each unit", "Price", "Currency"],
+        ["Auction", "Direction", "Price of a unit", "Currency", "Units", "Won", "Bid"],
         [
             [
                 names[duty.auction],
-                bid.id,
-                bid.units,
-                bid.units_won,
                 *_price(bid.price),
                 duty.currency,
+                bid.units,
+                bid.units_won,
+                bid.id,
             ]
             for duty in explanation.duties
             for bid in duty.bids
@@ -154,7 +154,7 @@ def _standing(own: OwnStanding) -> Table:
         ]
     junior = "hedging + DM fraction, at most 1 - senior" if hedging.minimum else "the DM fraction"
     rows += [
-        ["DM fraction", "the junior fractions added up, at most 1", own.dm_fraction],
+        ["DM fraction", "the sum of the junior fractions under Duties, at most 1", own.dm_fraction],
         ["Junior", junior, standing.junior],
         ["Standard", "the rest", standing.standard],
     ]

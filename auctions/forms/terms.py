@@ -40,7 +40,12 @@ def units_field(**options: Any) -> forms.IntegerField:
 class TermsForm(forms.Form):
     name = forms.CharField(max_length=200, help_text="Invitees see it.")
     currency = forms.CharField(max_length=3, initial="EUR")
-    fx = AmountField(label="EUR for one unit of it", places=12, initial=Decimal(1))
+    fx = AmountField(
+        label="Exchange rate to EUR",
+        help_text="The EUR that 1 of the currency is worth.",
+        places=12,
+        initial=Decimal(1),
+    )
     margin = AmountField(
         label="Margin of the unit",
         required=False,
@@ -104,7 +109,7 @@ class NewAuctionForm(TermsForm):
         groups = case.groups.select_related("group")
         fields["group"].choices = [(row.group_id, row.group.name) for row in groups]
         fields["group"].initial = group_id
-        fields["name"].required = False
+        fields["name"].required, fields["margin"].required = False, True
 
     def clean(self) -> dict[str, Any]:
         """The page hides the fields that the format has no use for, so they are dropped."""
@@ -113,8 +118,6 @@ class NewAuctionForm(TermsForm):
         for name in unused + ([] if chosen == "bonds" else ["isin", "cluster"]):
             data.pop(name, None)
             self.errors.pop(name, None)
-        if chosen == "single" and data.get("margin") is None and "margin" not in self.errors:
-            self.add_error("margin", "A single-unit auction needs the margin of its unit.")
         return data | {"kind": Kind.DM.value if chosen in ("single", "multi") else chosen}
 
 

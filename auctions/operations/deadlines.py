@@ -48,7 +48,7 @@ def _remind_if_due(auction: Auction) -> None:
     auction.reminded_at = now
     auction.save(update_fields=["reminded_at"])
     if now < auction.expires_at and (short := short_of_duty(auction)):
-        audit.record(auction, "auction.reminded", by=None, firms=short)
+        audit.record(auction, "reminders.sent", by=None, firms=short)
         body = (
             f"Your duty to bid is not yet met. Bidding ends {figures.moment(auction.expires_at)}."
         )

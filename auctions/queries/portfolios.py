@@ -1,7 +1,9 @@
 """Reading stored portfolios: a page at a time, filtered, or whole."""
 
+import re
 import zlib
 from collections.abc import Collection, Iterator
+from decimal import Decimal
 from functools import cached_property
 from uuid import UUID
 
@@ -9,6 +11,7 @@ from auctions import packing
 from auctions.models import Auction, Portfolio, PortfolioBlock, StoredFile
 from doors.processes import apart
 from participants.models import Person
+from rulebook.case import Kind
 
 SIDES = {"shown": "What bidders see", "portfolio": "The real unit", "leftover": "What is left over"}
 
@@ -49,15 +52,20 @@ class Rows:
         return "\0".join(row) if self.column is None else row[self.column]
 
 
-def first_rows(auctions: Collection[Auction]) -> dict[UUID | None, dict[str, str]]:
-    """By portfolio, the only row of each of these auctions that shows just one, such as a bond."""
-    shown = [auction.shown_id for auction in auctions]
+def nominals(auctions: Collection[Auction]) -> dict[UUID | None, Decimal]:
+    """By portfolio, the nominal amount of a unit in these bonds auctions, where it is stated."""
+    shown = [auction.shown_id for auction in auctions if auction.kind == Kind.BONDS]
     blocks = PortfolioBlock.objects.filter(portfolio__in=shown, portfolio__row_count=1)
-    return {
+    rows = {
         portfolio_id: dict(zip(columns, next(packing.unpack([bytes(packed)])), strict=True))
         for portfolio_id, columns, packed in blocks.values_list(
             "portfolio", "portfolio__columns", "packed"
         )
+    }
+    return {
+        portfolio_id: Decimal(row["Nominal"])
+        for portfolio_id, row in rows.items()
+        if re.fullmatch(r"[0-9]{1,15}(\.[0-9]{2})?", row.get("Nominal", ""))
     }
 
 

@@ -28,6 +28,7 @@ def todo(viewer: Person) -> list[Todo]:
             for auction, item in source(viewer)
             if groups & {None, auction.group_id}
         ]
+    own.sort(key=lambda item: (item.due is None, item.due))
     return own + hedging.todo(viewer) + surveys.todo(viewer)
 
 

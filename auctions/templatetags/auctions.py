@@ -1,11 +1,7 @@
-import re
-from decimal import Decimal
-
 from django import template
 
 from auctions import wording
 from auctions.queries import overview
-from doors import figures
 from participants.models import Person
 from rulebook.conduct import BidClass
 
@@ -42,9 +38,3 @@ def class_meaning(bid_class: BidClass) -> str:
 @register.filter
 def lowerfirst(text: str) -> str:
     return text[:1].lower() + text[1:]
-
-
-@register.filter
-def grouped(cell: str) -> str:
-    """A portfolio's cell, with its thousands marked if it is a plain amount."""
-    return figures.amount(Decimal(cell)) if re.fullmatch(r"[0-9]{1,15}\.[0-9]{2}", cell) else cell

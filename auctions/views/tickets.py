@@ -18,7 +18,7 @@ from auctions.offers import Refusal
 from auctions.operations.bidding import Submission
 from auctions.queries import access
 from auctions.queries.places import places, places_in
-from auctions.queries.portfolios import first_rows
+from auctions.queries.portfolios import nominals
 from auctions.views.shared import auction_or_404
 from auctions.writer import writer
 from doors import figures
@@ -73,7 +73,7 @@ def bonds(request: Request) -> HttpResponse:
     ticket = tickets.sheet(own, data, check=data.get("step") in ("review", "confirm"))
     context = {
         "ticket": ticket,
-        "units": first_rows(own),
+        "nominals": nominals(own),
         "is_drill": any(auction.case.is_drill for auction in own),
     }
     return _proceed(request, ticket, "auctions/bidding/bonds.html", context)
@@ -104,6 +104,7 @@ def _doubts(viewer: Person, entries: list[Entry]) -> list[list[str]]:
     auctions = {entry.auction for entry in entries}
     for each in Bid.objects.filter(auction__in=auctions, firm=viewer.firm_id, voiding=None):
         earlier[each.auction_id].append(each.offer)
+    stated = nominals(auctions)
     return [
         list(
             slips.doubts(
@@ -111,6 +112,7 @@ def _doubts(viewer: Person, entries: list[Entry]) -> list[list[str]]:
                 others=earlier[entry.auction.id]
                 + [e.offer for e in entries if e is not entry and e.auction == entry.auction],
                 margin=entry.auction.margin,
+                nominal=stated.get(entry.auction.shown_id),
                 currency=entry.auction.currency,
             )
         )

@@ -105,6 +105,8 @@ def _welcome(address: str, logins: Mapping[str, Any], logins_file: Path) -> str:
             "",
             *table,
             "",
-            f"These and the API tokens are in {logins_file}. Ctrl-C stops the demo.",
+            f"These and the API tokens are in {logins_file}.",
+            f"Unless EMAIL_URL is set, mail goes to {logins_file.with_name('mail')}.",
+            "Ctrl-C stops the demo.",
         ]
     )

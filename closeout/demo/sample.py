@@ -97,10 +97,9 @@ def get_under_way(case: Case, staff: Sequence[Person], people: Mapping[str, Pers
     proposer, approver = staff
     Activity.objects.filter(group="REPO").update(cluster=books.CLUSTER)
     for number, firm in enumerate(Firm.objects.all(), 1):
-        firm.coordinator, firm.coordinator_phone = (
-            f"{firm.id.title()} desk",
-            f"+1 555 01{number:02}",
-        )
+        firm.street, firm.city, firm.country = f"{number} Sample Street", "Sampletown", "DE"
+        firm.coordinator, firm.deputy = f"{firm.id.title()} desk", f"{firm.id.title()} back office"
+        firm.coordinator_phone = f"+1 555 01{number:02}"
         firm.save()
     drafts = [
         _draft(case, "RATES", books.swaps(), proposer, SOON, name="EUR swaps", margin=40 * MILLION),

@@ -42,6 +42,7 @@ class Assess(Action, frozen=True, kw_only=True):
 
     def describe(self) -> Proposal:
         case, _, demands = self._plan()
+        uncovered = standing_outcome(case).outcome.uncovered
         period = period_of(case).days
         return Proposal(
             chain=case.chain,
@@ -51,6 +52,7 @@ class Assess(Action, frozen=True, kw_only=True):
             facts=[
                 ("Rule", rule.RULE),
                 ("Capped Period", f"{day(period.start)} to {day(period.end)}"),
+                ("Uncovered now", money(sum(uncovered.values()))),
                 ("Demanded", money(sum(each.amount for each in demands))),
                 ("Due", day(demands[0].due_on)),
             ],

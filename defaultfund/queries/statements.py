@@ -44,6 +44,10 @@ class Statement:
         return self.charged - self.repaid
 
     @property
+    def group_names(self) -> dict[str, str]:
+        return {g.id: f"{g.name} ({g.id})" if g.name else g.id for g in self.file.groups}
+
+    @property
     def title(self) -> str:
         return self.case.marked(f"Default fund statement for {self.firm}")
 

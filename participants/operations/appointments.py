@@ -217,7 +217,9 @@ def _fill(appointment: Appointment, fields: dict[str, Any]) -> bool:
         raise Refused("Give the firm's legal name.", field="company")
     for field in ("street", "city", "country"):
         if not getattr(appointment, field):
-            raise Refused("The form needs the firm's street, city and country.", field=field)
+            lacking = ", which the register lacks" if firm and not getattr(firm, field) else ""
+            message = f"The form needs the firm's street, city and country{lacking}."
+            raise Refused(message, field=field)
     if not form.asks_affiliation and appointment.is_affiliate is not None:
         raise Refused("This form does not ask about affiliation.", field="is_affiliate")
     if form.asks_affiliation and appointment.is_affiliate is None:

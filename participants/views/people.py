@@ -3,6 +3,7 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -94,6 +95,8 @@ def _invite_colleague(request: Request, firm: Firm) -> HttpResponse:
 
 def _sent(request: Request, invite: Invite, firm: Firm) -> Firm:
     messages.success(request, f"The invitation is on its way to {invite.email}.")
+    if settings.EMAIL_BACKEND.endswith("filebased.EmailBackend"):
+        messages.info(request, "No mail server is set, so it goes to “mail” in the data folder.")
     return firm
 
 

@@ -92,6 +92,9 @@ def test_bonds_from_one_upload_to_one_screen_of_bids(enter, tmp_path):
     for isin, price in {"XS0000000041": "4,950,000", "XS0000000058": "990,000.00"}.items():
         room.quote(alfa.get_by_role("row", name=isin), "I pay", price)
     inspect(alfa, "bonds-sheet")
+    alfa.set_viewport_size({"width": 390, "height": 800})
+    assert alfa.get_by_role("region", name="Bonds").evaluate("e => e.scrollWidth == e.clientWidth")
+    inspect(alfa, "bonds-sheet-phone")
     room.review(alfa)
     inspect(alfa, "bonds-confirm")
     room.confirm(alfa, receipts=2)

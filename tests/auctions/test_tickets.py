@@ -105,6 +105,13 @@ def test_a_likely_slip_is_asked_about_again_from_the_firms_own_bids_alone():
     assert "Received" in form.confirm(sure="on")
 
 
+def test_a_bond_priced_as_a_percentage_is_asked_about_again():
+    form = Form(published(kind="bonds", table=b"ISIN,Nominal\nXS0000000009,12000000.00\n"))
+    assert "slip" not in form.review(row(0, "pay", "11,820,000"))
+    assert "not a percentage" in form.review(row(0, "pay", "98.50"))
+    assert "not a percentage" in form.review(row(0, "receive", "11,820,000"))
+
+
 def test_a_firm_with_several_roles_picks_one_and_reads_whom_it_binds():
     form = Form(published(invited=[seat("ALFA", "selected", "BRAVO")]))
     assert "Choose the role" in form.press("review", row(0, "pay", "5") | {"place": ""}).text

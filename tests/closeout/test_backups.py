@@ -1,14 +1,17 @@
-"""Archives that must be refused. The round trip is among the tests of the demo command."""
+"""Old archives, and unfit ones. The round trip is among the tests of the demo command."""
 
 import io
 import json
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from closeout import backups
 from closeout.stack import StackError
+from tests.support.server import closeout
 
+KEPT = sorted(Path(__file__).with_name("backups").glob("*.zip"))
 MANIFEST = {
     "format": 1,
     "release": "0.1.0",
@@ -46,3 +49,11 @@ def test_an_unfit_archive_is_refused_before_anything_is_made(name, tmp_path):
     with pytest.raises(StackError, match=cause), backups.restored(file, into=data):
         pass
     assert not data.exists()
+
+
+def test_the_kept_backup_of_each_format_is_restored_migrated_and_verified(tmp_path):
+    assert KEPT
+    for file in KEPT:
+        restored = closeout("restore", file, "--data", tmp_path / file.stem)
+        assert restored.returncode == 0, restored.stdout + restored.stderr
+        assert "No fault found." in restored.stdout
