@@ -16,6 +16,9 @@ from records import audit
 GRACE = timedelta(seconds=1)
 """The close waits this long after expiry for bids that were stamped in time."""
 
+RESTART_GRACE = timedelta(seconds=5)
+"""It waits this long after the database has started, for bids that were held up by its absence."""
+
 BRIEF = "closeout: brief transaction"
 LONGEST_SILENCE_SECONDS = 10
 
@@ -58,9 +61,21 @@ def lock(auction_id: UUID) -> Auction:
         raise Refused("This draft has been discarded.")
     now = timezone.now()
     open_if_due(auction, now)
-    if auction.state == State.OPEN and auction.expires_at + GRACE <= now:
+    if (
+        auction.state == State.OPEN
+        and auction.expires_at + GRACE <= now
+        and _database_has_been_up()
+    ):
         close(auction, now)
     return auction
+
+
+def _database_has_been_up() -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT clock_timestamp() > pg_postmaster_start_time() + %s", [RESTART_GRACE]
+        )
+        return bool(cursor.fetchone()[0])
 
 
 def close(auction: Auction, now: datetime) -> None:

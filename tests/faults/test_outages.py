@@ -9,9 +9,10 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-from tests.faults import faults
+from auctions.operations.locking import GRACE
+from tests.faults import faults, promises
 from tests.faults.desk import Desk, sign_in
-from tests.faults.house import BY_HAND
+from tests.faults.house import BY_HAND, now
 from tests.support.auctions import frame
 from tests.support.burst import bearer
 from tests.support.server import eventually
@@ -65,3 +66,18 @@ def test_a_server_that_starts_without_redis_takes_sign_ins_and_later_hears_hints
     url, headers = f"ws://127.0.0.1:{house.port}/ws/pages/", bearer(house.token(BY_HAND))
     with connect(url, additional_headers=headers, proxy=None, open_timeout=60) as line:
         assert eventually(lambda: is_prompted(line))
+
+
+@pytest.mark.exhaustive
+def test_bids_that_waited_for_postgresql_across_expiry_get_in_before_the_close(house):
+    auction = house.publish()
+    with house.burst(auction) as burst:
+        expires_at = house.end_soon(auction, 2)
+        with faults.postgres_killed(house, with_children=True):
+            held_up = burst.surge(2)
+            eventually(lambda: now() > expires_at + GRACE)
+        burst.wait_for_state("closed")
+        burst.settle()
+    promises.check(house, auction, burst)
+    assert promises.missed_the_close(burst) == set()
+    assert all(bid.receipts for bid in held_up)
