@@ -13,7 +13,7 @@ from auctions.operations.cases import require_open
 from auctions.operations.inviting import check_invitees, seat_invitees
 from auctions.operations.locking import lock, save
 from auctions.queries import duties as who
-from auctions.terms import Seat, Terms
+from auctions.terms import TIMES, Seat, Terms
 from doors import live
 from doors.refusals import Refused
 from participants.models import Person
@@ -57,13 +57,14 @@ def edit(*, auction_id: UUID, changes: Mapping[str, Any], by: Person) -> Auction
     terms = Terms.of(auction).changed(changes)
     terms.check(auction.kind)
     duties = who.duties_in(auction)
-    were_proposed = duties == who.proposed_duties(auction)
+    is_retimed_only = terms.differences(Terms.of(auction)) <= TIMES.keys()
+    duties_follow = not is_retimed_only and duties == who.proposed_duties(auction)
     if outdates_portfolio(auction, terms):
         auction.portfolio = auction.shown = auction.leftover = None
     terms.put_on(auction)
     save(auction)
     audit.record(auction, "auction.edited", by=by, terms=terms)
-    if were_proposed and duties != who.proposed_duties(auction):
+    if duties_follow and duties != who.proposed_duties(auction):
         invited = who.invited_to(auction)
         is_chosen = set(invited) != set(who.appointees_of(auction, duties))
         _invite(auction, None, invited if is_chosen else None, reason="", by=by)

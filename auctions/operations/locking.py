@@ -72,10 +72,8 @@ def lock(auction_id: UUID) -> Auction:
 
 def _database_has_been_up() -> bool:
     with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT clock_timestamp() > pg_postmaster_start_time() + %s", [RESTART_GRACE]
-        )
-        return bool(cursor.fetchone()[0])
+        cursor.execute("SELECT clock_timestamp() - pg_postmaster_start_time()")
+        return bool(cursor.fetchone()[0] > RESTART_GRACE)
 
 
 def close(auction: Auction, now: datetime) -> None:

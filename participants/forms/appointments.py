@@ -54,7 +54,7 @@ class AppointmentForm(AddressForm):
 class DraftForm(AppointmentForm):
     def __init__(self, *args: Any, paper: Form, appointer: Firm) -> None:
         super().__init__(*args, paper=paper, names_firm=paper.admits_new_firm)
-        firms = known_appointees(appointer)
+        firms = known_appointees(appointer).filter(defaulted_on=None)
         empty_label: str | None = "A firm that is not listed"
         if paper.capacity == Capacity.CLEARING_AGENT:
             firms, empty_label = firms.filter(id__in=[appointer.clearing_agent_id]), None

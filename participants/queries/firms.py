@@ -34,7 +34,7 @@ def known_appointees(appointer: Firm) -> QuerySet[Firm]:
     """Who is whose client is confidential, so only Members and a firm's own appointees show."""
     earlier = Appointment.objects.filter(appointer=appointer, appointee=OuterRef("pk"))
     found = Firm.objects.filter(Q(kind__in=Firm.MEMBER_KINDS) | Exists(earlier))
-    return found.exclude(id=appointer.id).filter(defaulted_on=None)
+    return found.exclude(id=appointer.id)
 
 
 def lookalikes(appointment: Appointment) -> QuerySet[Firm]:

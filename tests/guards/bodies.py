@@ -42,7 +42,9 @@ def path_in_schema(route):
 def body_for(world, door, method):
     """Pass it through `fresh` for each request, since a file can be read only once."""
     if not is_api(door.address):
-        return _form(world, door.address, min(door.write.admits, default="operator")).values
+        values = _form(world, door.address, min(door.write.admits, default="operator")).values
+        # A new auction's form drops the fields that its format hides. Bonds have every text field.
+        return values | {"format": "bonds"} if "isin" in values else values
     more = next((more for end, more in MORE.items() if door.address.endswith(end)), {})
     return _sample(_shape(world, door, method)) | more
 
