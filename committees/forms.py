@@ -133,6 +133,4 @@ class TradeForm(DirectedAmount):
     traded_on = DayField(initial=figures.today)
 
     def clean(self) -> dict[str, Any]:
-        proceeds = self.signed("proceeds")
-        self.cleaned_data.pop("proceeds_direction", None)
-        return self.cleaned_data | {"proceeds": proceeds}
+        return self.with_sign("proceeds")

@@ -81,9 +81,8 @@ class TradeForm(DirectedAmount):
         fields["auction"].label_from_instance = lambda auction: f"What is left of {auction.name}"
 
     def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data | {"proceeds": self.signed("proceeds")}
+        data = self.with_sign("proceeds")
         data["group_id"] = data.pop("group", None)
-        data.pop("proceeds_direction", None)
         return data
 
 

@@ -13,6 +13,12 @@ class DirectedAmount(forms.Form):
             self.add_error(f"{name}_direction", "Choose who pays.")
         return -value if value and direction == "receive" else value
 
+    def with_sign(self, name: str) -> dict[str, Any]:
+        """The cleaned data, with the signed amount in place of the amount and its direction."""
+        value = self.signed(name)
+        self.cleaned_data.pop(f"{name}_direction", None)
+        return self.cleaned_data | {name: value}
+
 
 def direction_field(label: str, pays: str, receives: str) -> forms.ChoiceField:
     choices = [("pay", pays), ("receive", receives)]

@@ -42,9 +42,7 @@ class ResidualForm(DirectedAmount):
             del self.fields["price"], self.fields["price_direction"]
 
     def clean(self) -> dict[str, Any]:
-        price = self.signed("price")
-        self.cleaned_data.pop("price_direction", None)
-        return self.cleaned_data | {"price": price}
+        return self.with_sign("price")
 
 
 class TogetherForm(forms.Form):

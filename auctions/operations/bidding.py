@@ -72,6 +72,8 @@ class Gate:
 
     @cached_property
     def amended_at(self) -> list[datetime]:
+        if self.auction.version == 1:
+            return []
         return list(self.auction.versions.filter(number__gt=1).values_list("at", flat=True))
 
     def version_at(self, received_at: datetime) -> int:

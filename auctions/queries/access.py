@@ -59,14 +59,11 @@ def barred(viewer: Person) -> QuerySet[Auction]:
     return Auction.objects.filter(Exists(bars))
 
 
-def unbarred(viewer: Person) -> QuerySet[Auction]:
-    return auctions(viewer).exclude(id__in=barred(viewer))
-
-
 def biddable(viewer: Person) -> QuerySet[Auction]:
     """The auctions in which this person has a role that may bid, and no bar."""
     roles = viewer.roles.filter(Q(group=None) | Q(group=OuterRef("group")))
-    return unbarred(viewer).filter(Exists(roles.filter(level__in=BIDDING_LEVELS)))
+    unbarred = auctions(viewer).exclude(id__in=barred(viewer))
+    return unbarred.filter(Exists(roles.filter(level__in=BIDDING_LEVELS)))
 
 
 def invitations_of(firm_ids: Collection[str]) -> QuerySet[Invitation]:

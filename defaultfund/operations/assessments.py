@@ -17,6 +17,7 @@ from defaultfund.postings import added_up, delivery, from_outside, paid_in
 from defaultfund.queries import assessments
 from defaultfund.queries.case_file import standing_outcome
 from defaultfund.queries.periods import period_of
+from defaultfund.queries.stored import Decided
 from doors import live
 from doors.figures import amount, day, money, today
 from doors.refusals import Refused
@@ -41,8 +42,7 @@ class Assess(Action, frozen=True, kw_only=True):
     contribution_id: str | None = None
 
     def describe(self) -> Proposal:
-        case, _, demands = self._plan()
-        uncovered = standing_outcome(case).outcome.uncovered
+        case, (_, outcome), demands = self._plan()
         period = period_of(case).days
         return Proposal(
             chain=case.chain,
@@ -52,7 +52,7 @@ class Assess(Action, frozen=True, kw_only=True):
             facts=[
                 ("Rule", rule.RULE),
                 ("Capped Period", f"{day(period.start)} to {day(period.end)}"),
-                ("Uncovered now", money(sum(uncovered.values()))),
+                ("Uncovered now", money(sum(outcome.uncovered.values()))),
                 ("Demanded", money(sum(each.amount for each in demands))),
                 ("Due", day(demands[0].due_on)),
             ],
@@ -71,7 +71,7 @@ class Assess(Action, frozen=True, kw_only=True):
         )
 
     def run(self, *, by: Person) -> None:
-        case, file, demands = self._plan()
+        case, (file, _), demands = self._plan()
         Demand.objects.bulk_create(demands)
         out_of_excess = [(paid_in(each.contribution_id), -each.set_off) for each in demands]
         delivered = [(delivery(each), each.set_off) for each in demands]
@@ -86,9 +86,10 @@ class Assess(Action, frozen=True, kw_only=True):
         notify(_notices(case, file, demands))
         live.hint(live.STAFF)
 
-    def _plan(self) -> tuple[Case, rules.Case, list[Demand]]:
+    def _plan(self) -> tuple[Case, Decided, list[Demand]]:
         case = real_case(self.case_id)
-        file = standing_outcome(case).file
+        result = standing_outcome(case)
+        file = result.file
         require_indemnity_recorded(case, file)
         if file.indemnity:
             raise Refused("An indemnity ends the waterfall, so nobody is assessed in this default.")
@@ -127,7 +128,7 @@ class Assess(Action, frozen=True, kw_only=True):
                     )
             except rule.DemandError as error:
                 raise Refused(f"{group}: {error}") from None
-        return case, file, demands
+        return case, result, demands
 
     def _payers(self, file: rules.Case) -> list[rules.Contribution]:
         if self.contribution_id is None:

@@ -1,7 +1,5 @@
 """The end of a default: closing the process, paying back what is left, and replenishment."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from uuid import UUID
@@ -10,7 +8,7 @@ from django.urls import reverse
 
 from auctions.models import Auction, Case
 from auctions.queries.access import firms_in
-from defaultfund.models import Account, CaseFund, Contribution, Movement, Replenishment
+from defaultfund.models import Account, CaseFund, Movement, Replenishment
 from defaultfund.operations.ledger import lock_books, post, real_case
 from defaultfund.operations.realisation import realised_as_it_stands
 from defaultfund.postings import Leg, from_outside
@@ -139,7 +137,7 @@ class PayBack(Action, frozen=True, kw_only=True):
                 body=f"Your firm receives {money(total)} that this default no longer needs.",
                 url=reverse("fund_ledger"),
             )
-            for member, total in _by_member(owed)
+            for member, total in books.by_member(owed)
         )
 
     def _plan(self) -> tuple[Case, dict[Leg, Decimal]]:
@@ -201,7 +199,7 @@ class CallReplenishment(Action, frozen=True, kw_only=True):
                 body=f"Your firm pays {money(total)} by {day(due_on)} ({RULE}).",
                 url=reverse("fund_claims"),
             )
-            for member, total in _by_member(owed.items())
+            for member, total in books.by_member(owed.items())
         )
         live.hint(live.STAFF)
 
@@ -218,11 +216,3 @@ class CallReplenishment(Action, frozen=True, kw_only=True):
         if all(excuse for _, excuse in short):
             raise Refused("Every contribution that must be replenished meets its requirement.")
         return case, due_on, short
-
-
-def _by_member(amounts: Iterable[tuple[str, Decimal]]) -> Iterator[tuple[str, Decimal]]:
-    member_of = dict(Contribution.objects.values_list("id", "member"))
-    totals: dict[str, Decimal] = defaultdict(Decimal)
-    for contribution_id, sum_ in amounts:
-        totals[member_of[contribution_id]] += sum_
-    yield from totals.items()

@@ -1,7 +1,5 @@
 """Ending demands that have become needless, or can never be collected."""
 
-from collections import defaultdict
-from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
@@ -11,6 +9,7 @@ from auctions.models import Case
 from defaultfund.models import Withdrawal
 from defaultfund.operations.ledger import real_case
 from defaultfund.queries.assessments import OUTSTANDING, all_demands
+from defaultfund.queries.books import by_member
 from doors import live
 from doors.figures import amount, money
 from doors.refusals import Refused
@@ -51,9 +50,6 @@ class WithdrawDemands(Action, frozen=True, kw_only=True):
         Withdrawal.objects.bulk_create(Withdrawal(demand=d, amount=d.outstanding) for d in demands)
         amounts = {str(demand.id): demand.outstanding for demand in demands}
         audit.record(case, "demands.withdrawn", by=by, reason=self.reason, amounts=amounts)
-        by_member: dict[str, Decimal] = defaultdict(Decimal)
-        for demand in demands:
-            by_member[demand.contribution.member_id] += demand.outstanding
         notify(
             Notice(
                 firm_id=member,
@@ -63,7 +59,7 @@ class WithdrawDemands(Action, frozen=True, kw_only=True):
                 body=f"Your firm no longer owes {money(total)} of further contributions.",
                 url=reverse("fund_claims"),
             )
-            for member, total in by_member.items()
+            for member, total in by_member((d.contribution_id, d.outstanding) for d in demands)
         )
         live.hint(live.STAFF)
 

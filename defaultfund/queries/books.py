@@ -1,5 +1,7 @@
 """Balances and their history. A firm sees what it provides, and what is provided for it."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -123,3 +125,12 @@ def history(viewer: Person, *, until: date, contribution_id: str | None = None) 
 
 
 LABELS = {"movements": dict(Movement.choices), "accounts": dict(Account.choices)}
+
+
+def by_member(amounts: Iterable[tuple[str, Decimal]]) -> Iterator[tuple[str, Decimal]]:
+    """Amounts by contribution, added up for the Member that provides each."""
+    member_of = dict(Contribution.objects.values_list("id", "member"))
+    totals: dict[str, Decimal] = defaultdict(Decimal)
+    for contribution_id, sum_ in amounts:
+        totals[member_of[contribution_id]] += sum_
+    yield from totals.items()

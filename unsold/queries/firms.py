@@ -8,8 +8,6 @@ from doors.figures import today
 from participants.models import Firm, Licence
 from rulebook.case import Capacity
 
-# Clients and bidding agents have no trades of their own with the clearing house.
-
 
 def survivors(case: Case) -> set[str]:
     return set(_survivors(case).values_list("id", flat=True))
@@ -35,6 +33,7 @@ def mandatory_participants(auction: Auction) -> set[str]:
 
 
 def _survivors(case: Case) -> QuerySet[Firm]:
+    # Clients and bidding agents have no trades of their own with the clearing house.
     # A drill's defaulter is not marked as defaulted.
     return (
         firms_in(case)
