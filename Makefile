@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 # The tests start dozens of processes, and each would compile the whole project afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup demo test test-all test-deploy lint bench soak
+.PHONY: setup services demo test test-all test-deploy lint bench soak
 
 setup: $(INSTALLED)
 
@@ -15,7 +15,15 @@ $(INSTALLED): requirements.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --require-hashes -r requirements.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	@if command -v micromamba >/dev/null; then $(MAKE) --no-print-directory services || \
+		echo "No services from conda-forge. The copies in the Python packages stand in."; fi
 	touch $@
+
+# conda-forge's PostgreSQL and Valkey, which Closeout prefers to the copies in its Python packages.
+services:
+	micromamba create --quiet --yes --prefix "$(CURDIR)/.venv/services" \
+		--override-channels --channel conda-forge postgresql=18 valkey-server=9
+	ln -sf ../services/bin/postgres ../services/bin/valkey-server $(BIN)/
 
 # ARGS goes to the command, as in: make demo ARGS="--port 8080"
 demo: setup

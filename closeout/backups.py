@@ -2,8 +2,6 @@
 
 import hashlib
 import os
-import re
-import shutil
 import subprocess
 import tempfile
 import zipfile
@@ -158,8 +156,9 @@ def _run_tool(name: str, url: str, *arguments: str) -> None:
     # Every user of the machine can read a command line, so the password goes another way.
     parameters = {key: str(value) for key, value in conninfo_to_dict(url).items()}
     secret = {"PGPASSWORD": parameters.pop("password")} if "password" in parameters else {}
+    tool = postgres.client(name) if os.environ.get("DATABASE_URL") else postgres.binary(name)
     result = subprocess.run(
-        [_tool(name), "--no-password", f"--dbname={make_conninfo('', **parameters)}", *arguments],
+        [tool, "--no-password", f"--dbname={make_conninfo('', **parameters)}", *arguments],
         env=os.environ | secret,
         stdin=subprocess.DEVNULL,
         capture_output=True,
@@ -168,13 +167,3 @@ def _run_tool(name: str, url: str, *arguments: str) -> None:
     )
     if result.returncode != 0:
         raise StackError(f"{name} failed, and nothing was changed:\n{result.stderr.strip()}")
-
-
-def _tool(name: str) -> str:
-    """The system's own program if it is recent enough, since the embedded one has no TLS."""
-    if os.environ.get("DATABASE_URL") and (installed := shutil.which(name)):
-        banner = subprocess.run([installed, "--version"], capture_output=True, text=True).stdout
-        major = re.search(r"\d+", banner)
-        if major and int(major[0]) >= int(postgres.MAJOR_VERSION):
-            return installed
-    return postgres.binary(name)

@@ -48,8 +48,8 @@ def processes(data):
     return [psutil.Process(pid) for pid in DataFolder(data).pids().values()]
 
 
-def holder(data, **options):
-    command = [sys.executable, "-c", HOLD_SERVICES, data]
+def holder(data, python=sys.executable, **options):
+    command = [python, "-c", HOLD_SERVICES, data]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     return subprocess.Popen(command, text=True, **pipes, **options)
 
@@ -71,6 +71,16 @@ def test_data_and_key_outlast_a_restart_under_a_long_and_odd_path(tmp_path):
         assert ask(second["DATABASE_URL"], "SHOW listen_addresses") == ""
         assert redis.from_url(second["REDIS_URL"]).config_get("port") == {"port": "0"}
     assert stat.S_IMODE((data / "secret-key").stat().st_mode) == 0o600
+
+
+def test_a_folder_passes_between_installations_with_different_builds(installed, tmp_path):
+    """The installed copy does not see the services that `make setup` adds to this environment."""
+    ours, theirs = sys.executable, installed.with_name("python")
+    for name, (maker, reader) in {"a": (ours, theirs), "b": (theirs, ours)}.items():
+        with holder(tmp_path / name, maker) as process:
+            ask(process.stdout.readline().strip(), "CREATE TABLE kept AS SELECT repeat('é', 9999)")
+        with holder(tmp_path / name, reader) as process:
+            assert ask(process.stdout.readline().strip(), "SELECT * FROM kept") == "é" * 9999
 
 
 def test_services_last_until_their_last_user_leaves(tmp_path):
