@@ -22,7 +22,7 @@ from drills.queries.report import part, report
 from drills.queries.seating import all_who_could_bid, invitable
 from drills.scenarios import Scenario
 from participants.models import Firm, Group
-from records import approvals
+from records.api import proposal_reply
 
 PDF = {(200, "application/pdf"): bytes}
 
@@ -82,7 +82,7 @@ class EndDrill(StaffEndpoint):
     @extend_schema(summary="Propose to end a drill", request=None, responses={202: Proposed})
     def post(self, request: Request, case_id: UUID) -> Response:
         action = ending.End(case_id=_drill(self, case_id).case_id)
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class WholeReport(StaffEndpoint):

@@ -17,7 +17,7 @@ from drills.queries import access
 from drills.queries.report import part, report
 from participants.operations.notices import mark_notice_read
 from participants.queries.notices import unread
-from records import approvals
+from records.pages import proposal_button
 from records.queries import pending
 
 
@@ -83,8 +83,7 @@ def end(request: Request, case_id: UUID) -> HttpResponse:
     viewer = request.user
     drill = get_object_or_404(access.drills(viewer), case=case_id)
     if viewer.is_staff:
-        propose = partial(approvals.propose, ending.End(case_id=case_id), by=viewer)
-        return button_press(request, propose, back=drill)
+        return proposal_button(request, lambda: ending.End(case_id=case_id), back=drill)
 
     def act() -> str:
         ending.end_practice(drill=drill, by=viewer)

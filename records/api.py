@@ -8,11 +8,16 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import StaffEndpoint
+from doors.api import Endpoint, StaffEndpoint
 from doors.schema import list_of
 from doors.serializers import Moment, Reason, Shape
 from records import approvals, queries
 from records.models import Approval
+
+
+def proposal_reply(endpoint: Endpoint, action: approvals.Action) -> Response:
+    """The answer of a route that ends in a proposal, for a second operator to approve."""
+    return endpoint.proposed(approvals.propose(action, by=endpoint.person))
 
 
 class ApprovalRow(Shape):

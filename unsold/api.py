@@ -12,7 +12,7 @@ from doors.api import Endpoint, StaffEndpoint
 from doors.schema import list_of
 from doors.serializers import Proposed
 from doors.uploads import Importer, UploadEndpoint
-from records import approvals
+from records.api import proposal_reply
 from rulebook.unsold import Tool
 from unsold import documents
 from unsold import serializers as shapes
@@ -98,7 +98,7 @@ class Propose(StaffEndpoint):
     @extend_schema(summary="Propose a measure", request=None, responses={202: Proposed})
     def post(self, request: Request, measure_id: UUID) -> Response:
         get_object_or_404(access.measures(self.person), id=measure_id)
-        return self.proposed(approvals.propose(TakeMeasure(measure_id=measure_id), by=self.person))
+        return proposal_reply(self, TakeMeasure(measure_id=measure_id))
 
 
 class NoticeList(Endpoint):

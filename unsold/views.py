@@ -22,8 +22,8 @@ from doors.uploads import upload_page
 from participants.models import Group
 from participants.operations.notices import mark_notice_read
 from participants.queries.notices import unread
-from records import approvals
 from records import queries as records
+from records.pages import proposal_button
 from rulebook.unsold import Tool
 from unsold import documents, wording
 from unsold.forms import MeasureForm
@@ -156,8 +156,7 @@ def upload(request: Request, measure_id: UUID, layout: str) -> HttpResponse:
 @operators_only
 def propose(request: Request, measure_id: UUID) -> HttpResponse:
     measure = _measure(request, measure_id)
-    action = TakeMeasure(measure_id=measure.id)
-    return button_press(request, lambda: approvals.propose(action, by=request.user), back=measure)
+    return proposal_button(request, lambda: TakeMeasure(measure_id=measure.id), back=measure)
 
 
 @operators_only

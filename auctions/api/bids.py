@@ -28,7 +28,7 @@ from doors.middleware import arrived_at
 from doors.schema import list_of
 from doors.serializers import Amount, Moment, Proposed, Reason, Shape, Upload
 from participants.credentials import credential_of
-from records import approvals
+from records.api import proposal_reply
 from rulebook.case import Capacity
 
 STATUSES = {
@@ -157,7 +157,7 @@ class Void(StaffEndpoint):
     def post(self, request: Request, auction_id: UUID, bid_id: UUID) -> Response:
         bid = get_object_or_404(auction_for(self, auction_id).bids, id=bid_id)
         action = corrections.VoidBid(auction_id=auction_id, bid_id=bid.id, **self.read(Reason))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Emailed(StaffEndpoint):

@@ -16,7 +16,7 @@ from doors.refusals import Refused
 from doors.schema import list_of
 from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
 from participants.models import Firm
-from records import approvals
+from records.api import proposal_reply
 from records.queries import history
 
 
@@ -146,7 +146,7 @@ class Suspend(StaffEndpoint):
     def post(self, request: Request, firm_id: str) -> Response:
         firm = get_object_or_404(Firm, id=firm_id)
         action = suspension.Suspend(firm_id=firm.id, **self.read(Suspension))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Reinstate(StaffEndpoint):

@@ -23,7 +23,7 @@ from auctions.queries.snapshots import snapshot
 from doors.api import StaffEndpoint
 from doors.columns import UNITS_LIMIT
 from doors.serializers import Amount, Moment, Proposed, Reason, Shape
-from records import approvals
+from records.api import proposal_reply
 
 PROPOSED = {202: Proposed}
 
@@ -57,7 +57,7 @@ class Publish(StaffEndpoint):
     @extend_schema(summary="Propose to publish a draft", request=None, responses=PROPOSED)
     def post(self, request: Request, auction_id: UUID) -> Response:
         action = publishing.Publish(auction_id=auction_for(self, auction_id).id)
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Amend(StaffEndpoint):
@@ -72,7 +72,7 @@ class Amend(StaffEndpoint):
             invited=seats(body.pop("invited", None)) or [],
             changes=body,
         )
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class ReplacePortfolio(StaffEndpoint):
@@ -88,14 +88,14 @@ class ReplacePortfolio(StaffEndpoint):
             changes={name: body[name] for name in ("units", "expires_at") if name in body},
             source=Source.of(body),
         )
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Extend(StaffEndpoint):
     @extend_schema(summary="Propose a later expiry", request=NewExpiry, responses=PROPOSED)
     def post(self, request: Request, auction_id: UUID) -> Response:
         action = amending.extension(auction_for(self, auction_id), **self.read(NewExpiry))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Reopen(StaffEndpoint):
@@ -103,21 +103,21 @@ class Reopen(StaffEndpoint):
     def post(self, request: Request, auction_id: UUID) -> Response:
         auction = auction_for(self, auction_id)
         action = amending.Reopen(auction_id=auction.id, **self.read(NewExpiry))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Cancel(StaffEndpoint):
     @extend_schema(summary="Propose to cancel an auction", request=Reason, responses=PROPOSED)
     def post(self, request: Request, auction_id: UUID) -> Response:
         action = amending.Cancel(auction_id=auction_for(self, auction_id).id, **self.read(Reason))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Accept(StaffEndpoint):
     @extend_schema(summary="Propose to accept the bids", request=None, responses=PROPOSED)
     def post(self, request: Request, auction_id: UUID) -> Response:
         action = acceptance.Accept(auction_id=auction_for(self, auction_id).id)
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class OfferResidual(StaffEndpoint):
@@ -127,7 +127,7 @@ class OfferResidual(StaffEndpoint):
     def post(self, request: Request, auction_id: UUID) -> Response:
         auction = auction_for(self, auction_id)
         action = residual.OfferResidual(auction_id=auction.id, **self.read(ResidualRound))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Settle(StaffEndpoint):

@@ -14,7 +14,7 @@ from doors.api import Endpoint, StaffEndpoint
 from doors.schema import list_of
 from doors.serializers import Amount, Moment, Proposed, Reason, Shape
 from participants.models import Group
-from records import approvals
+from records.api import proposal_reply
 
 
 class HedgingAgreementRow(Shape):
@@ -155,7 +155,7 @@ class Appoint(StaffEndpoint):
     def post(self, request: Request, group_id: str) -> Response:
         get_object_or_404(Group, id=group_id)
         action = operations.Appoint(group_id=group_id, **self.read(HedgingAppointments))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Ratios(Endpoint):

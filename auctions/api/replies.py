@@ -16,7 +16,7 @@ from auctions.queries import access
 from doors.api import Endpoint, StaffEndpoint
 from doors.schema import list_of
 from doors.serializers import Amount, Moment, Proposed, Reason, Shape
-from records import approvals
+from records.api import proposal_reply
 
 
 class ReplyRow(Shape):
@@ -118,7 +118,7 @@ class GrantRelease(StaffEndpoint):
     def post(self, request: Request, auction_id: UUID, request_id: UUID) -> Response:
         get_object_or_404(auction_for(self, auction_id).release_requests, id=request_id)
         action = release.Release(auction_id=auction_id, request_id=request_id, **self.read(Reason))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class RefuseRelease(StaffEndpoint):

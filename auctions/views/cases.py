@@ -11,7 +11,7 @@ from auctions.queries import access, overview
 from auctions.views.shared import case_or_404
 from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from participants.models import Firm
-from records import approvals
+from records.pages import proposal_form
 from records.queries import history, pending
 
 RECENT_EVENTS = 12
@@ -108,12 +108,10 @@ def record_trade(request: Request, case_id: UUID) -> HttpResponse:
 @operators_only
 def suspend(request: Request, firm_id: str) -> HttpResponse:
     firm = get_object_or_404(Firm, id=firm_id)
-    return form_page(
+    return proposal_form(
         request,
         SuspensionForm,
-        lambda data: approvals.propose(
-            suspension.Suspend(firm_id=firm.id, **data), by=request.user
-        ),
+        lambda data: suspension.Suspend(firm_id=firm.id, **data),
         title=f"Suspend {firm} from auctions",
         intro="Its clients and agents can no longer bid for it, and its bids become void.",
         button="Ask for approval",

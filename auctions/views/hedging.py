@@ -13,7 +13,7 @@ from auctions.queries import ratios, surveys
 from doors.forms import ReasonForm
 from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from participants.models import Group
-from records import approvals
+from records.pages import proposal_form
 
 
 def overview(request: Request) -> HttpResponse:
@@ -94,12 +94,10 @@ def countersign(request: Request, agreement_id: UUID) -> HttpResponse:
 def appoint(request: Request, group_id: str) -> HttpResponse:
     group = get_object_or_404(Group, id=group_id)
     candidates = queries.candidates(group.id)
-    return form_page(
+    return proposal_form(
         request,
         partial(AppointForm, candidates=candidates),
-        lambda data: approvals.propose(
-            operations.Appoint(group_id=group.id, **data), by=request.user
-        ),
+        lambda data: operations.Appoint(group_id=group.id, **data),
         template="auctions/hedging/appoint.html",
         title=f"Appoint to the hedging panel for {group}",
         button="Propose the appointments",

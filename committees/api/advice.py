@@ -16,7 +16,7 @@ from committees.operations.trades import TradeAgainstAdvice
 from doors.api import Endpoint, StaffEndpoint
 from doors.schema import list_of
 from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
-from records import approvals
+from records.api import proposal_reply
 
 
 class NewAdvice(Shape):
@@ -94,7 +94,7 @@ class Depart(StaffEndpoint):
     def post(self, request: Request, advice_id: UUID) -> Response:
         get_object_or_404(queries.advice(self.person), id=advice_id)
         action = operations.Depart(advice_id=advice_id, **self.read(Reason))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Notice(StaffEndpoint):
@@ -125,4 +125,4 @@ class Trade(StaffEndpoint):
     def post(self, request: Request, advice_id: UUID) -> Response:
         get_object_or_404(queries.advice(self.person), id=advice_id)
         action = TradeAgainstAdvice(advice_id=advice_id, **self.read(RestrictedTrade))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)

@@ -14,7 +14,7 @@ from doors.api import Endpoint, StaffEndpoint
 from doors.pages import require_operator
 from doors.schema import list_of
 from doors.serializers import Day, Proposed, Reason, Shape
-from records import approvals
+from records.api import proposal_reply
 
 
 class NewCommittee(Shape):
@@ -114,7 +114,7 @@ class Fill(StaffEndpoint):
     def post(self, request: Request, seat_id: UUID) -> Response:
         get_object_or_404(queries.seats(self.person), id=seat_id)
         action = operations.FillSeat(seat_id=seat_id, **self.read(SeatPeople))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class End(StaffEndpoint):

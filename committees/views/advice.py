@@ -1,5 +1,4 @@
 from functools import partial
-from typing import Any
 from uuid import UUID
 
 from django.http import Http404, HttpResponse
@@ -10,8 +9,7 @@ from committees.models import Matter
 from committees.operations import advice as operations
 from committees.operations.trades import TradeAgainstAdvice
 from doors.pages import Request, button_press, form_page, operators_only, require_operator
-from records import approvals
-from records.models import Approval
+from records.pages import proposal_form
 
 
 def advise(request: Request, meeting_id: UUID, matter: str) -> HttpResponse:
@@ -70,12 +68,10 @@ def adopt_spread(request: Request, advice_id: UUID) -> HttpResponse:
 @operators_only
 def depart(request: Request, advice_id: UUID) -> HttpResponse:
     advice = get_object_or_404(queries.advice(request.user), id=advice_id)
-    return form_page(
+    return proposal_form(
         request,
         forms.DepartureForm,
-        lambda data: approvals.propose(
-            operations.Depart(advice_id=advice.id, **data), by=request.user
-        ),
+        lambda data: operations.Depart(advice_id=advice.id, **data),
         title="Decide against the advice",
         intro=f"{advice}. Once a second operator approves, the supervisor must be told.",
         button="Propose the decision",
@@ -106,14 +102,10 @@ def record_report(request: Request, advice_id: UUID) -> HttpResponse:
 @operators_only
 def trade(request: Request, advice_id: UUID) -> HttpResponse:
     advice = get_object_or_404(queries.advice(request.user), id=advice_id)
-
-    def propose(data: dict[str, Any]) -> Approval:
-        return approvals.propose(TradeAgainstAdvice(advice_id=advice.id, **data), by=request.user)
-
-    return form_page(
+    return proposal_form(
         request,
         forms.TradeForm,
-        propose,
+        lambda data: TradeAgainstAdvice(advice_id=advice.id, **data),
         title=f"Trade against the advice in {advice.group}",
         intro="Before an auction, such a trade must cost the surviving Members nothing. Closeout "
         "runs the waterfall with it now, and again when a second operator approves.",

@@ -9,9 +9,8 @@ from committees import forms, queries
 from committees.operations import seats as operations
 from doors.forms import ReasonForm
 from doors.pages import Request, form_page, operators_only, page_of
-from records import approvals
 from records import queries as records
-from records.models import Approval
+from records.pages import proposal_form
 
 
 def committee_list(request: Request) -> HttpResponse:
@@ -102,14 +101,14 @@ def record_signature(request: Request, seat_id: UUID) -> HttpResponse:
 def fill(request: Request, seat_id: UUID) -> HttpResponse:
     seat = get_object_or_404(queries.seats(request.user), id=seat_id)
 
-    def propose(data: dict[str, Any]) -> Approval:
+    def action(data: dict[str, Any]) -> operations.FillSeat:
         usernames = {role: person.username for role, person in data.items() if person}
-        return approvals.propose(operations.FillSeat(seat_id=seat.id, **usernames), by=request.user)
+        return operations.FillSeat(seat_id=seat.id, **usernames)
 
-    return form_page(
+    return proposal_form(
         request,
         partial(forms.PeopleForm, seat=seat),
-        propose,
+        action,
         title=f"Name the people for the seat of {seat.firm}",
         intro="Nobody with a seat can bid or see bids, so do not name those who bid for the firm.",
         button="Propose them",

@@ -12,6 +12,7 @@ from defaultfund.queries import replenishment
 from doors.api import Endpoint
 from doors.schema import list_of
 from doors.serializers import Amount, Day, Proposed, Shape
+from records.api import proposal_reply
 
 
 class RecoveryBody(Referenced):
@@ -36,7 +37,9 @@ class Recovering(FundEndpoint):
         summary="Propose to repay a recovery", request=RecoveryBody, responses={202: Proposed}
     )
     def post(self, request: Request, case_id: UUID) -> Response:
-        return self.propose(Recover(case_id=self.case(case_id).id, **self.read(RecoveryBody)))
+        return proposal_reply(
+            self, Recover(case_id=self.case(case_id).id, **self.read(RecoveryBody))
+        )
 
 
 class Closing(FundEndpoint):
@@ -44,7 +47,9 @@ class Closing(FundEndpoint):
         summary="Propose to close the process", request=ClosingBody, responses={202: Proposed}
     )
     def post(self, request: Request, case_id: UUID) -> Response:
-        return self.propose(CloseProcess(case_id=self.case(case_id).id, **self.read(ClosingBody)))
+        return proposal_reply(
+            self, CloseProcess(case_id=self.case(case_id).id, **self.read(ClosingBody))
+        )
 
 
 class PayingBack(FundEndpoint):
@@ -54,7 +59,7 @@ class PayingBack(FundEndpoint):
         responses={202: Proposed},
     )
     def post(self, request: Request, case_id: UUID) -> Response:
-        return self.propose(PayBack(case_id=self.case(case_id).id))
+        return proposal_reply(self, PayBack(case_id=self.case(case_id).id))
 
 
 class Replenishing(FundEndpoint):
@@ -62,7 +67,7 @@ class Replenishing(FundEndpoint):
         summary="Propose to call for replenishment", request=None, responses={202: Proposed}
     )
     def post(self, request: Request, case_id: UUID) -> Response:
-        return self.propose(CallReplenishment(case_id=self.case(case_id).id))
+        return proposal_reply(self, CallReplenishment(case_id=self.case(case_id).id))
 
 
 class Replenishments(Endpoint):

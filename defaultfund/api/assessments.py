@@ -14,6 +14,7 @@ from doors.api import Endpoint
 from doors.refusals import Refused
 from doors.schema import list_of
 from doors.serializers import Amount, Day, Proposed, Reason, Shape
+from records.api import proposal_reply
 
 
 class CappedPeriodRow(Shape):
@@ -92,7 +93,9 @@ class Assessments(FundEndpoint):
         responses={202: Proposed},
     )
     def post(self, request: Request, case_id: UUID) -> Response:
-        return self.propose(Assess(case_id=self.case(case_id).id, **self.read(AssessmentBody)))
+        return proposal_reply(
+            self, Assess(case_id=self.case(case_id).id, **self.read(AssessmentBody))
+        )
 
 
 class Demands(Endpoint):
@@ -125,4 +128,4 @@ class Withdrawals(FundEndpoint):
     )
     def post(self, request: Request, case_id: UUID) -> Response:
         case = self.case(case_id)
-        return self.propose(WithdrawDemands(case_id=case.id, **self.read(WithdrawalsBody)))
+        return proposal_reply(self, WithdrawDemands(case_id=case.id, **self.read(WithdrawalsBody)))

@@ -20,6 +20,7 @@ from doors.pages import require_operator
 from doors.schema import list_of
 from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
 from doors.uploads import Importer, UploadEndpoint
+from records.api import proposal_reply
 
 
 class FundBalance(Shape):
@@ -179,7 +180,7 @@ class Corrections(FundEndpoint):
     )
     def post(self, request: Request, contribution_id: str) -> Response:
         owner, body = self.contribution(contribution_id), self.read(CorrectionBody)
-        return self.propose(payments.CorrectPayment(contribution_id=owner.id, **body))
+        return proposal_reply(self, payments.CorrectPayment(contribution_id=owner.id, **body))
 
 
 class OwnResources(FundEndpoint):
@@ -195,4 +196,4 @@ class OwnResources(FundEndpoint):
         summary="Propose new own resources", request=OwnResourcesBody, responses={202: Proposed}
     )
     def post(self, request: Request) -> Response:
-        return self.propose(payments.SetOwnResources(**self.read(OwnResourcesBody)))
+        return proposal_reply(self, payments.SetOwnResources(**self.read(OwnResourcesBody)))

@@ -7,7 +7,6 @@ from uuid import UUID
 
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
-from rest_framework.response import Response
 
 from auctions.models import Case
 from auctions.queries import access
@@ -16,7 +15,6 @@ from defaultfund.queries import books
 from doors import figures
 from doors.api import StaffEndpoint
 from doors.serializers import Day, Shape
-from records import approvals
 
 
 class FundEndpoint(StaffEndpoint):
@@ -25,9 +23,6 @@ class FundEndpoint(StaffEndpoint):
 
     def contribution(self, contribution_id: str) -> Contribution:
         return get_object_or_404(books.contributions(self.person), id=contribution_id)
-
-    def propose(self, action: approvals.Action) -> Response:
-        return self.proposed(approvals.propose(action, by=self.person))
 
 
 class AsOf(Shape):

@@ -14,6 +14,7 @@ from defaultfund.queries import penalties, previews
 from doors.api import Endpoint
 from doors.schema import list_of
 from doors.serializers import Amount, Day, Moment, Proposed, Shape
+from records.api import proposal_reply
 
 
 class PenaltyRow(Shape):
@@ -56,7 +57,9 @@ class Assessing(FundEndpoint):
     )
     def post(self, request: Request, auction_id: UUID) -> Response:
         auction = get_object_or_404(access.auctions(self.person), id=auction_id)
-        return self.propose(AssessPenalties(auction_id=auction.id, **self.read(PenaltiesBody)))
+        return proposal_reply(
+            self, AssessPenalties(auction_id=auction.id, **self.read(PenaltiesBody))
+        )
 
 
 class Paying(FundEndpoint):

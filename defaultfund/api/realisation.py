@@ -17,6 +17,7 @@ from defaultfund.queries.stored import realisations
 from doors.downloads import download
 from doors.schema import list_of
 from doors.serializers import Amount, Moment, Proposed, Shape
+from records.api import proposal_reply
 from rulebook.casefile import case_json, outcome_json
 from rulebook.editions import Step
 
@@ -59,7 +60,7 @@ class Outcome(FundEndpoint):
 class Realising(FundEndpoint):
     @extend_schema(summary="Propose to post the outcome", request=None, responses={202: Proposed})
     def post(self, request: Request, case_id: UUID) -> Response:
-        return self.propose(Realise.of(self.case(case_id)))
+        return proposal_reply(self, Realise.of(self.case(case_id)))
 
 
 class Realisations(FundEndpoint):
@@ -82,7 +83,9 @@ class Indemnifying(FundEndpoint):
         responses={202: Proposed},
     )
     def post(self, request: Request, case_id: UUID) -> Response:
-        return self.propose(Indemnify(case_id=self.case(case_id).id, **self.read(IndemnityBody)))
+        return proposal_reply(
+            self, Indemnify(case_id=self.case(case_id).id, **self.read(IndemnityBody))
+        )
 
 
 class MovingSsitg(FundEndpoint):
@@ -92,7 +95,9 @@ class MovingSsitg(FundEndpoint):
     def post(self, request: Request, case_id: UUID) -> Response:
         case, body = self.case(case_id), self.read(SsitgBody)
         after = Step(body["after"]) if body["after"] else None
-        return self.propose(MoveSsitg(case_id=case.id, after=after, indicator=body["indicator"]))
+        return proposal_reply(
+            self, MoveSsitg(case_id=case.id, after=after, indicator=body["indicator"])
+        )
 
 
 class Pack(FundEndpoint):

@@ -13,6 +13,7 @@ from defaultfund.queries import books, releases
 from doors.api import Endpoint
 from doors.schema import list_of
 from doors.serializers import Amount, Moment, Proposed, Reason, Shape
+from records.api import proposal_reply
 
 
 class ReleaseBody(Shape):
@@ -56,4 +57,4 @@ class Releasing(FundEndpoint):
     @extend_schema(summary="Propose a release", request=ReleaseBody, responses={202: Proposed})
     def post(self, request: Request, contribution_id: str) -> Response:
         owner = self.contribution(contribution_id)
-        return self.propose(Release(contribution_id=owner.id, **self.read(ReleaseBody)))
+        return proposal_reply(self, Release(contribution_id=owner.id, **self.read(ReleaseBody)))

@@ -16,7 +16,7 @@ from participants.operations import invites, staff
 from participants.operations import people as operations
 from participants.queries import people as queries
 from participants.queries.firms import firms
-from records import approvals
+from records.api import proposal_reply
 
 
 class RoleRow(Shape):
@@ -117,7 +117,7 @@ class StaffRole(StaffEndpoint, PersonEndpoint):
     )
     def post(self, request: Request, person_id: UUID) -> Response:
         action = staff.ChangeStaff(person_id=self.find(person_id).id, **self.read(StaffRoleChange))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class SignInReset(StaffEndpoint, PersonEndpoint):
@@ -128,7 +128,7 @@ class SignInReset(StaffEndpoint, PersonEndpoint):
     )
     def post(self, request: Request, person_id: UUID) -> Response:
         action = staff.ResetSignIn(person_id=self.find(person_id).id, **self.read(Reason))
-        return self.proposed(approvals.propose(action, by=self.person))
+        return proposal_reply(self, action)
 
 
 class Invites(Endpoint):

@@ -31,7 +31,8 @@ from participants.operations import invites, staff
 from participants.operations import people as operations
 from participants.queries import people as queries
 from participants.queries.firms import firms
-from records import approvals, audit
+from records import audit
+from records.pages import proposal_form
 from records.queries import history, pending
 
 LEVELS = (
@@ -145,12 +146,10 @@ def remove(request: Request, person_id: UUID) -> HttpResponse:
 @operators_only
 def reset_sign_in(request: Request, person_id: UUID) -> HttpResponse:
     person = get_object_or_404(queries.people(request.user), id=person_id)
-    return form_page(
+    return proposal_form(
         request,
         ReasonForm,
-        lambda data: approvals.propose(
-            staff.ResetSignIn(person_id=person.id, **data), by=request.user
-        ),
+        lambda data: staff.ResetSignIn(person_id=person.id, **data),
         title=f"Reset the sign-in of {person}",
         intro="For someone who has lost both their second factor and their recovery codes. "
         "Say how you made sure that it is really they who ask.",
@@ -186,12 +185,10 @@ def invite_staff(request: Request) -> HttpResponse:
 @operators_only
 def staff_role(request: Request, person_id: UUID) -> HttpResponse:
     person = get_object_or_404(queries.people(request.user), id=person_id)
-    return form_page(
+    return proposal_form(
         request,
         partial(StaffRoleForm, initial={"role": person.staff_role}),
-        lambda data: approvals.propose(
-            staff.ChangeStaff(person_id=person.id, **data), by=request.user
-        ),
+        lambda data: staff.ChangeStaff(person_id=person.id, **data),
         title=f"Role of {person}",
         button="Propose the change",
         back=person,
