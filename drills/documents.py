@@ -7,8 +7,8 @@ from reportlab.graphics.shapes import Drawing, Line, Rect, String
 from reportlab.lib.colors import HexColor
 
 from doors import pdf
+from doors.charts import ROW_HEIGHT, WIDTH, Chart
 from drills import sections
-from drills.charts import ROW_HEIGHT, WIDTH, Chart
 from drills.models import Drill
 from drills.queries.report import Part, Report
 

@@ -11,9 +11,9 @@ from django.urls import reverse
 
 from auctions.wording import class_name
 from defaultfund.queries.waterfall import Waterfall
-from doors.figures import amount, day, money, number
+from doors.charts import Bar, Chart
+from doors.figures import day, money, number
 from drills.bidders import HABITS
-from drills.charts import Bar, Chart
 from drills.models import Drill, Move
 from drills.queries.report import Earlier, Part, Report
 from drills.queries.turns import Step, Tally, Turn
@@ -228,19 +228,14 @@ def _classes(report: Report) -> Section:
 def _waterfall(waterfall: Waterfall | None) -> Section:
     if waterfall is None or not waterfall.loss:
         return Section(title="The waterfall", text="No loss enters it as the figures stand.")
-    bars, start = [], Fraction(0)
-    for each in waterfall.bars:
-        share = Fraction(each.amount) / Fraction(waterfall.loss)
-        bars.append(Bar(each.label, share, amount(each.amount), start=start, tone=each.tone))
-        start += share
     return Section(
         title="The waterfall",
         text=(
             f"With the accepted auctions the loss is {money(waterfall.loss)}, of which "
             f"{money(waterfall.uncovered)} stays uncovered. Grey is the defaulter's money, light "
-            "blue the clearing house's, and dark blue the survivors'. Amounts are in EUR."
+            "blue the clearing house's, and dark blue the survivors'."
         ),
-        chart=Chart(bars),
+        chart=waterfall.chart,
     )
 
 

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from itertools import accumulate
 
 from defaultfund.queries.stored import Decided
+from doors.charts import Bar, Chart
+from doors.figures import money
 from rulebook.case import CCP, ZERO
 from rulebook.editions import EDITIONS, TITLES, Step, citation
 from rulebook.money import amount
 from rulebook.waterfall import repayable, running_order
-
-BAR_LEFT, BAR_SPAN, ROW_HEIGHT = 370, 450, 26
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,16 +28,6 @@ class Layer:
     @property
     def total(self) -> Decimal:
         return sum(self.by_group, ZERO)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Bar:
-    label: str
-    amount: Decimal
-    tone: str
-    x: int
-    y: int
-    width: int
 
 
 class Waterfall:
@@ -73,27 +64,18 @@ class Waterfall:
         return [layer for layer in self.layers if layer.total]
 
     @property
-    def bars(self) -> list[Bar]:
+    def chart(self) -> Chart:
         """Each bar starts where the one before ended, and together they span the loss."""
         parts = [(f"({each.paragraph}) {each.title}", each.total, each.tone) for each in self.used]
         if self.uncovered:
             parts.append(("Uncovered", self.uncovered, "bad"))
         starts = accumulate((size for _, size, _ in parts), initial=ZERO)
-        return [
-            Bar(
-                label=label,
-                amount=size,
-                tone=tone,
-                x=BAR_LEFT + int(BAR_SPAN * start / self.loss),
-                y=row * ROW_HEIGHT,
-                width=max(2, int(BAR_SPAN * size / self.loss)),
-            )
-            for row, ((label, size, tone), start) in enumerate(zip(parts, starts, strict=False))
+        whole = Fraction(self.loss)
+        bars = [
+            Bar(label, Fraction(size) / whole, money(size), Fraction(start) / whole, tone)
+            for (label, size, tone), start in zip(parts, starts, strict=False)
         ]
-
-    @property
-    def height(self) -> int:
-        return len(self.bars) * ROW_HEIGHT
+        return Chart(bars)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The report's one kind of chart: labelled bars, laid out once for SVG and for PDF."""
+"""A chart of labelled bars, laid out once for `doors/chart.html` and for PDF."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
