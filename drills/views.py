@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from auctions.queries import overview
 from doors.downloads import download
+from doors.figures import today
 from doors.pages import Request, button_press, form_page, operators_only, page_of
 from drills import documents, sections
 from drills.forms import DrillForm, PracticeForm
@@ -26,6 +27,9 @@ def drill_list(request: Request) -> HttpResponse:
         "page": page_of(request, access.drills(request.user)),
         "may_practise": access.may_practise(request.user),
     }
+    if request.user.is_staff:
+        year = today().year
+        context |= {"year": year, "held": access.held_in(request.user, year)}
     return render(request, "drills/list.html", context)
 
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from auctions.urls.rest import AUCTION, BID, CASE, RELEASE
-from auctions.views import auctions, bidders, cases, drafts, events, portfolios, tickets
+from auctions.views import auctions, bidders, cases, drafts, events, keys, portfolios, tickets
 
 routes = [
     path("cases/", cases.case_list, name="cases"),
@@ -43,6 +43,8 @@ routes = [
     path(AUCTION + "bid/", tickets.bid, name="bid"),
     path("bonds/", tickets.bonds, name="bonds"),
     path(BID + "receipt/", bidders.receipt, name="receipt"),
+    path("receipt-keys/", keys.key_list, name="receipt_keys"),
+    path("receipt-keys/replace/", keys.replace, name="receipt_key_replace"),
     path(BID + "revoke/", bidders.revoke, name="bid_revoke"),
     path(AUCTION + "offers/<uuid:offer_id>/", bidders.answer_offer, name="offer_answer"),
     path(AUCTION + "repeat/", bidders.declare, {"kind": "repeated"}, name="declare_repeated"),

@@ -11,9 +11,17 @@ from auctions.forms.terms import CoverForm, InviteesForm, NewAuctionForm, Portfo
 from auctions.models import Auction, State
 from auctions.operations import amending, bonds, drafting, portfolios, publishing, spreads
 from auctions.views.shared import auction_or_404, case_or_404
+from doors.downloads import download
 from doors.pages import HasPage, Request, button_press, form_page, operators_only
 from doors.uploads import upload_page
 from records import approvals
+from sheets.writing import write_csv
+
+# Quantities of both signs, so that a mirror image made from them gives nothing away.
+PORTFOLIO_TEMPLATE = write_csv(
+    ["Product", "Expiry", "Quantity"],
+    [["Example Index future", "2030-03-15", 120], ["Example Bond future", "2030-06-06", -80]],
+)
 
 
 @operators_only
@@ -56,6 +64,8 @@ def edit(request: Request, auction_id: UUID) -> HttpResponse:
 @operators_only
 def upload(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
+    if "template" in request.GET:
+        return download(PORTFOLIO_TEMPLATE, "portfolio.csv")
 
     def act(data: dict[str, Any]) -> Auction:
         source = portfolios.Source.of(data)
@@ -68,6 +78,7 @@ def upload(request: Request, auction_id: UUID) -> HttpResponse:
         partial(PortfolioForm, auction=auction),
         act,
         done="The portfolio has been read. Check its preview below.",
+        template="auctions/staff/upload.html",
         title="Upload the portfolio",
         intro="Any table will do, with a heading for each column. Its cells are kept as they are.",
         button="Upload",

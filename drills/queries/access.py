@@ -2,7 +2,7 @@
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from auctions.models import Auction
+from auctions.models import Auction, State
 from auctions.queries import access
 from drills.models import Drill
 from participants.models import Firm, Group, Person
@@ -15,6 +15,15 @@ def drills(viewer: Person) -> QuerySet[Drill]:
     if viewer.is_staff:
         return found.filter(case__in=access.cases(viewer))
     return found.filter(Exists(access.auctions(viewer).filter(case=OuterRef("case"))))
+
+
+def held_in(viewer: Person, year: int) -> int:
+    """The drills that count toward a year's one to three (FCM Default Rules 4.5)."""
+    invited_members = Auction.objects.filter(
+        case=OuterRef("case"), state=State.SETTLED, invitations__firm__is_simulated=False
+    )
+    ended = drills(viewer).filter(case__is_practice=False, case__closed_on__year=year)
+    return ended.filter(Exists(invited_members)).count()
 
 
 def auctions(viewer: Person, drill: Drill) -> QuerySet[Auction]:

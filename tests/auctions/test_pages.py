@@ -170,3 +170,18 @@ def test_only_the_bonds_that_one_screen_can_take_share_a_line_on_the_first_page(
         "2 bonds auctions wait for your firm's bids.",
         "Two-way: a duty to bid is open.",
     ]
+
+
+def test_the_portfolio_template_can_be_uploaded_as_it_is():
+    auction = drafted()
+    template = make.pages(make.staff()).get(f"{auction.get_absolute_url()}upload/?template")
+    submit(auction, "upload", file=book(template.content))
+    assert [row[-1] for row in Rows(fresh(auction).portfolio)[:]] == ["120", "-80"]
+
+
+def test_an_operator_replaces_the_key_that_signs_receipts():
+    auction, pages = published(), make.pages(make.staff())
+    old = bid(auction, "ALFA", "1")["signing_key"]
+    page = pages.post("/receipt-keys/replace/", follow=True)
+    new = bid(auction, "ALFA", "2")["signing_key"]
+    assert [key.id for key in page.context["page"]] == [new, old]

@@ -7,7 +7,9 @@ from django.utils import timezone
 
 from auctions.models import Auction, Bid, Case, ResidualOffer
 from closeout.verification import verify
+from doors.figures import today
 from drills.models import Move
+from drills.queries.access import held_in
 from participants.models import Firm, Notice
 from records.models import Approval, Mail
 from tests.support import auctions, drills, fund, make
@@ -18,6 +20,18 @@ pytestmark = pytest.mark.usefixtures("house")
 def simulated_bids(case):
     rows = Bid.objects.filter(auction__case=case, firm__is_simulated=True)
     return set(rows.values_list("auction__name", "firm", "units", "price", "bid", "ask"))
+
+
+def test_only_a_drill_played_to_the_end_with_members_counts_toward_the_year():
+    def listed():
+        return make.pages(make.staff()).get("/drills/").text
+
+    drills.ended(Case.objects.get(id=drills.proposed().json()["id"]))
+    case = drills.started()
+    assert "no drills have been played" in listed()
+    drills.ended(case)
+    assert "1 drill has been played" in listed()
+    assert held_in(make.staff(), today().year - 1) == 0
 
 
 def test_nobody_hears_of_a_drill_until_a_second_operator_approves():

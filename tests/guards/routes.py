@@ -88,6 +88,7 @@ TABLE["""
 
 TABLE["""
     / approvals/ approvals/{approval}/ firms/ staff/ groups/ activity/ notices/log/ cases/
+    /receipt-keys/ .
     /cases/{case}/ . timeline/ unsold/ statements/
     /cases/{case}/fund/ . summary/ what-if/ penalties/ assessments/ aftermath/
     /cases/{case}/fund/ case.json pack.zip waterfall.csv waterfall.xlsx
@@ -106,6 +107,7 @@ TABLE["""
 TABLE["""
     /approvals/{approval}/ approve/ reject/
     / new-firm/ staff/invite/ notices/new/ calendar/override/ calendar/2199-01-02/clear/
+    /receipt-keys/replace/ .
     /uploads/ groups/ members/ activity/
     /firms/{firm}/ edit/ suspend/ reinstate/
     /people/ {person}/reset/ {staff_member}/staff-role/
