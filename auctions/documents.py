@@ -4,11 +4,11 @@ from django.http import Http404, HttpResponse
 
 from auctions import wording
 from auctions.models import Auction, State
-from auctions.queries.places import places
+from auctions.queries.invitations import places
 from auctions.terms import specific_terms
-from doors import figures
-from doors.downloads import download
-from doors.pdf import Document
+from core.render import formatting
+from core.render.pdf import Document
+from core.web.downloads import download
 from participants.models import Firm
 from records.proposals import Time
 
@@ -26,12 +26,12 @@ def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:
     document = Document(f"Specific Terms: {auction}", drill=auction.case.is_drill)
     document.paragraph(wording.TERMS_PREAMBLE)
     document.facts(
-        (label, figures.moment(value.at) if isinstance(value, Time) else value)
+        (label, formatting.moment(value.at) if isinstance(value, Time) else value)
         for label, value in [
             ("To", f"{firm} ({firm.id})" if firm else "All invitees"),
             ("Version", f"{auction.version}. The auction is {auction.state}."),
             *specific_terms(auction).items(),
-            ("Rows in the portfolio's file", figures.number(auction.shown.row_count)),
+            ("Rows in the portfolio's file", formatting.number(auction.shown.row_count)),
             ("Reference", str(auction.id)),
         ]
     )
@@ -43,7 +43,7 @@ def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:
                 (
                     each,
                     each.effect,
-                    figures.number(each.minimum_units) if each.minimum_units else "",
+                    formatting.number(each.minimum_units) if each.minimum_units else "",
                 )
                 for each in held
             ],

@@ -42,7 +42,7 @@ def statement(bid: Bid, auction: Auction) -> str:
             "id": bid.id,
             "received_at": _stamp(bid),
             "firm": bid.firm_id,
-            **bid.offer.as_json(),
+            **bid.order.as_json(),
         }
     ).decode()
 

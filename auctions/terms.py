@@ -11,8 +11,8 @@ import msgspec
 from stdnum import isin
 
 from auctions.models import Auction
-from doors import figures
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.render import formatting
 from records.proposals import Cell, Time
 from rulebook.case import Capacity, Kind
 
@@ -25,7 +25,7 @@ TIMES = {
 }
 
 
-class Seat(msgspec.Struct, frozen=True):
+class Invitee(msgspec.Struct, frozen=True):
     """A firm's place in one capacity."""
 
     firm: str
@@ -105,16 +105,16 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
         size = "Multi-unit" if self.margin is None else "Single-unit"
         yield "Format", f"{size}, {'one' if self.max_spread is None else 'two'}-way, pay as you bid"
         if self.shows_units:
-            yield "Units on sale", figures.number(self.units)
+            yield "Units on sale", formatting.number(self.units)
         else:
-            secret = f"{figures.number(self.units)}, not disclosed to bidders"
+            secret = f"{formatting.number(self.units)}, not disclosed to bidders"
             yield "Units on sale", secret if for_staff else "Not disclosed"
-        rate = f", at EUR {figures.number(self.fx)} each"
+        rate = f", at EUR {formatting.number(self.fx)} each"
         yield "Currency", self.currency + ("" if self.currency == "EUR" and self.fx == 1 else rate)
         if self.margin is not None:
-            yield "Margin of the unit", figures.money(self.margin, self.currency)
+            yield "Margin of the unit", formatting.money(self.margin, self.currency)
         if self.max_spread is not None:
-            yield "Maximum spread", figures.money(self.max_spread, self.currency)
+            yield "Maximum spread", formatting.money(self.max_spread, self.currency)
         yield "ISIN", self.isin
         yield "Bonds Cluster", self.cluster
         if self.asks_deletion:

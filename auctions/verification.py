@@ -19,7 +19,7 @@ from auctions.models import (
     Voiding,
 )
 from auctions.queries.portfolios import blocks_of, content_of
-from auctions.queries.ruled import as_ruled
+from auctions.queries.rulebook_inputs import rulebook_auction
 from auctions.signatures import is_genuine
 from auctions.terms import Terms
 from records.models import AuditRow
@@ -56,7 +56,7 @@ def check_awards() -> Iterator[str | None]:
     for auction in Auction.objects.filter(state__in=Auction.DECIDED):
         rows = Award.objects.filter(bid__auction=auction)
         stored = {(str(row.bid_id), row.firm_id, row.units, row.price) for row in rows}
-        awards = bidding.awards(as_ruled(auction))
+        awards = bidding.awards(rulebook_auction(auction))
         due = {(award.bid, award.firm, award.units, award.price) for award in awards}
         recorded = [row.get("awards") for row in _recorded(auction, "auction.accepted")]
         agrees = stored == due and recorded == [msgspec.json.decode(msgspec.json.encode(awards))]

@@ -4,8 +4,8 @@ from decimal import MAX_PREC, Decimal, localcontext
 
 from num2words import num2words
 
-from auctions.offers import Offer
-from doors import figures
+from auctions.orders import Order
+from core.render import formatting
 from rulebook.conduct import BidClass
 
 # DM Auction Rules 10.1 to 10.3.
@@ -44,11 +44,11 @@ def class_name(bid_class: str) -> str:
 
 
 def you(price: Decimal, currency: str) -> str:
-    return f"You {'receive' if price < 0 else 'pay'} {figures.money(price.copy_abs(), currency)}"
+    return f"You {'receive' if price < 0 else 'pay'} {formatting.money(price.copy_abs(), currency)}"
 
 
 def they(price: Decimal, currency: str) -> str:
-    return f"{'Receives' if price < 0 else 'Pays'} {figures.money(price.copy_abs(), currency)}"
+    return f"{'Receives' if price < 0 else 'Pays'} {formatting.money(price.copy_abs(), currency)}"
 
 
 def total(price: Decimal, units: int) -> Decimal:
@@ -62,10 +62,10 @@ def in_words(value: Decimal, currency: str) -> str:
     return f"{num2words(int(whole))} {currency}" + (f" and {cents}/100" if int(cents) else "")
 
 
-def sides(offer: Offer) -> list[tuple[str, Decimal]]:
+def sides(order: Order) -> list[tuple[str, Decimal]]:
     """What the bidder would take, and at what price. The mirror's price is minus the ask."""
-    if offer.price is not None:
-        return [("", offer.price)]
-    assert offer.bid is not None
-    assert offer.ask is not None
-    return [("for the portfolio as shown", offer.bid), ("for its mirror image", -offer.ask)]
+    if order.price is not None:
+        return [("", order.price)]
+    assert order.bid is not None
+    assert order.ask is not None
+    return [("for the portfolio as shown", order.bid), ("for its mirror image", -order.ask)]

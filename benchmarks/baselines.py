@@ -12,8 +12,8 @@ from django.utils import timezone
 
 pages = get_asgi_application()
 
-from auctions.offers import read_offer  # noqa: E402 (models load only once Django is set up)
 from auctions.operations import bidding  # noqa: E402
+from auctions.orders import read_order  # noqa: E402 (models load only once Django is set up)
 from participants.handshake import identify  # noqa: E402
 
 
@@ -37,7 +37,7 @@ class Plain(Greeting):
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
         body, auction_id = json.loads(text_data or ""), self.scope["url_route"]["kwargs"]["id"]
-        submission = bidding.Submission(read_offer(body), self.credential, timezone.now())
+        submission = bidding.Submission(read_order(body), self.credential, timezone.now())
         [answer] = await database_sync_to_async(bidding.place)(auction_id, [submission])
         await self.send(json.dumps(answer.as_json(body["key"])))
 

@@ -35,9 +35,9 @@ def _apart(members: int, traced: bool) -> float:
 
 def _measure(members: int, traced: bool) -> float:
     with rig.installed():
-        from auctions.offers import Offer
         from auctions.operations import bidding, deadlines, locking
         from auctions.operations.acceptance import Accept
+        from auctions.orders import Order
         from benchmarks import scene
         from defaultfund.operations.realisation import Realise
         from participants.credentials import Credential
@@ -48,7 +48,7 @@ def _measure(members: int, traced: bool) -> float:
         for _ in range(BIDS_EACH):
             batch = [
                 bidding.Submission(
-                    Offer.new(Capacity.MANDATORY, None, 1, Decimal(-random.randrange(1000))),
+                    Order.new(Capacity.MANDATORY, None, 1, Decimal(-random.randrange(1000))),
                     Credential(person.id),
                     auction.commences_at,
                 )

@@ -9,7 +9,7 @@ import defaultfund.queries.todo
 import participants.queries.todo
 import records.queries
 import unsold.queries.todo
-from doors.pages import Request
+from core.web.pages import Request
 
 SOURCES = [
     records.queries.todo,

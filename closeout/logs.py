@@ -22,7 +22,7 @@ TRUSTED = {
     "closeout",
     "committees",
     "defaultfund",
-    "doors",
+    "core",
     "drills",
     "participants",
     "py",  # Python's warnings

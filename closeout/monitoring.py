@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.cache import add_never_cache_headers
 
 from closeout import health, metrics
-from doors.metrics import responses
+from core.metrics import responses
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 

@@ -50,7 +50,7 @@ INSTALLED_APPS = [
     "auctions",
     "participants",
     "records",
-    "doors",
+    "core",
     "allauth",
     "allauth.account",
     "allauth.mfa",
@@ -72,7 +72,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "doors.middleware.stamp_arrival",
+    "core.web.middleware.stamp_arrival",
     "django.middleware.security.SecurityMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
     "closeout.monitoring.answer_probes_and_count",
@@ -85,7 +85,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "participants.signin.second_factor.SecondFactorMiddleware",
-    "doors.middleware.PageMiddleware",
+    "core.web.middleware.PageMiddleware",
 ]
 
 ROOT_URLCONF = "closeout.urls"
@@ -99,7 +99,7 @@ TEMPLATES = [
         "DIRS": [ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["doors.figures", "django.templatetags.static"],
+            "builtins": ["core.render.formatting", "django.templatetags.static"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -108,7 +108,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "doors.forms.Renderer"
+FORM_RENDERER = "core.web.forms.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 SERVESTATIC_USE_FINDERS = True
@@ -180,10 +180,10 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["doors.parsers.ExactJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["core.web.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "doors.schema.Schema",
-    "EXCEPTION_HANDLER": "doors.api.answer_exception",
+    "DEFAULT_SCHEMA_CLASS": "core.web.schema.Schema",
+    "EXCEPTION_HANDLER": "core.web.api.answer_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 SPECTACULAR_SETTINGS = {
@@ -201,7 +201,7 @@ SPECTACULAR_SETTINGS = {
 # Services
 
 DATABASES = {
-    "default": env.db("DATABASE_URL", default="postgres:///closeout", engine="doors.postgresql")
+    "default": env.db("DATABASE_URL", default="postgres:///closeout", engine="core.db.backend")
 }
 DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {
     "min_size": 1,

@@ -10,9 +10,9 @@ import drills.urls
 import participants.urls
 import records.urls
 import unsold.urls
-from auctions.consumers import AuctionConsumer
+from auctions.realtime.consumers import AuctionConsumer
 from closeout import home
-from doors import failures, reference
+from core.web import api_reference, errors
 from participants.consumers import NoSuchSocket, PageConsumer
 
 api = [
@@ -29,7 +29,7 @@ api = [
 urlpatterns = [
     path("", home.home, name="home"),
     path("accounts/", include("participants.signin.urls")),
-    path("api/", reference.api_reference, name="api_reference"),
+    path("api/", api_reference.api_reference, name="api_reference"),
     path("api/v1/", include((api, "api"))),
     *records.urls.pages,
     *participants.urls.pages,
@@ -39,7 +39,7 @@ urlpatterns = [
     *committees.urls.pages,
     *drills.urls.pages,
 ]
-handler500 = failures.server_error
+handler500 = errors.server_error
 
 # Django's `path` routes ASGI applications too, though its annotations know only views.
 socketpatterns: list[Any] = [

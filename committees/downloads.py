@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from auctions.queries import portfolios
 from committees import queries
 from committees.operations.meetings import note_reading
-from doors.downloads import download
+from core.web.downloads import download
 from participants.models import Person
 from sheets.writing import WRITERS
 

@@ -10,8 +10,8 @@ from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.models import Auction, Case
 from committees import queries
 from committees.models import Committee, Matter, Meeting, Seat
-from doors import figures
-from doors.forms import AmountField, DayField, MomentField, ReasonField, UploadField
+from core.render import formatting
+from core.web.forms import AmountField, DayField, MomentField, ReasonField, UploadField
 from participants.models import Firm, Group, Person
 
 LONGEST_TEXT = 10_000
@@ -27,22 +27,24 @@ class CommitteeForm(forms.Form):
     groups = forms.ModelMultipleChoiceField(
         Group.objects.all(), label="Liquidation Groups", widget=forms.CheckboxSelectMultiple
     )
-    established_on = DayField(initial=figures.today, help_text="No seat starts before this day.")
+    established_on = DayField(initial=formatting.today, help_text="No seat starts before this day.")
 
 
 class SelectionForm(forms.Form):
     firm = forms.ModelChoiceField(
         Firm.objects.filter(kind__in=Firm.MEMBER_KINDS, defaulted_on=None), label="Member"
     )
-    selected_on = DayField(initial=figures.today, help_text="It has one month from then to sign.")
+    selected_on = DayField(
+        initial=formatting.today, help_text="It has one month from then to sign."
+    )
     notified_on = DayField(
-        initial=figures.today,
+        initial=formatting.today,
         help_text="When the clearing house told it. The seat starts three months later.",
     )
 
 
 class SignatureForm(forms.Form):
-    signed_on = DayField(initial=figures.today)
+    signed_on = DayField(initial=formatting.today)
 
 
 class PeopleForm(forms.Form):
@@ -121,7 +123,7 @@ class DepartureForm(forms.Form):
 
 
 class ReportForm(forms.Form):
-    reported_on = DayField(label="Sent on", initial=figures.today)
+    reported_on = DayField(label="Sent on", initial=formatting.today)
 
 
 class TradeForm(DirectedAmount):
@@ -130,7 +132,7 @@ class TradeForm(DirectedAmount):
     proceeds_direction = direction_field("The clearing house", "Receives", "Pays")
     proceeds = AmountField(label="Amount in EUR")
     terms_fixed_on = DayField(help_text="They must have been fixed before the trade was made.")
-    traded_on = DayField(initial=figures.today)
+    traded_on = DayField(initial=formatting.today)
 
     def clean(self) -> dict[str, Any]:
         return self.with_sign("proceeds")

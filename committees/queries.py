@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from auctions.models import Auction, Case, State
 from committees.models import Advice, Attendance, Committee, Matter, Meeting, Paper, Seat
-from doors import figures
-from doors.pages import Todo
+from core.render import formatting
+from core.web.pages import Todo
 from participants.models import Person
 
 CALLED_FOR = timedelta(days=1)
@@ -35,7 +35,7 @@ def sitting() -> QuerySet[Seat]:
         ended_on=None,
         signed_on__isnull=False,
         holder__isnull=False,
-        starts_on__lte=figures.today(),
+        starts_on__lte=formatting.today(),
         firm__defaulted_on=None,
     )
 
@@ -135,6 +135,6 @@ def _staff_todo(viewer: Person) -> Iterator[Todo]:
     for seat in seats(viewer).filter(ended_on=None, signed_on=None):
         if seat.state == Seat.State.OVERDUE:
             yield Todo(
-                text=f"{seat}: its agreement was due on {figures.day(seat.sign_by)}.",
+                text=f"{seat}: its agreement was due on {formatting.day(seat.sign_by)}.",
                 url=reverse("committee", args=[seat.committee_id]),
             )

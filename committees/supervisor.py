@@ -3,8 +3,8 @@
 from django.utils import timezone
 
 from committees.models import Decision
-from doors import figures
-from doors.pdf import Document
+from core.render import formatting
+from core.render.pdf import Document
 
 
 @timezone.override(None)  # the clearing house's zone, not the approver's
@@ -20,8 +20,8 @@ def notice(decision: Decision) -> bytes:
     document.facts(
         [
             ("Committee", meeting.committee),
-            ("Case", f"{case}, {figures.day(case.defaulted_on)}" if case else "None"),
-            ("Meeting", figures.moment(meeting.meets_at)),
+            ("Case", f"{case}, {formatting.day(case.defaulted_on)}" if case else "None"),
+            ("Meeting", formatting.moment(meeting.meets_at)),
             ("Attended by", "\n".join(f"{each.person}, {each.person.firm}" for each in attending)),
             ("Reference", advice.id),
         ]
@@ -29,13 +29,13 @@ def notice(decision: Decision) -> bytes:
     document.heading(f"The advice: {advice}")
     document.paragraph(advice.text)
     document.paragraph(
-        f"Recorded by {advice.recorded_by}, {figures.moment(advice.at)}.", muted=True
+        f"Recorded by {advice.recorded_by}, {formatting.moment(advice.at)}.", muted=True
     )
     document.heading("Why it is not followed")
     document.paragraph(decision.reason)
     document.paragraph(
         f"Proposed by one operator and approved by another, {decision.decided_by}, "
-        f"{figures.moment(decision.at)}.",
+        f"{formatting.moment(decision.at)}.",
         muted=True,
     )
     return document.render()

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from core.render.formatting import day, format_amount, moment, money
+from core.render.pdf import Document
 from defaultfund.queries.statements import Statement
-from doors.figures import amount, day, moment, money
-from doors.pdf import Document
 from records.proposals import Exhibit
 from rulebook.explanation import Line
 from rulebook.tables import Table, cell_text
@@ -46,7 +46,12 @@ def statement_pdf(statement: Statement) -> bytes:
         document.table(
             ["Figure", "Arithmetic", "Rounding", "EUR"],
             [
-                [w.label, w.arithmetic, f"{w.rounding:+}" if w.rounding else "", amount(w.amount)]
+                [
+                    w.label,
+                    w.arithmetic,
+                    f"{w.rounding:+}" if w.rounding else "",
+                    format_amount(w.amount),
+                ]
                 for w in line.workings
             ],
             figures=[2, 3],
@@ -59,7 +64,10 @@ def _summary(document: Document, heading: str, lines: Sequence[Line]) -> None:
         document.heading(heading)
         document.table(
             ["Contribution", "Step", "Paragraph", "Group", "EUR"],
-            [[e.contribution, e.title, e.citation, e.group or "", amount(e.amount)] for e in lines],
+            [
+                [e.contribution, e.title, e.citation, e.group or "", format_amount(e.amount)]
+                for e in lines
+            ],
             figures=[4],
-            total=["Total", "", "", "", amount(sum(line.amount for line in lines))],
+            total=["Total", "", "", "", format_amount(sum(line.amount for line in lines))],
         )

@@ -7,19 +7,19 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import Endpoint, StaffEndpoint
-from doors.downloads import download
-from doors.pages import require_operator
-from doors.refusals import Refused
-from doors.schema import list_of
-from doors.serializers import Proposed
-from drills import documents, shapes
+from core.refusals import Refused
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.downloads import download
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Proposed
+from drills import documents, serializers
 from drills.lots import Format, Lot
 from drills.models import Drill, Fund
 from drills.operations import ending, starting
 from drills.queries import access
+from drills.queries.invitees import all_who_could_bid, invitable
 from drills.queries.report import part, report
-from drills.queries.seating import all_who_could_bid, invitable
 from drills.scenarios import Scenario
 from participants.models import Firm, Group
 from records.api import proposal_reply
@@ -46,18 +46,20 @@ def _members(firm_ids: list[str]) -> list[Firm]:
 
 
 class Drills(Endpoint):
-    @extend_schema(summary="List the drills that you may see", responses=list_of(shapes.DrillRow))
+    @extend_schema(
+        summary="List the drills that you may see", responses=list_of(serializers.DrillRow)
+    )
     def get(self, request: Request) -> Response:
-        return self.page(access.drills(self.person), shapes.DrillRow)
+        return self.page(access.drills(self.person), serializers.DrillRow)
 
     @extend_schema(
         summary="Set a drill up, and propose its invitations",
-        request=shapes.NewDrill,
-        responses={201: shapes.StartedDrill},
+        request=serializers.NewDrill,
+        responses={201: serializers.StartedDrill},
     )
     def post(self, request: Request) -> Response:
         require_operator(self.person)
-        body = self.read(shapes.NewDrill)
+        body = self.read(serializers.NewDrill)
         lots, named = _lots(body.pop("auctions"), field="auctions"), _members(body.pop("members"))
         setup = starting.Setup(
             lots=lots,
@@ -69,13 +71,13 @@ class Drills(Endpoint):
         drill, approval = starting.start_drill(setup, by=self.person)
         auction_ids = drill.case.auctions.values_list("id", flat=True)
         started = {"id": drill.case_id, "approval": approval.id, "auctions": auction_ids}
-        return Response(shapes.StartedDrill(started).data, status=201)
+        return Response(serializers.StartedDrill(started).data, status=201)
 
 
 class DrillDetail(Endpoint):
-    @extend_schema(summary="Read a drill", responses=shapes.DrillRow)
+    @extend_schema(summary="Read a drill", responses=serializers.DrillRow)
     def get(self, request: Request, case_id: UUID) -> Response:
-        return Response(shapes.DrillRow(_drill(self, case_id)).data)
+        return Response(serializers.DrillRow(_drill(self, case_id)).data)
 
 
 class EndDrill(StaffEndpoint):
@@ -86,9 +88,9 @@ class EndDrill(StaffEndpoint):
 
 
 class WholeReport(StaffEndpoint):
-    @extend_schema(summary="Read a drill's report", responses=shapes.DrillReport)
+    @extend_schema(summary="Read a drill's report", responses=serializers.DrillReport)
     def get(self, request: Request, case_id: UUID) -> Response:
-        return Response(shapes.DrillReport(report(self.person, case_id)).data)
+        return Response(serializers.DrillReport(report(self.person, case_id)).data)
 
 
 class WholeReportPdf(StaffEndpoint):
@@ -99,9 +101,9 @@ class WholeReportPdf(StaffEndpoint):
 
 
 class FirmsPart(Endpoint):
-    @extend_schema(summary="Read a firm's part of the report", responses=shapes.DrillPart)
+    @extend_schema(summary="Read a firm's part of the report", responses=serializers.DrillPart)
     def get(self, request: Request, case_id: UUID, firm_id: str) -> Response:
-        return Response(shapes.DrillPart(part(self.person, case_id, firm_id)).data)
+        return Response(serializers.DrillPart(part(self.person, case_id, firm_id)).data)
 
 
 class FirmsPartPdf(Endpoint):
@@ -114,16 +116,16 @@ class FirmsPartPdf(Endpoint):
 class Practices(Endpoint):
     @extend_schema(
         summary="Start a practice against simulated bidders",
-        request=shapes.NewPractice,
-        responses={201: shapes.StartedPractice},
+        request=serializers.NewPractice,
+        responses={201: serializers.StartedPractice},
     )
     def post(self, request: Request) -> Response:
-        body = self.read(shapes.NewPractice)
+        body = self.read(serializers.NewPractice)
         [lot] = _lots([body], field="group")
         auction = starting.start_practice(
             lot=lot, minutes=body["minutes"], seed=body["seed"], by=self.person
         )
-        return Response(shapes.StartedPractice(auction).data, status=201)
+        return Response(serializers.StartedPractice(auction).data, status=201)
 
 
 class EndPractice(Endpoint):

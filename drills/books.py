@@ -5,7 +5,7 @@ from random import Random
 
 from stdnum import isin
 
-from doors.figures import today
+from core.render.formatting import today
 from sheets.writing import write_csv
 
 CLUSTER = "Government"

@@ -6,8 +6,8 @@ from typing import Any
 from reportlab.graphics.shapes import Drawing, Line, Rect, String
 from reportlab.lib.colors import HexColor
 
-from doors import pdf
-from doors.charts import ROW_HEIGHT, WIDTH, Chart
+from core.render import pdf
+from core.render.charts import ROW_HEIGHT, WIDTH, Chart
 from drills import sections
 from drills.models import Drill
 from drills.queries.report import Part, Report

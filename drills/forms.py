@@ -2,8 +2,8 @@ from typing import Any
 
 from django import forms
 
-from doors.figures import day, today
-from doors.forms import MomentField
+from core.render.formatting import day, today
+from core.web.forms import MomentField
 from drills.lots import Format, Lot
 from drills.models import Fund
 from drills.operations.starting import (
@@ -15,7 +15,7 @@ from drills.operations.starting import (
     Setup,
 )
 from drills.queries import access
-from drills.queries.seating import all_who_could_bid, invitable
+from drills.queries.invitees import all_who_could_bid, invitable
 from drills.scenarios import DESCRIPTIONS, Scenario
 from participants.models import Group, Person
 

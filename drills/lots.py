@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.db import models
 
 from auctions.operations.portfolios import File, Source
-from doors.figures import money
+from core.render.formatting import money
 from drills import books
 from drills.bidders import BOND_UNIT, Brief
 from drills.scenarios import roughly

@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 
 from auctions.models import Auction, Case
-from doors.columns import RandomId, append_only, choices_of
+from core.db.fields import RandomId, append_only, choices_of
 from drills.bidders import Temperament
 from drills.scenarios import Scenario
 from participants.models import Firm, Person

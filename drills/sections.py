@@ -10,13 +10,13 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from auctions.wording import class_name
+from core.render.charts import Bar, Chart
+from core.render.formatting import day, money, number
 from defaultfund.queries.waterfall import Waterfall
-from doors.charts import Bar, Chart
-from doors.figures import day, money, number
 from drills.bidders import HABITS
 from drills.models import Drill, Move
+from drills.queries.participation import Step, Tally, Turn
 from drills.queries.report import Earlier, Part, Report
-from drills.queries.turns import Step, Tally, Turn
 from drills.scenarios import DESCRIPTIONS, Scenario
 from rulebook.conduct import BidClass
 

@@ -7,9 +7,9 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from auctions.queries import overview
-from doors.downloads import download
-from doors.figures import today
-from doors.pages import Request, button_press, form_page, operators_only, page_of
+from core.render.formatting import today
+from core.web.downloads import download
+from core.web.pages import Request, button_press, form_page, operators_only, page_of
 from drills import documents, sections
 from drills.forms import DrillForm, PracticeForm
 from drills.lots import Format

@@ -10,8 +10,8 @@ from channels.exceptions import StopConsumer
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import Error as DatabaseError
 
-from doors import live, metrics
-from doors.threads import query
+from core import live, metrics
+from core.db.threads import query
 from participants.credentials import current_rights
 from participants.handshake import Caller, identify
 
@@ -44,7 +44,7 @@ class SignedInConsumer(AsyncWebsocketConsumer):
             raise StopConsumer
         self.caller = caller
         await self.accept()
-        doorman.watch(self)
+        session_monitor.watch(self)
         metrics.sockets_open.inc()
         await self.joined()
 
@@ -60,7 +60,7 @@ class SignedInConsumer(AsyncWebsocketConsumer):
         finally:
             if hasattr(self, "caller"):
                 metrics.sockets_open.dec()
-                doorman.forget(self)
+                session_monitor.forget(self)
                 self.left()
 
     def _admit(self, headers: dict[str, str]) -> Caller | None:
@@ -78,7 +78,7 @@ class SignedInConsumer(AsyncWebsocketConsumer):
         raise NotImplementedError
 
 
-class Doorman:
+class SessionMonitor:
     """Checks all of this server's sockets at once, and closes those whose rights have changed."""
 
     def __init__(self) -> None:
@@ -113,7 +113,7 @@ class Doorman:
                 logger.warning("Open sockets could not be checked: %r", error)
 
 
-doorman = Doorman()
+session_monitor = SessionMonitor()
 
 
 class PageConsumer(SignedInConsumer):

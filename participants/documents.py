@@ -1,7 +1,7 @@
 """An appointment form on paper."""
 
-from doors import figures
-from doors.pdf import Document
+from core.render import formatting
+from core.render.pdf import Document
 from participants.models import Appointment
 from participants.wording import wording_of
 from records import audit
@@ -24,7 +24,7 @@ def appointment_pdf(appointment: Appointment) -> bytes:
         document.table(
             ["Signed by", "For", "Place", "When"],
             [
-                (each.name, each.firm_name, each.place, figures.moment(each.at))
+                (each.name, each.firm_name, each.place, formatting.moment(each.at))
                 for each in signatures
             ],
         )
@@ -48,12 +48,12 @@ def progress_of(appointment: Appointment) -> list[tuple[str, str]]:
         facts += [
             (
                 "Accepted",
-                f"{figures.moment(appointment.accepted_at)}, by {appointment.accepted_by}",
+                f"{formatting.moment(appointment.accepted_at)}, by {appointment.accepted_by}",
             ),
-            ("Holds from", figures.day(appointment.effective_on)),
+            ("Holds from", formatting.day(appointment.effective_on)),
         ]
     if appointment.ends_on:
-        facts.append(("No longer holds from", figures.day(appointment.ends_on)))
+        facts.append(("No longer holds from", formatting.day(appointment.ends_on)))
     if appointment.reason:
         facts.append(("Reason", appointment.reason))
     return facts

@@ -8,9 +8,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import Endpoint, StaffEndpoint
-from doors.schema import list_of
-from doors.serializers import Moment, Reason, Shape
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Moment, Reason, StrictSerializer
 from records import approvals, queries
 from records.models import Approval
 
@@ -20,7 +20,7 @@ def proposal_reply(endpoint: Endpoint, action: approvals.Action) -> Response:
     return endpoint.proposed(approvals.propose(action, by=endpoint.person))
 
 
-class ApprovalRow(Shape):
+class ApprovalRow(StrictSerializer):
     id = serializers.UUIDField()
     action = serializers.CharField()
     state = serializers.ChoiceField(Approval.State.choices)

@@ -1,6 +1,6 @@
 """Four eyes: one member of staff proposes, and another approves exactly that."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 from uuid import UUID
 
 import msgspec
@@ -8,15 +8,13 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
-from doors import live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.users import User
+from core.web.pages import require_operator
 from records import audit
 from records.models import Approval
 from records.proposals import Proposal
-
-if TYPE_CHECKING:
-    from participants.models import Person
 
 
 class Action(msgspec.Struct, frozen=True, kw_only=True):
@@ -31,7 +29,7 @@ class Action(msgspec.Struct, frozen=True, kw_only=True):
         """
         raise NotImplementedError
 
-    def run(self, *, by: "Person") -> None:
+    def run(self, *, by: User) -> None:
         """Do it, in the transaction in which `describe` has just passed."""
         raise NotImplementedError
 
@@ -44,7 +42,7 @@ def register(*actions: type[Action]) -> None:
 
 
 @transaction.atomic
-def propose(action: Action, *, by: "Person") -> Approval:
+def propose(action: Action, *, by: User) -> Approval:
     require_operator(by)
     proposal = action.describe()
     approval, is_new = Approval.objects.get_or_create(
@@ -60,7 +58,7 @@ def propose(action: Action, *, by: "Person") -> Approval:
     return approval
 
 
-def approve(*, approval_id: UUID, by: "Person") -> Approval:
+def approve(*, approval_id: UUID, by: User) -> Approval:
     require_operator(by)
     with transaction.atomic():
         approval = _lock_pending(approval_id)
@@ -78,7 +76,7 @@ def approve(*, approval_id: UUID, by: "Person") -> Approval:
 
 
 @transaction.atomic
-def reject(*, approval_id: UUID, reason: str, by: "Person") -> Approval:
+def reject(*, approval_id: UUID, reason: str, by: User) -> Approval:
     """Turn a proposal down, or take back one's own."""
     require_operator(by)
     approval = _lock_pending(approval_id)
@@ -104,7 +102,7 @@ def _obstacle(approval: Approval, action: Action) -> str:
     return ""
 
 
-def _lapse_repeats(approved: Approval, *, by: "Person") -> None:
+def _lapse_repeats(approved: Approval, *, by: User) -> None:
     repeats = Approval.objects.select_for_update(skip_locked=True).filter(
         state=Approval.State.PENDING, action=approved.action, arguments=approved.arguments
     )
@@ -112,14 +110,14 @@ def _lapse_repeats(approved: Approval, *, by: "Person") -> None:
         _decide(repeat, Approval.State.LAPSED, by=by, reason="A like proposal was approved.")
 
 
-def _decide(approval: Approval, state: Approval.State, *, by: "Person", reason: str = "") -> None:
+def _decide(approval: Approval, state: Approval.State, *, by: User, reason: str = "") -> None:
     approval.state, approval.reason = state, reason
     approval.decided_by, approval.decided_at = by, timezone.now()
     approval.save()
     _record(approval, f"approval.{state}", by=by)
 
 
-def _record(approval: Approval, action: str, *, by: "Person") -> None:
+def _record(approval: Approval, action: str, *, by: User) -> None:
     audit.record(
         approval,
         action,

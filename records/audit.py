@@ -3,16 +3,14 @@
 import hashlib
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import msgspec
 from django.db import connection
 from django.utils import timezone
 
+from core.users import User
 from records.models import AuditRow
-
-if TYPE_CHECKING:
-    from participants.models import Person
 
 
 class Chained(Protocol):
@@ -35,7 +33,7 @@ class Event(NamedTuple):
     data: dict[str, Any]
 
 
-def record(subject: Chained, action: str, /, *, by: "Person | None", **data: Any) -> None:
+def record(subject: Chained, action: str, /, *, by: User | None, **data: Any) -> None:
     """Add a row, inside the caller's transaction. `by` is None for the server itself."""
     record_all(subject, [Event(action, by.username if by else "", data)])
 

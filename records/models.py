@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from doors.columns import RandomId, append_only
+from core.db.fields import RandomId, append_only
 from records.proposals import Proposal
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.http import HttpResponse
 
-from doors.pages import HasPage, Request, button_press, form_page
+from core.web.pages import HasPage, Request, button_press, form_page
 from records import approvals
 
 

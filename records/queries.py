@@ -1,32 +1,28 @@
-from typing import TYPE_CHECKING
-
 from django.db.models import QuerySet
 
-from doors.pages import Todo
+from core.users import User
+from core.web.pages import Todo
 from records.audit import Chained
 from records.models import Approval, AuditRow
 
-if TYPE_CHECKING:
-    from participants.models import Person
 
-
-def approvals(viewer: "Person") -> QuerySet[Approval]:
+def approvals(viewer: User) -> QuerySet[Approval]:
     found = Approval.objects.select_related("proposed_by", "decided_by")
     return found if viewer.is_staff else found.none()
 
 
-def pending(viewer: "Person", *, about: Chained | None = None) -> QuerySet[Approval]:
+def pending(viewer: User, *, about: Chained | None = None) -> QuerySet[Approval]:
     found = approvals(viewer).filter(state=Approval.State.PENDING)
     return found.filter(chain=about.chain) if about else found
 
 
-def history(viewer: "Person", *subjects: Chained) -> QuerySet[AuditRow]:
+def history(viewer: User, *subjects: Chained) -> QuerySet[AuditRow]:
     """Newest first. A row's data may hold a sealed price, so pages show only title and reason."""
     rows = AuditRow.objects.filter(chain__in=[subject.chain for subject in subjects])
     return rows.order_by("-at", "-position") if viewer.is_staff else rows.none()
 
 
-def todo(viewer: "Person") -> list[Todo]:
+def todo(viewer: User) -> list[Todo]:
     if not viewer.is_operator:
         return []
     return [

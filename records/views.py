@@ -3,8 +3,8 @@ from uuid import UUID
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from doors.forms import ReasonForm
-from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.web.forms import ReasonForm
+from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from records import approvals, queries
 from records.models import Approval
 

@@ -8,14 +8,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.queries.access import cases
-from doors.api import Endpoint, StaffEndpoint
-from doors.schema import list_of
-from doors.serializers import Proposed
-from doors.uploads import Importer, UploadEndpoint
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Proposed
 from records.api import proposal_reply
+from records.uploads import Importer, UploadEndpoint
 from rulebook.unsold import Tool
-from unsold import documents
-from unsold import serializers as shapes
+from unsold import documents, serializers
 from unsold.operations import drafts
 from unsold.operations.taking import TakeMeasure
 from unsold.operations.uploads import importer_for
@@ -24,46 +23,52 @@ from unsold.queries.plans import plan_of
 
 
 class Overview(StaffEndpoint):
-    @extend_schema(summary="See what is unsold, and which tools it allows", responses=shapes.Unsold)
+    @extend_schema(
+        summary="See what is unsold, and which tools it allows", responses=serializers.Unsold
+    )
     def get(self, request: Request, case_id: UUID) -> Response:
         case = get_object_or_404(cases(self.person), id=case_id)
         groups = [
             {"group": group, "obstacle": obstacle or None}
             for group, obstacle in leftovers.settlement_obstacles(case).items()
         ]
-        return Response(shapes.Unsold({"auctions": leftovers.of_case(case), "groups": groups}).data)
+        return Response(
+            serializers.Unsold({"auctions": leftovers.of_case(case), "groups": groups}).data
+        )
 
 
 class MeasureList(StaffEndpoint):
-    @extend_schema(summary="List a case's measures", responses=list_of(shapes.MeasureRow))
+    @extend_schema(summary="List a case's measures", responses=list_of(serializers.MeasureRow))
     def get(self, request: Request, case_id: UUID) -> Response:
         case = get_object_or_404(cases(self.person), id=case_id)
-        return self.page(access.measures(self.person).filter(case=case), shapes.MeasureRow)
+        return self.page(access.measures(self.person).filter(case=case), serializers.MeasureRow)
 
     @extend_schema(
-        summary="Draft a measure", request=shapes.NewMeasure, responses={201: shapes.MeasureRow}
+        summary="Draft a measure",
+        request=serializers.NewMeasure,
+        responses={201: serializers.MeasureRow},
     )
     def post(self, request: Request, case_id: UUID) -> Response:
         case = get_object_or_404(cases(self.person), id=case_id)
-        body = self.read(shapes.NewMeasure)
+        body = self.read(serializers.NewMeasure)
         measure = drafts.start(case=case, tool=Tool(body.pop("tool")), by=self.person, **body)
-        return Response(shapes.MeasureRow(measure).data, status=201)
+        return Response(serializers.MeasureRow(measure).data, status=201)
 
 
 class MeasureDetail(StaffEndpoint):
-    @extend_schema(summary="Read a measure", responses=shapes.MeasureRow)
+    @extend_schema(summary="Read a measure", responses=serializers.MeasureRow)
     def get(self, request: Request, measure_id: UUID) -> Response:
         measure = get_object_or_404(access.measures(self.person), id=measure_id)
-        return Response(shapes.MeasureRow(measure).data)
+        return Response(serializers.MeasureRow(measure).data)
 
     @extend_schema(
-        summary="Edit a draft", request=shapes.MeasureDetails, responses=shapes.MeasureRow
+        summary="Edit a draft", request=serializers.MeasureDetails, responses=serializers.MeasureRow
     )
     def patch(self, request: Request, measure_id: UUID) -> Response:
         get_object_or_404(access.measures(self.person), id=measure_id)
-        details = self.read(shapes.MeasureDetails, partial=True)
+        details = self.read(serializers.MeasureDetails, partial=True)
         measure = drafts.edit(measure_id=measure_id, by=self.person, **details)
-        return Response(shapes.MeasureRow(measure).data)
+        return Response(serializers.MeasureRow(measure).data)
 
     @extend_schema(summary="Discard a draft", responses={204: None})
     def delete(self, request: Request, measure_id: UUID) -> Response:
@@ -81,17 +86,19 @@ class MeasureUpload(UploadEndpoint):
 
 
 class MeasurePlan(StaffEndpoint):
-    @extend_schema(summary="See what a measure would do, or did", responses=shapes.MeasurePlan)
+    @extend_schema(summary="See what a measure would do, or did", responses=serializers.MeasurePlan)
     def get(self, request: Request, measure_id: UUID) -> Response:
         measure = get_object_or_404(access.measures(self.person), id=measure_id)
-        return Response(shapes.MeasurePlan(plan_of(measure)).data)
+        return Response(serializers.MeasurePlan(plan_of(measure)).data)
 
 
 class MeasureShares(StaffEndpoint):
-    @extend_schema(summary="List every account's share", responses=list_of(shapes.MeasureShare))
+    @extend_schema(
+        summary="List every account's share", responses=list_of(serializers.MeasureShare)
+    )
     def get(self, request: Request, measure_id: UUID) -> Response:
         measure = get_object_or_404(access.measures(self.person), id=measure_id)
-        return self.page(plan_of(measure).shares, shapes.MeasureShare)
+        return self.page(plan_of(measure).shares, serializers.MeasureShare)
 
 
 class Propose(StaffEndpoint):
@@ -102,23 +109,23 @@ class Propose(StaffEndpoint):
 
 
 class NoticeList(Endpoint):
-    @extend_schema(summary="List notices of measures", responses=list_of(shapes.MeasureNotice))
+    @extend_schema(summary="List notices of measures", responses=list_of(serializers.MeasureNotice))
     def get(self, request: Request) -> Response:
-        return self.page(access.notices(self.person), shapes.MeasureNotice)
+        return self.page(access.notices(self.person), serializers.MeasureNotice)
 
 
 class NoticeDetail(Endpoint):
-    @extend_schema(summary="Read a notice of a measure", responses=shapes.MeasureNotice)
+    @extend_schema(summary="Read a notice of a measure", responses=serializers.MeasureNotice)
     def get(self, request: Request, notice_id: UUID) -> Response:
         notice = get_object_or_404(access.notices(self.person), id=notice_id)
-        return Response(shapes.MeasureNotice(notice).data)
+        return Response(serializers.MeasureNotice(notice).data)
 
 
 class NoticeShares(Endpoint):
-    @extend_schema(summary="List a notice's lines", responses=list_of(shapes.MeasureShare))
+    @extend_schema(summary="List a notice's lines", responses=list_of(serializers.MeasureShare))
     def get(self, request: Request, notice_id: UUID) -> Response:
         notice = get_object_or_404(access.notices(self.person), id=notice_id)
-        return self.page(access.shares_in(notice), shapes.MeasureShare)
+        return self.page(access.shares_in(notice), serializers.MeasureShare)
 
 
 class NoticePdf(Endpoint):

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from django.http import HttpResponse
 
-from doors import figures
-from doors.downloads import download, table_download
-from doors.pdf import Document
+from core.render import formatting
+from core.render.pdf import Document
+from core.web.downloads import download, table_download
 from records.proposals import Time
 from rulebook.unsold import Tool
 from unsold import wording
@@ -19,7 +19,7 @@ def notice_pdf(notice: Addressee) -> HttpResponse:
     shares = list(shares_in(notice))
     document = Document(str(notice), drill=measure.case.is_drill, wide=True)
     document.facts(
-        (label, figures.moment(value.at) if isinstance(value, Time) else value)
+        (label, formatting.moment(value.at) if isinstance(value, Time) else value)
         for label, value in wording.notice_facts(notice)
     )
     document.paragraph(measure.description.announcement)

@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 
 from auctions.models import Auction
-from doors.columns import UNITS_LIMIT
-from doors.forms import AmountField, MomentField, ReasonField
+from core.db.fields import UNITS_LIMIT
+from core.web.forms import AmountField, MomentField, ReasonField
 from unsold.models import Measure
 from unsold.queries.conditions import candidates
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from auctions.models import Auction, Case, IndependentTrade
-from doors.columns import MoneyField, RandomId, append_only, choices_of
+from core.db.fields import MoneyField, RandomId, append_only, choices_of
 from participants.models import Firm, Group
 from rulebook import unsold as rules
 from rulebook.unsold import PRICE_PLACES, PriceSource, Tool

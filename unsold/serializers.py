@@ -4,8 +4,8 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from auctions.models import Auction
-from doors.columns import UNITS_LIMIT
-from doors.serializers import Amount, Day, Moment, Shape
+from core.db.fields import UNITS_LIMIT
+from core.web.serializers import Amount, Day, Moment, StrictSerializer
 from rulebook.unsold import PRICE_PLACES, PriceSource, Tool
 from unsold.models import Measure
 from unsold.queries.leftovers import Leftover
@@ -20,7 +20,7 @@ def _auction(**options: Any) -> "serializers.PrimaryKeyRelatedField[Auction]":
     )
 
 
-class MeasureDetails(Shape):
+class MeasureDetails(StrictSerializer):
     reason = serializers.CharField(max_length=2000, help_text="For staff alone.")
     units = serializers.IntegerField(
         min_value=1,
@@ -42,7 +42,7 @@ class NewMeasure(MeasureDetails):
     )
 
 
-class MeasureRow(Shape):
+class MeasureRow(StrictSerializer):
     id = serializers.UUIDField()
     case = serializers.UUIDField(source="case_id")
     is_drill = serializers.BooleanField(source="case.is_drill")
@@ -62,7 +62,7 @@ class MeasureRow(Shape):
     due_on = Day(allow_null=True)
 
 
-class MeasureLot(Shape):
+class MeasureLot(StrictSerializer):
     product = serializers.CharField()
     terms = serializers.CharField()
     contracts = serializers.IntegerField(help_text="The clearing house's side; negative if short.")
@@ -71,7 +71,7 @@ class MeasureLot(Shape):
     currency = serializers.CharField()
 
 
-class MeasurePlan(Shape):
+class MeasurePlan(StrictSerializer):
     products = MeasureLot(many=True, source="basis.lots")
     addressees = serializers.ListField(child=serializers.CharField())
     proceeds = Amount(help_text="What the clearing house receives, in EUR. Negative if it pays.")
@@ -79,7 +79,7 @@ class MeasurePlan(Shape):
     remarks = serializers.ListField(child=serializers.CharField())
 
 
-class MeasureShare(Shape):
+class MeasureShare(StrictSerializer):
     firm = serializers.CharField(source="firm_id")
     account = serializers.CharField(help_text="In a group's settlement, the netting set.")
     product = serializers.CharField(allow_blank=True)
@@ -92,7 +92,7 @@ class MeasureShare(Shape):
     amount = Amount(help_text="What the firm pays. Negative if it receives.")
 
 
-class MeasureNotice(Shape):
+class MeasureNotice(StrictSerializer):
     id = serializers.UUIDField()
     firm = serializers.CharField(source="firm_id")
     title = serializers.CharField(source="__str__")
@@ -108,7 +108,7 @@ class MeasureNotice(Shape):
     due_on = Day(source="measure.due_on", allow_null=True)
 
 
-class UnsoldAuction(Shape):
+class UnsoldAuction(StrictSerializer):
     auction = serializers.UUIDField(source="auction.id")
     group = serializers.CharField(source="auction.group_id")
     units = serializers.IntegerField(help_text="That no bid or residual settlement took.")
@@ -123,11 +123,11 @@ class UnsoldAuction(Shape):
         return {tool.value: obstacle or None for tool, _, obstacle in leftover.tools}
 
 
-class UnsoldGroup(Shape):
+class UnsoldGroup(StrictSerializer):
     group = serializers.CharField()
     obstacle = serializers.CharField(allow_null=True, help_text="Null if it may be settled.")
 
 
-class Unsold(Shape):
+class Unsold(StrictSerializer):
     auctions = UnsoldAuction(many=True)
     groups = UnsoldGroup(many=True)

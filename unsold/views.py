@@ -8,7 +8,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from auctions.queries.access import cases
-from doors.pages import (
+from core.refusals import Refused
+from core.web.pages import (
     ROWS_PER_PAGE,
     Request,
     button_press,
@@ -17,13 +18,12 @@ from doors.pages import (
     page_of,
     staff_only,
 )
-from doors.refusals import Refused
-from doors.uploads import upload_page
 from participants.models import Group
 from participants.operations.notices import mark_notice_read
 from participants.queries.notices import unread
 from records import queries as records
 from records.pages import proposal_button
+from records.uploads import upload_page
 from rulebook.unsold import Tool
 from unsold import documents, wording
 from unsold.forms import MeasureForm

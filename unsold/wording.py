@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from django.utils import timezone
 
-from doors import figures
+from core.render import formatting
 from records.proposals import Cell, Exhibit, Time
 from rulebook.unsold import PriceSource, Tool
 from unsold.models import Addressee, Measure, Share
@@ -29,12 +29,14 @@ Facts = list[tuple[str, Cell]]
 
 
 def position(contracts: int) -> str:
-    return f"{figures.number(abs(contracts))} {'long' if contracts > 0 else 'short'}"
+    return f"{formatting.number(abs(contracts))} {'long' if contracts > 0 else 'short'}"
 
 
 def price(value: Decimal, currency: str) -> str:
     is_in_cents = value == round(value, 2)
-    return f"{currency} {figures.amount(value) if is_in_cents else figures.number(value)}"
+    return (
+        f"{currency} {formatting.format_amount(value) if is_in_cents else formatting.number(value)}"
+    )
 
 
 def payment(value: Decimal, currency: str, *, payer: str = "") -> str:
@@ -43,7 +45,7 @@ def payment(value: Decimal, currency: str, *, payer: str = "") -> str:
         return f"Nothing in {currency}"
     verb = "pay" if value > 0 else "receive"
     words = f"{payer} {verb}" if payer else f"{verb.capitalize()}s"
-    return f"{words} {figures.money(abs(value), currency)}"
+    return f"{words} {formatting.money(abs(value), currency)}"
 
 
 def payments(amounts: Mapping[str, Decimal], *, payer: str = "") -> str:
@@ -54,7 +56,7 @@ def cost(proceeds: Decimal) -> str:
     if not proceeds:
         return "No cash on balance, so the group's loss does not change."
     verb, change = ("receives", "lowers") if proceeds > 0 else ("pays", "adds to")
-    cash = figures.money(abs(proceeds))
+    cash = formatting.money(abs(proceeds))
     return f"The clearing house {verb} {cash}, which {change} the group's loss."
 
 
@@ -63,22 +65,22 @@ def measure_facts(measure: Measure, plan: "Plan | None") -> Facts:
     if measure.auction:
         facts.append(("Unsold in", measure.auction.name))
     if "units" in measure.description.details:
-        units = figures.number(measure.units) if measure.units else "All that are unsold"
+        units = formatting.number(measure.units) if measure.units else "All that are unsold"
         facts.append(("Units", units))
     if measure.further:
         facts.append(("Offered again in", measure.further.name))
     if measure.deficiency:
-        facts.append(("Deficiency", figures.money(measure.deficiency)))
+        facts.append(("Deficiency", formatting.money(measure.deficiency)))
     if measure.effective_at:
         facts.append(("Takes effect", Time(measure.effective_at)))
     facts.append(("Reason", measure.reason))
     if plan is None:
         return facts
     if plan.uncovered is not None:
-        facts.append(("Contracts unsold after it", figures.number(plan.uncovered)))
+        facts.append(("Contracts unsold after it", formatting.number(plan.uncovered)))
     for code, rate in sorted(plan.basis.rates.items()):
         if code != "EUR":
-            facts.append((f"EUR for one {code}", figures.number(rate)))
+            facts.append((f"EUR for one {code}", formatting.number(rate)))
     if plan.shares:
         facts.append(("Cash", cost(plan.proceeds)))
     return facts
@@ -94,7 +96,7 @@ def lots_exhibit(plan: "Plan", *, most: int) -> Exhibit:
         ],
         rows=[
             [
-                *(lot.product, lot.terms, position(lot.contracts), figures.number(shared)),
+                *(lot.product, lot.terms, position(lot.contracts), formatting.number(shared)),
                 *(price(lot.price, lot.currency), SOURCES[lot.source]),
             ]
             for lot, shared in lots[:most]
@@ -114,7 +116,7 @@ def firms_exhibit(plan: "Plan") -> Exhibit:
         rows=[
             [
                 total.firm,
-                *map(figures.number, [len(total.accounts), total.contracts][: len(columns)]),
+                *map(formatting.number, [len(total.accounts), total.contracts][: len(columns)]),
                 payments(total.amounts),
             ]
             for total in plan.firms
@@ -132,7 +134,7 @@ def shares_exhibit(measure: Measure, shares: Iterable[Share]) -> Exhibit:
             rows=[[s.firm_id, s.account, payment(s.amount, s.currency)] for s in shares],
             figures=[2],
         )
-    weight = figures.number if measure.tool == Tool.TEAR_UP else figures.amount
+    weight = formatting.number if measure.tool == Tool.TEAR_UP else formatting.format_amount
     return Exhibit(
         title="By member and account",
         columns=[
@@ -156,7 +158,9 @@ def notice_demand(measure: Measure, totals: Mapping[str, Decimal]) -> str:
         return "Bid as the auction's terms require."
     if measure.tool == Tool.GROUP_SETTLEMENT:
         return "Check the claim of each netting set. Each is owed by itself."
-    return f"{payments(totals, payer='You')} in all, by the end of {figures.day(measure.due_on)}."
+    return (
+        f"{payments(totals, payer='You')} in all, by the end of {formatting.day(measure.due_on)}."
+    )
 
 
 def notice_facts(notice: Addressee) -> Facts:
@@ -172,7 +176,7 @@ def notice_facts(notice: Addressee) -> Facts:
         facts.append(("Auction", measure.further.name))
     if measure.effective_at:
         local = timezone.localtime(measure.effective_at, timezone.get_default_timezone())
-        facts.append(("Cash Settlement Date", figures.day(local)))
+        facts.append(("Cash Settlement Date", formatting.day(local)))
         facts.append(("Cash Settlement Time", Time(measure.effective_at)))
     return [*facts, ("Reference", str(notice.id))]
 

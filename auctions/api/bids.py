@@ -12,21 +12,21 @@ from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.shapes import CAPACITIES, Keywords, auction_for, id_field, units_field
+from auctions.api.serializers import CAPACITIES, Keywords, auction_for, id_field, units_field
 from auctions.models import Auction, Bid, ReceiptKey, StoredFile
-from auctions.offers import Code, Offer, Refusal, key_of, read_offer
 from auctions.operations import corrections, keys
 from auctions.operations.bidding import Answer, Submission
 from auctions.operations.portfolios import File
+from auctions.orders import BidRefused, Code, Order, key_of, read_order
 from auctions.queries import access
 from auctions.queries.portfolios import content_of
+from auctions.realtime.bid_writer import count, writer
 from auctions.receipts import receipt_for
-from auctions.writer import count, writer
-from doors.api import Endpoint, Pages, StaffEndpoint
-from doors.downloads import download
-from doors.middleware import arrived_at
-from doors.schema import list_of
-from doors.serializers import Amount, Moment, Proposed, Reason, Shape, Upload
+from core.web.api import Endpoint, Pages, StaffEndpoint
+from core.web.downloads import download
+from core.web.middleware import arrived_at
+from core.web.schema import list_of
+from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer, Upload
 from participants.credentials import credential_of
 from records.api import proposal_reply
 from rulebook.case import Capacity
@@ -63,7 +63,7 @@ class EmailedBid(Quote):
     message = Upload()
 
 
-class BidReceipt(Shape):
+class BidReceipt(StrictSerializer):
     type = serializers.ChoiceField(["receipt"])
     key = serializers.CharField()
     id = serializers.UUIDField()
@@ -86,23 +86,23 @@ class BidRow(Quote):
     receipt = BidReceipt(required=False)
 
 
-class PublicKey(Shape):
+class PublicKey(StrictSerializer):
     id = serializers.CharField()
     public_key = serializers.CharField(help_text="Ed25519, in base64.")
     created_at = Moment()
 
 
 def _row(bid: Bid, auction: Auction, *, with_prices: bool) -> dict[str, Any]:
-    receipt, offer = receipt_for(bid, auction).as_json(), bid.offer.as_json()
+    receipt, order = receipt_for(bid, auction).as_json(), bid.order.as_json()
     row = {
-        **{name: offer[name] for name in ("key", "capacity", "for", "units")},
+        **{name: order[name] for name in ("key", "capacity", "for", "units")},
         **{name: receipt[name] for name in ("id", "received_at")},
         "firm": bid.firm_id,
         "version": bid.version,
         "void": bid.is_void,
         "units_won": bid.units_won,
     }
-    return row | offer | {"receipt": receipt} if with_prices else row
+    return row | order | {"receipt": receipt} if with_prices else row
 
 
 class Bids(Endpoint):
@@ -121,23 +121,23 @@ class Bids(Endpoint):
         except (exceptions.ParseError, exceptions.UnsupportedMediaType) as error:
             body = error
         if not access.auctions(self.person).filter(id=auction_id).exists():
-            refusal = Refusal(Code.NOT_ALLOWED, "There is no such auction.")
+            refusal = BidRefused(Code.NOT_ALLOWED, "There is no such auction.")
             return Response(refusal.as_json(key_of(body)), status=404)
         answer = self._answer(auction_id, body)
-        if isinstance(answer, Refusal):
+        if isinstance(answer, BidRefused):
             return Response(answer.as_json(key_of(body)), status=STATUSES[answer.code])
         return Response(answer.as_json(key_of(body)), status=200 if answer.is_repeat else 201)
 
     def _answer(self, auction_id: UUID, body: Any) -> Answer:
         try:
             if isinstance(body, exceptions.APIException):
-                raise Refusal(Code.MALFORMED, str(body.detail))
-            offer = read_offer(body)
-        except Refusal as refusal:
+                raise BidRefused(Code.MALFORMED, str(body.detail))
+            order = read_order(body)
+        except BidRefused as refusal:
             count(refusal)
             return refusal
         credential = credential_of(self.request, self.request.auth)
-        submission = Submission(offer, credential, arrived_at(self.request))
+        submission = Submission(order, credential, arrived_at(self.request))
         return writer.place([(auction_id, submission)])[0]
 
 
@@ -175,7 +175,7 @@ class Emailed(StaffEndpoint):
         approval = corrections.propose_entry(
             auction=auction,
             firm_id=body["firm"],
-            offer=Offer.new(*role, body["units"], *prices),
+            order=Order.new(*role, body["units"], *prices),
             received_at=body["received_at"],
             message=File.of(body["message"]),
             by=self.person,

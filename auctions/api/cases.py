@@ -7,26 +7,26 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.shapes import id_field
+from auctions.api.serializers import id_field
 from auctions.models import Case
 from auctions.operations import cases, suspension, trades
 from auctions.queries import access
-from doors.api import Endpoint, StaffEndpoint
-from doors.refusals import Refused
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
+from core.refusals import Refused
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, Moment, Proposed, Reason, StrictSerializer
 from participants.models import Firm
 from records.api import proposal_reply
 from records.queries import history
 
 
-class GroupFigures(Shape):
+class GroupFigures(StrictSerializer):
     id = id_field(source="group_id")
     loss = Amount(signed=True, help_text="Close-out loss and costs, before auctions.")
     collateral = Amount()
 
 
-class NewCase(Shape):
+class NewCase(StrictSerializer):
     defaulter = id_field(source="defaulter_id")
     defaulted_on = Day(help_text="It picks the edition of the rulebook.")
     groups = GroupFigures(many=True)
@@ -43,7 +43,7 @@ class Correction(Reason):
     groups = GroupFigures(many=True)
 
 
-class NewTrade(Shape):
+class NewTrade(StrictSerializer):
     group = id_field(source="group_id")
     description = serializers.CharField(max_length=500)
     counterparty = serializers.CharField(max_length=200)
@@ -56,7 +56,7 @@ class TradeRow(NewTrade):
     id = serializers.UUIDField()
 
 
-class TimelineRow(Shape):
+class TimelineRow(StrictSerializer):
     at = Moment()
     actor = serializers.CharField(allow_blank=True, help_text="Empty for the server itself.")
     action = serializers.CharField()

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.cases import case_for
-from auctions.api.shapes import (
+from auctions.api.serializers import (
     AuctionRow,
     Invitees,
     Snapshot,
@@ -25,14 +25,14 @@ from auctions.queries import access
 from auctions.queries.duties import candidates
 from auctions.queries.snapshots import snapshot
 from auctions.queries.versions import amendments
-from doors.api import Endpoint, StaffEndpoint
-from doors.pages import require_operator
-from doors.refusals import Refused
-from doors.schema import list_of
-from doors.serializers import Amount, Created, Moment, Proposed, Shape
-from doors.uploads import Importer, UploadEndpoint
+from core.refusals import Refused
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Amount, Created, Moment, Proposed, StrictSerializer
 from participants.operations.notices import mark_read
 from records.proposals import Time
+from records.uploads import Importer, UploadEndpoint
 from rulebook.duties import COVER_FACTOR
 
 
@@ -55,11 +55,11 @@ class ChosenInvitees(Invitees):
     )
 
 
-class Cover(Shape):
+class Cover(StrictSerializer):
     cover_factor = Amount(default=COVER_FACTOR)
 
 
-class CandidateRow(Shape):
+class CandidateRow(StrictSerializer):
     firm = id_field(source="firm.id")
     trades = serializers.IntegerField(source="activity.trades")
     notional = Amount(source="activity.notional")
@@ -69,7 +69,7 @@ class CandidateRow(Shape):
     release_grounds = serializers.ListField(child=serializers.CharField(), source="grounds")
 
 
-class AmendmentRow(Shape):
+class AmendmentRow(StrictSerializer):
     version = serializers.IntegerField(source="number")
     at = Moment()
     reason = serializers.CharField()
@@ -83,7 +83,7 @@ class AmendmentRow(Shape):
         ]
 
 
-class Together(Shape):
+class Together(StrictSerializer):
     auctions = serializers.ListField(child=serializers.UUIDField(), min_length=1)
     commences_at = Moment()
     expires_at = Moment()

@@ -8,7 +8,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.shapes import (
+from auctions.api.serializers import (
     Invitees,
     PortfolioBody,
     Snapshot,
@@ -20,9 +20,9 @@ from auctions.api.shapes import (
 from auctions.operations import acceptance, amending, publishing, residual, settlement
 from auctions.operations.portfolios import Source
 from auctions.queries.snapshots import snapshot
-from doors.api import StaffEndpoint
-from doors.columns import UNITS_LIMIT
-from doors.serializers import Amount, Moment, Proposed, Reason, Shape
+from core.db.fields import UNITS_LIMIT
+from core.web.api import StaffEndpoint
+from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer
 from records.api import proposal_reply
 
 PROPOSED = {202: Proposed}
@@ -47,7 +47,7 @@ class NewExpiry(Reason):
     expires_at = Moment()
 
 
-class ResidualRound(Shape):
+class ResidualRound(StrictSerializer):
     expires_at = Moment()
     price = Amount(signed=True, required=False, help_text="For the second round only.")
     round_up = serializers.BooleanField(default=False)

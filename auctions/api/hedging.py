@@ -10,14 +10,14 @@ from auctions.models import HedgingAgreement
 from auctions.operations import hedging as operations
 from auctions.queries import hedging as queries
 from auctions.queries import ratios
-from doors.api import Endpoint, StaffEndpoint
-from doors.schema import list_of
-from doors.serializers import Amount, Moment, Proposed, Reason, Shape
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer
 from participants.models import Group
 from records.api import proposal_reply
 
 
-class HedgingAgreementRow(Shape):
+class HedgingAgreementRow(StrictSerializer):
     id = serializers.UUIDField()
     firm = serializers.CharField(source="firm_id")
     group = serializers.CharField(source="group_id")
@@ -31,7 +31,7 @@ class HedgingAgreementRow(Shape):
     ending_reason = serializers.CharField(allow_blank=True)
 
 
-class HedgingSignature(Shape):
+class HedgingSignature(StrictSerializer):
     group = serializers.CharField(source="group_id")
     products = serializers.ListField(child=serializers.CharField())
 
@@ -40,7 +40,7 @@ class HedgingObjectionAnswer(Reason):
     products = serializers.ListField(child=serializers.CharField(), help_text="Those that stay.")
 
 
-class HedgingAppointments(Shape):
+class HedgingAppointments(StrictSerializer):
     wanted = serializers.IntegerField(min_value=1, help_text="The panel's size afterwards.")
     products = serializers.ListField(child=serializers.CharField())
     fx = serializers.DictField(
@@ -52,12 +52,12 @@ class HedgingAppointments(Shape):
     reason = serializers.CharField(max_length=2000, required=False, help_text="For passing over.")
 
 
-class HedgingCandidate(Shape):
+class HedgingCandidate(StrictSerializer):
     firm = serializers.CharField(source="firm.id")
     volumes = serializers.DictField(child=Amount(), help_text="Its own notional, by currency.")
 
 
-class HedgingRatiosRow(Shape):
+class HedgingRatiosRow(StrictSerializer):
     """Ratios are exact fractions, such as `2/3`."""
 
     firm = serializers.CharField(source="firm.id")

@@ -7,20 +7,20 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.shapes import PortfolioBody, PortfolioSize, auction_for
+from auctions.api.serializers import PortfolioBody, PortfolioSize, auction_for
 from auctions.documents import terms_download
 from auctions.models import Auction, Portfolio
 from auctions.operations.portfolios import Source, upload
 from auctions.queries.portfolios import SIDES, Rows, as_file, portfolio_for
-from doors.api import Endpoint, Pages
-from doors.downloads import download
-from doors.pages import require_operator
-from doors.serializers import Shape
+from core.web.api import Endpoint, Pages
+from core.web.downloads import download
+from core.web.pages import require_operator
+from core.web.serializers import StrictSerializer
 from participants.models import Person
 from sheets.writing import WRITERS
 
 
-class Side(Shape):
+class Side(StrictSerializer):
     side = serializers.ChoiceField(list(SIDES), default="shown", help_text="Others are for staff.")
 
 
@@ -36,7 +36,7 @@ class PortfolioRead(PortfolioSize):
     notes = serializers.ListField(child=serializers.CharField())
 
 
-class PortfolioRows(Shape):
+class PortfolioRows(StrictSerializer):
     columns = serializers.ListField(child=serializers.CharField(allow_blank=True))
     results = serializers.ListField(
         child=serializers.ListField(child=serializers.CharField(allow_blank=True))

@@ -8,18 +8,18 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.shapes import auction_for, id_field
+from auctions.api.serializers import auction_for, id_field
 from auctions.models import Declaration
 from auctions.models.replies import Answer
 from auctions.operations import release, residual, settlement, spreads
 from auctions.queries import access
-from doors.api import Endpoint, StaffEndpoint
-from doors.schema import list_of
-from doors.serializers import Amount, Moment, Proposed, Reason, Shape
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer
 from records.api import proposal_reply
 
 
-class ReplyRow(Shape):
+class ReplyRow(StrictSerializer):
     id = serializers.UUIDField()
     firm = id_field(source="firm_id")
 
@@ -33,11 +33,11 @@ class OfferRow(ReplyRow):
     units_taken = serializers.IntegerField()
 
 
-class OfferAnswer(Shape):
+class OfferAnswer(StrictSerializer):
     accept = serializers.BooleanField()
 
 
-class NewDeclaration(Shape):
+class NewDeclaration(StrictSerializer):
     kind = serializers.ChoiceField(Declaration.Kind.choices)
     circumstances = serializers.CharField(max_length=2000, default="", allow_blank=True)
 
@@ -51,11 +51,11 @@ class ReleaseRequestRow(ReplyRow, Reason):
     answer_reason = serializers.CharField(allow_blank=True)
 
 
-class SpreadQuestion(Shape):
+class SpreadQuestion(StrictSerializer):
     description = serializers.CharField(max_length=2000, help_text="All that the firms are told.")
 
 
-class Spread(Shape):
+class Spread(StrictSerializer):
     spread = Amount()
 
 

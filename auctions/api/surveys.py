@@ -8,13 +8,13 @@ from rest_framework.response import Response
 
 from auctions.operations import surveys as operations
 from auctions.queries import surveys as queries
-from doors.api import Endpoint, StaffEndpoint
-from doors.pages import require_operator
-from doors.schema import list_of
-from doors.serializers import Amount, Created, Day, Shape
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Amount, Created, Day, StrictSerializer
 
 
-class SurveySpreads(Shape):
+class SurveySpreads(StrictSerializer):
     spreads = serializers.ListField(
         child=Amount(allow_null=True),
         help_text="In the order of the products; null for one that the firm does not clear.",
@@ -27,7 +27,7 @@ class SurveyAnswerRow(SurveySpreads):
     answered_on = Day(allow_null=True)
 
 
-class NewSurvey(Shape):
+class NewSurvey(StrictSerializer):
     group = serializers.CharField(source="group_id")
     title = serializers.CharField(max_length=200)
     products = serializers.ListField(child=serializers.CharField())

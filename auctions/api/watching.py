@@ -7,17 +7,17 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.shapes import auction_for, id_field
+from auctions.api.serializers import auction_for, id_field
 from auctions.queries.coverage import coverage
 from auctions.queries.ranking import ranking
 from auctions.queries.results import payments
-from doors.api import StaffEndpoint
-from doors.refusals import Refused
-from doors.schema import list_of
-from doors.serializers import Amount, Moment, Shape
+from core.refusals import Refused
+from core.web.api import StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Moment, StrictSerializer
 
 
-class CoverageRow(Shape):
+class CoverageRow(StrictSerializer):
     firm = id_field(source="firm.id")
     minimum_units = serializers.IntegerField()
     covered_units = serializers.IntegerField()
@@ -26,7 +26,7 @@ class CoverageRow(Shape):
     is_connected = serializers.BooleanField()
 
 
-class RankedRow(Shape):
+class RankedRow(StrictSerializer):
     bid = serializers.UUIDField(source="bid.id")
     firm = id_field(source="bid.firm_id")
     rank = serializers.IntegerField(allow_null=True, help_text="Null for an invalid bid.")
@@ -34,14 +34,14 @@ class RankedRow(Shape):
     units_won = serializers.IntegerField()
 
 
-class RankedBids(Shape):
+class RankedBids(StrictSerializer):
     bids = RankedRow(many=True, source="rows")
     classes = serializers.DictField(child=serializers.CharField())
     units_sold = serializers.IntegerField()
     proceeds = Amount(signed=True, help_text="In EUR. Negative: the clearing house pays.")
 
 
-class PaymentRow(Shape):
+class PaymentRow(StrictSerializer):
     firm = id_field()
     units = serializers.IntegerField()
     price = Amount(signed=True)
@@ -49,7 +49,7 @@ class PaymentRow(Shape):
     is_residual = serializers.BooleanField()
 
 
-class LateBidRow(Shape):
+class LateBidRow(StrictSerializer):
     firm = id_field(source="firm_id")
     key = serializers.UUIDField()
     received_at = Moment()

@@ -4,8 +4,8 @@ from django import forms
 
 from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.models import Auction, Case, State
-from doors.figures import today
-from doors.forms import AmountField, DayField, ReasonField
+from core.render.formatting import today
+from core.web.forms import AmountField, DayField, ReasonField
 from participants.models import Firm, Group
 from rulebook.case import Kind
 

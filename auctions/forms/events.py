@@ -10,7 +10,7 @@ from auctions.forms.terms import this_minute
 from auctions.models import Auction, Case, State
 from auctions.operations.bonds import USUAL_LENGTH
 from auctions.terms import TIMES
-from doors.forms import AmountField, MomentField, ReasonField
+from core.web.forms import AmountField, MomentField, ReasonField
 from rulebook.case import Kind
 
 MORE_TIME = timedelta(minutes=30)

@@ -7,7 +7,7 @@ from django import forms
 from auctions.models import HedgingAgreement, Survey
 from auctions.operations.hedging import DUTY
 from auctions.queries.hedging import Candidate, currencies_of
-from doors.forms import AmountField, ReasonField
+from core.web.forms import AmountField, ReasonField
 from participants.models import Group
 
 

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from auctions.models import Auction
-from doors import figures
+from core.render import formatting
 from sheets.amounts import parse_amount
 
 OPPOSITE = {"pay": "receive", "receive": "pay"}
@@ -46,4 +46,4 @@ def _row(line: str, auction: Auction, direction: str) -> dict[str, str]:
 
 def _side(name: str, value: Decimal, positive: str) -> dict[str, str]:
     direction = OPPOSITE[positive] if value < 0 else positive
-    return {name: figures.amount(value.copy_abs()), f"{name}_direction": direction}
+    return {name: formatting.format_amount(value.copy_abs()), f"{name}_direction": direction}

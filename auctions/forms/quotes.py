@@ -9,9 +9,9 @@ from django import forms
 from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.forms.terms import units_field
 from auctions.models import Auction, Invitation
-from auctions.offers import Offer
-from doors import figures
-from doors.forms import AmountField, MomentField, UploadField
+from auctions.orders import Order
+from core.render import formatting
+from core.web.forms import AmountField, MomentField, UploadField
 from rulebook.case import Capacity
 
 
@@ -61,17 +61,17 @@ class QuoteForm(DirectedAmount):
         spread, limit = self.spread, self.auction.max_spread
         if spread is None or limit is None:
             return ""
-        size, most = (figures.money(value, self.auction.currency) for value in (spread, limit))
+        size, most = (formatting.money(value, self.auction.currency) for value in (spread, limit))
         return (
             f"The spread is {size}: {'over' if spread > limit else 'within'} the maximum of {most}."
         )
 
-    def offer(self, key: UUID, seat: Invitation) -> Offer:
+    def order(self, key: UUID, seat: Invitation) -> Order:
         data = self.cleaned_data
         head = key, Capacity(seat.capacity), seat.appointer_id, data.get("units", 1)
         if self.auction.is_two_way:
-            return Offer(*head, bid=data["price"], ask=0 - data["mirror"])
-        return Offer(*head, price=data["price"])
+            return Order(*head, bid=data["price"], ask=0 - data["mirror"])
+        return Order(*head, price=data["price"])
 
 
 class EmailedBidForm(QuoteForm):
@@ -91,4 +91,4 @@ class EmailedBidForm(QuoteForm):
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
-        return data if self.errors else data | {"offer": self.offer(uuid4(), data["seat"])}
+        return data if self.errors else data | {"order": self.order(uuid4(), data["seat"])}

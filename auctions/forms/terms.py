@@ -12,9 +12,9 @@ from auctions.models import Auction, Case, State
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries import duties
 from auctions.queries.access import firms_in, invitee_ids
-from auctions.terms import TIMES, Seat, Terms
-from doors.columns import UNITS_LIMIT
-from doors.forms import AmountField, MomentField, ReasonField, UploadField
+from auctions.terms import TIMES, Invitee, Terms
+from core.db.fields import UNITS_LIMIT
+from core.web.forms import AmountField, MomentField, ReasonField, UploadField
 from rulebook.case import Capacity, Kind
 from rulebook.duties import COVER_FACTOR
 from sheets.amounts import NumberFormat
@@ -188,7 +188,7 @@ class InviteesForm(forms.Form):
                 initial=minimums.get(each.firm.id),
             )
         firms = firms_in(auction.case).in_bulk()
-        seats = [Seat(firm.id, Capacity.MEMBER) for firm in firms.values() if firm.is_direct]
+        seats = [Invitee(firm.id, Capacity.MEMBER) for firm in firms.values() if firm.is_direct]
         seats += duties.appointees_of(auction, firms)
         self.seats = {f"seat-{s.capacity}:{s.firm}:{s.appointer or ''}": s for s in seats}
         for name, seat in self.seats.items():
@@ -208,7 +208,7 @@ class InviteesForm(forms.Form):
         ]
 
     def other_seats(self) -> list[forms.BoundField]:
-        in_table = {Seat(each.firm.id, Capacity.MEMBER) for each in self.candidates}
+        in_table = {Invitee(each.firm.id, Capacity.MEMBER) for each in self.candidates}
         return [self[name] for name, seat in self.seats.items() if seat not in in_table]
 
     def clean(self) -> dict[str, Any]:

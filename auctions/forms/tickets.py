@@ -11,8 +11,8 @@ from auctions.forms.direction import direction_field
 from auctions.forms.pasting import read_ladder
 from auctions.forms.quotes import QuoteForm
 from auctions.models import Auction
-from auctions.offers import Offer
-from auctions.queries.places import Place
+from auctions.orders import Order
+from auctions.queries.invitations import InvitationCoverage
 
 MOST_ROWS = 100
 
@@ -22,14 +22,14 @@ Data = Mapping[str, str]
 @dataclass(frozen=True)
 class Entry:
     auction: Auction
-    place: Place
-    offer: Offer
+    place: InvitationCoverage
+    order: Order
 
 
 @dataclass(frozen=True)
 class Row:
     form: QuoteForm
-    places: Sequence[Place]
+    places: Sequence[InvitationCoverage]
 
 
 class Ticket(forms.Form):
@@ -62,7 +62,7 @@ class Ticket(forms.Form):
     def entries(self, seed: UUID) -> list[Entry]:
         """The same seed gives the same keys, so confirming twice never doubles a bid."""
         return [
-            Entry(form.auction, place, form.offer(uuid5(seed, str(form.prefix)), place.invitation))
+            Entry(form.auction, place, form.order(uuid5(seed, str(form.prefix)), place.invitation))
             for row in self._filled()
             if (form := row.form) and (place := self._place_in(row))
         ]
@@ -70,11 +70,13 @@ class Ticket(forms.Form):
     def _filled(self) -> list[Row]:
         return [row for row in self.rows if row.form.is_bound]
 
-    def _place_in(self, row: Row) -> Place | None:
+    def _place_in(self, row: Row) -> InvitationCoverage | None:
         return next((each for each in row.places if each.code == self.cleaned_data["place"]), None)
 
 
-def row_for(auction: Auction, places: Sequence[Place], prefix: str, data: Data, check: bool) -> Row:
+def row_for(
+    auction: Auction, places: Sequence[InvitationCoverage], prefix: str, data: Data, check: bool
+) -> Row:
     """A row that shows what was typed in it. It is checked only if it holds a price."""
     form = QuoteForm(data, auction=auction, prefix=prefix)
     if form.is_blank or not check:
@@ -83,7 +85,9 @@ def row_for(auction: Auction, places: Sequence[Place], prefix: str, data: Data, 
     return Row(form, places)
 
 
-def ladder(auction: Auction, places: Sequence[Place], data: Data, *, check: bool) -> Ticket:
+def ladder(
+    auction: Auction, places: Sequence[InvitationCoverage], data: Data, *, check: bool
+) -> Ticket:
     """A ticket for one auction, with a row for each price."""
     rows = [row_for(auction, places, str(n), data, check) for n in range(row_count(data))]
     return Ticket(data if check else None, rows, initial=_role(data, places))
@@ -93,7 +97,9 @@ def row_count(data: Data) -> int:
     return max(1, sum(f"{number}-price" in data for number in range(MOST_ROWS)))
 
 
-def sheet(held: Mapping[Auction, Sequence[Place]], data: Data, *, check: bool) -> Ticket:
+def sheet(
+    held: Mapping[Auction, Sequence[InvitationCoverage]], data: Data, *, check: bool
+) -> Ticket:
     """A ticket with a row for each of several auctions."""
     rows = [row_for(each, places, str(each.id), data, check) for each, places in held.items()]
     for row in rows:
@@ -102,7 +108,7 @@ def sheet(held: Mapping[Auction, Sequence[Place]], data: Data, *, check: bool) -
     return Ticket(data if check else None, rows, initial=_role(data, []))
 
 
-def _role(data: Data, places: Sequence[Place]) -> dict[str, str]:
+def _role(data: Data, places: Sequence[InvitationCoverage]) -> dict[str, str]:
     return {"place": data["place"]} if "place" in data and len(places) != 1 else {}
 
 

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import auctions.models.auctions
-import doors.columns
+import core.db.fields
 
 
 class Migration(migrations.Migration):
@@ -50,9 +50,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("units", models.PositiveIntegerField()),
-                ("price", doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True)),
-                ("bid", doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True)),
-                ("ask", doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True)),
+                ("price", core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True)),
+                ("bid", core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True)),
+                ("ask", core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True)),
                 (
                     "version",
                     models.PositiveIntegerField(help_text="Of the terms that it answered."),
@@ -145,7 +145,7 @@ class Migration(migrations.Migration):
                 ),
                 ("round", models.PositiveSmallIntegerField()),
                 ("units", models.PositiveIntegerField()),
-                ("price", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("price", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
                 ("expires_at", models.DateTimeField()),
                 (
                     "answer",
@@ -184,7 +184,7 @@ class Migration(migrations.Migration):
                     "description",
                     models.TextField(help_text="All that the firm is told of the draft."),
                 ),
-                ("spread", doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True)),
+                ("spread", core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True)),
             ],
             options={
                 "ordering": ["firm_id"],
@@ -240,7 +240,7 @@ class Migration(migrations.Migration):
                 (
                     "spreads",
                     django.contrib.postgres.fields.ArrayField(
-                        base_field=doors.columns.MoneyField(
+                        base_field=core.db.fields.MoneyField(
                             decimal_places=2, max_digits=20, null=True
                         ),
                         default=list,
@@ -342,10 +342,10 @@ class Migration(migrations.Migration):
                 ("discloses_units", models.BooleanField(default=False)),
                 ("currency", models.CharField(default="EUR", max_length=3)),
                 ("fx", models.DecimalField(decimal_places=12, default=1, max_digits=27)),
-                ("margin", doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True)),
+                ("margin", core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True)),
                 (
                     "max_spread",
-                    doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True),
+                    core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True),
                 ),
                 ("isin", models.CharField(blank=True, max_length=12)),
                 ("cluster", models.TextField(blank=True)),
@@ -407,7 +407,7 @@ class Migration(migrations.Migration):
                 ("units", models.PositiveIntegerField()),
                 (
                     "price",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2,
                         help_text="For one unit of the real portfolio.",
                         max_digits=20,
@@ -588,13 +588,13 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "loss",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2,
                         help_text="Close-out loss and costs, before auctions and independent trades.",
                         max_digits=20,
                     ),
                 ),
-                ("collateral", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("collateral", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
                 (
                     "case",
                     models.ForeignKey(
@@ -751,7 +751,7 @@ class Migration(migrations.Migration):
                 ("counterparty", models.TextField()),
                 (
                     "proceeds",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2,
                         help_text="In EUR. Negative where the clearing house paid.",
                         max_digits=20,

@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from auctions.models.cases import Case
 from auctions.models.portfolios import Portfolio
-from doors.columns import MoneyField, RandomId, append_only, choices_of
-from doors.refusals import Refused
+from core.db.fields import MoneyField, RandomId, append_only, choices_of
+from core.refusals import Refused
 from participants.models import Firm, Group
 from records import audit
 from rulebook import bidding

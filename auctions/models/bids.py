@@ -7,8 +7,8 @@ from django.utils import timezone
 from auctions.models.auctions import CAPACITY_NAMES, Auction, simulated_only_in_drills
 from auctions.models.cases import Case
 from auctions.models.portfolios import StoredFile
-from auctions.offers import Offer
-from doors.columns import MoneyField, RandomId, append_only, choices_of
+from auctions.orders import Order
+from core.db.fields import MoneyField, RandomId, append_only, choices_of
 from participants.models import Firm, Group, Person
 from rulebook.case import Capacity
 
@@ -92,9 +92,9 @@ class Bid(RandomId):
         return self.award.units if hasattr(self, "award") else 0
 
     @property
-    def offer(self) -> Offer:
+    def order(self) -> Order:
         role = Capacity(self.capacity), self.appointer_id
-        return Offer(self.key, *role, self.units, self.price, self.bid, self.ask)
+        return Order(self.key, *role, self.units, self.price, self.bid, self.ask)
 
     @property
     def spread(self) -> Decimal | None:

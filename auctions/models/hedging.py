@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from doors.columns import MoneyField, RandomId
+from core.db.fields import MoneyField, RandomId
 from participants.models import Firm, Group, Person
 
 

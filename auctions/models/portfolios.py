@@ -3,7 +3,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from doors.columns import RandomId, append_only
+from core.db.fields import RandomId, append_only
 
 
 class StoredFile(RandomId):

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from auctions.models.auctions import Auction
-from doors.columns import MoneyField, RandomId, append_only
+from core.db.fields import MoneyField, RandomId, append_only
 from participants.models import Firm, Person
 
 

@@ -7,11 +7,11 @@ from auctions import wording
 from auctions.models import Award, Event, State
 from auctions.operations import describing
 from auctions.operations.corrections import EnterBid, VoidBid
-from auctions.operations.locking import lock, save
-from auctions.operations.telling import tell
-from auctions.queries.ruled import as_ruled
-from doors import figures
-from doors.refusals import Refused
+from auctions.operations.locking import lock, save_auction
+from auctions.operations.notifications import notify_invitees
+from auctions.queries.rulebook_inputs import rulebook_auction
+from core.refusals import Refused
+from core.render import formatting
 from participants.models import Firm, Person
 from records import audit
 from records.approvals import Action
@@ -34,7 +34,7 @@ class Accept(Action, frozen=True):
         waiting = Approval.objects.filter(chain=auction.chain, state=Approval.State.PENDING)
         if correction := waiting.filter(action__in=[EnterBid.name, VoidBid.name]).first():
             raise Refused(f"Approve or turn down this first: {correction}.")
-        ruled = as_ruled(auction)
+        ruled = rulebook_auction(auction)
         awards = bidding.awards(ruled)
         winners = Firm.objects.filter(id__in={award.firm for award in awards})
         if failed := winners.exclude(Q(defaulted_on=None)).first():
@@ -47,15 +47,19 @@ class Accept(Action, frozen=True):
             "Accept the bids in",
             effect="Approving binds the winners, fixes the classes, and tells each its own result.",
             facts=[
-                ("Units sold", f"{figures.number(sold)} of {figures.number(auction.units)}"),
-                (f"The clearing house {verb}", figures.money(proceeds.copy_abs())),
+                ("Units sold", f"{formatting.number(sold)} of {formatting.number(auction.units)}"),
+                (f"The clearing house {verb}", formatting.money(proceeds.copy_abs())),
             ],
             exhibits=[
                 Exhibit(
                     title="Awards",
                     columns=["Firm bound", "Units", "For each unit"],
                     rows=[
-                        [a.firm, figures.number(a.units), wording.they(a.price, auction.currency)]
+                        [
+                            a.firm,
+                            formatting.number(a.units),
+                            wording.they(a.price, auction.currency),
+                        ]
                         for a in awards
                     ],
                     figures=[1, 2],
@@ -74,17 +78,17 @@ class Accept(Action, frozen=True):
 
     def run(self, *, by: Person) -> None:
         auction = lock(self.auction_id)
-        ruled = as_ruled(auction)
+        ruled = rulebook_auction(auction)
         awards = bidding.awards(ruled)
         Award.objects.bulk_create(
             Award(bid_id=award.bid, firm_id=award.firm, units=award.units, price=award.price)
             for award in awards
         )
         auction.state, auction.announced_at = State.ACCEPTED, timezone.now()
-        save(auction)
+        save_auction(auction)
         audit.record(auction, "auction.accepted", by=by, awards=awards, digest=audit.digest(ruled))
         body = (
             "The bids have been accepted. The auction's page shows your firm's own result. "
-            f"Settlement is {figures.moment(auction.settles_at)}."
+            f"Settlement is {formatting.moment(auction.settles_at)}."
         )
-        tell(auction, "auction.accepted", "Result announced", body)
+        notify_invitees(auction, "auction.accepted", "Result announced", body)

@@ -11,15 +11,15 @@ from auctions.models import Auction, Event, Portfolio, State
 from auctions.operations import describing
 from auctions.operations.drafting import outdates_portfolio
 from auctions.operations.inviting import check_invitees, seat_invitees
-from auctions.operations.locking import lock, open_if_due, save
+from auctions.operations.locking import lock, open_if_due, save_auction
+from auctions.operations.notifications import notify_invitees
 from auctions.operations.portfolios import Source, Stored, read_and_store
 from auctions.operations.publishing import record_version
-from auctions.operations.telling import tell
 from auctions.queries.access import invitee_ids
 from auctions.queries.duties import duties_in, invited_to
-from auctions.terms import TIMES, Seat, Terms, changes_between
-from doors import figures
-from doors.refusals import Refused
+from auctions.terms import TIMES, Invitee, Terms, changes_between
+from core.refusals import Refused
+from core.render import formatting
 from participants.models import Person
 from records import audit
 from records.approvals import Action
@@ -39,7 +39,7 @@ class Amend(Action, frozen=True):
     terms: Terms
     reason: str
     duties: dict[str, int] | None = None
-    invited: list[Seat] = []
+    invited: list[Invitee] = []
     portfolio: Stored | None = None
     prejudiced: list[str] = []
 
@@ -81,14 +81,14 @@ class Amend(Action, frozen=True):
         record_version(
             auction, f"auction.{word}", by=by, reason=self.reason, prejudiced=self.prejudiced
         )
-        ends = f"Bidding ends {figures.moment(auction.expires_at)}."
+        ends = f"Bidding ends {formatting.moment(auction.expires_at)}."
         body = f"{self.reason}\n\nThe auction's page shows what has changed. {ends}"
         kind, subject = f"auction.{word}", f"Auction {word}"
-        tell(auction, kind, subject, body, to=known - {*self.prejudiced})
+        notify_invitees(auction, kind, subject, body, to=known - {*self.prejudiced})
         body += " Until then your firm may revoke the bids that it made before this change."
-        tell(auction, kind, subject, body, to=self.prejudiced)
+        notify_invitees(auction, kind, subject, body, to=self.prejudiced)
         newcomers, body = invitee_ids(auction) - known, f"Your firm is invited to bid. {ends}"
-        tell(auction, "auction.published", "Invitation to bid", body, to=newcomers)
+        notify_invitees(auction, "auction.published", "Invitation to bid", body, to=newcomers)
         open_if_due(auction, timezone.now())
 
     def _check_terms(self, auction: Auction) -> None:
@@ -130,7 +130,7 @@ class Amend(Action, frozen=True):
         after = before if self.duties is None else dict.fromkeys(before, 0) | self.duties
         return {firm: units for firm, units in after.items() if units != before.get(firm)}
 
-    def _new_seats(self, auction: Auction) -> list[Seat]:
+    def _new_seats(self, auction: Auction) -> list[Invitee]:
         present = set(invited_to(auction))
         return [seat for seat in dict.fromkeys(self.invited) if seat not in present]
 
@@ -191,8 +191,8 @@ class Reopen(Action, frozen=True):
         _next_version(auction, Terms.of(auction).changed({"expires_at": self.expires_at}))
         reason = f"{self.reason} {PRICES_SEEN}"
         record_version(auction, "auction.reopened", by=by, reason=reason, prices_seen=True)
-        body = f"{reason}\n\nEarlier bids stand. Bidding ends {figures.moment(self.expires_at)}."
-        tell(auction, "auction.reopened", "Auction re-opened", body)
+        body = f"{reason}\n\nEarlier bids stand. Bidding ends {formatting.moment(self.expires_at)}."
+        notify_invitees(auction, "auction.reopened", "Auction re-opened", body)
 
 
 class Cancel(Action, frozen=True):
@@ -217,10 +217,10 @@ class Cancel(Action, frozen=True):
         seen = auction.is_unsealed
         reason = f"{self.reason} {PRICES_SEEN}" if seen else self.reason
         auction.state = State.CANCELLED
-        save(auction)
+        save_auction(auction)
         audit.record(auction, "auction.cancelled", by=by, reason=reason, prices_seen=seen)
         body = f"{reason}\n\nAll bids are released, and the auction counts for nothing."
-        tell(auction, "auction.cancelled", "Auction cancelled", body)
+        notify_invitees(auction, "auction.cancelled", "Auction cancelled", body)
 
 
 def _next_version(auction: Auction, terms: Terms) -> None:

@@ -12,14 +12,15 @@ from django.db.models import Count
 
 from auctions import receipts
 from auctions.models import Auction, Bid, LateBid, State
-from auctions.offers import Code, Offer, Refusal
 from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock_row, open_if_due, secure_transaction
+from auctions.orders import BidRefused, Code, Order
 from auctions.queries.access import bars_on
 from auctions.queries.duties import appointed_seats
 from auctions.receipts import Receipt
-from auctions.terms import Seat
-from doors import figures, live
+from auctions.terms import Invitee
+from core import live
+from core.render import formatting
 from participants.credentials import Credential, Rights, current_rights
 from records import audit
 from rulebook.bidding import bound_firm
@@ -28,11 +29,11 @@ from rulebook.case import Capacity
 BIDS_FOR_A_FIRM = 1000
 COLUMNS = [field.attname for field in Bid._meta.concrete_fields]
 
-Answer = Receipt | Refusal
+Answer = Receipt | BidRefused
 
 
 class Submission(NamedTuple):
-    offer: Offer
+    order: Order
     credential: Credential
     received_at: datetime
 
@@ -42,7 +43,7 @@ def place(auction_id: UUID, submissions: Sequence[Submission]) -> list[Answer]:
     """An answer for each, in order. None may go out before this has returned, and so committed."""
     secure_transaction()
     if (auction := lock_row(auction_id)) is None:
-        return [Refusal(Code.NOT_ALLOWED, "There is no such auction.")] * len(submissions)
+        return [BidRefused(Code.NOT_ALLOWED, "There is no such auction.")] * len(submissions)
     open_if_due(auction, max(submission.received_at for submission in submissions))
     batch = Batch(auction, submissions)
     answers = [batch.answer(submission) for submission in submissions]
@@ -57,7 +58,7 @@ class Gate:
         self.auction = auction
         seats = auction.invitations.filter(firm__in=firm_ids).order_by()
         self.seats = {
-            Seat(firm, Capacity(capacity), appointer): (any(standing[:2]), any(standing[2:]))
+            Invitee(firm, Capacity(capacity), appointer): (any(standing[:2]), any(standing[2:]))
             for firm, capacity, appointer, *standing in seats.values_list(
                 *("firm", "capacity", "appointer", "firm__suspended_on", "firm__defaulted_on"),
                 *("appointer__suspended_on", "appointer__defaulted_on"),
@@ -67,7 +68,7 @@ class Gate:
         self.counts = Counter(dict(bids.values_list("firm").annotate(count=Count("*"))))
 
     @cached_property
-    def appointed(self) -> set[Seat]:
+    def appointed(self) -> set[Invitee]:
         return appointed_seats(self.auction)
 
     @cached_property
@@ -80,46 +81,54 @@ class Gate:
         """The terms that a bid answered. They can change while it waits to be stored."""
         return 1 + sum(at <= received_at for at in self.amended_at)
 
-    def check(self, firm_id: str, offer: Offer, received_at: datetime) -> None:
+    def check(self, firm_id: str, order: Order, received_at: datetime) -> None:
         self._check_time(received_at)
-        self._check_seat(Seat(firm_id, offer.capacity, offer.appointer))
-        self._check_prices(offer)
+        self._check_seat(Invitee(firm_id, order.capacity, order.appointer))
+        self._check_prices(order)
         if self.counts[firm_id] >= BIDS_FOR_A_FIRM:
             message = f"A firm may make at most {BIDS_FOR_A_FIRM:,} bids in one auction."
-            raise Refusal(Code.TOO_MANY, message)
+            raise BidRefused(Code.TOO_MANY, message)
 
     def _check_time(self, received_at: datetime) -> None:
         auction = self.auction
         if auction.state in (State.DRAFT, State.CANCELLED):
-            raise Refusal(Code.NOT_OPEN, f"This auction is not open: its state is {auction.state}.")
+            raise BidRefused(
+                Code.NOT_OPEN, f"This auction is not open: its state is {auction.state}."
+            )
         if received_at < auction.commences_at:
-            raise Refusal(Code.NOT_OPEN, f"Bidding opens {figures.moment(auction.commences_at)}.")
+            raise BidRefused(
+                Code.NOT_OPEN, f"Bidding opens {formatting.moment(auction.commences_at)}."
+            )
         if received_at > auction.expires_at:
-            raise Refusal(Code.EXPIRED, f"Bidding ended {figures.moment(auction.expires_at)}.")
+            raise BidRefused(
+                Code.EXPIRED, f"Bidding ended {formatting.moment(auction.expires_at)}."
+            )
 
-    def _check_seat(self, seat: Seat) -> None:
+    def _check_seat(self, seat: Invitee) -> None:
         if seat not in self.seats:
-            raise Refusal(Code.NOT_ALLOWED, "Your firm is not invited to bid in this capacity.")
+            raise BidRefused(Code.NOT_ALLOWED, "Your firm is not invited to bid in this capacity.")
         is_out, appointer_is_out = self.seats[seat]
         if is_out:
-            raise Refusal(Code.NOT_ALLOWED, "Your firm is suspended or in default.")
+            raise BidRefused(Code.NOT_ALLOWED, "Your firm is suspended or in default.")
         bound = bound_firm(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)
         if appointer_is_out and bound == seat.appointer:
-            raise Refusal(Code.NOT_ALLOWED, f"{seat.appointer} is suspended or in default.")
+            raise BidRefused(Code.NOT_ALLOWED, f"{seat.appointer} is suspended or in default.")
         if seat.appointer and seat not in self.appointed:
-            raise Refusal(Code.NOT_ALLOWED, f"Your appointment by {seat.appointer} has ended.")
+            raise BidRefused(Code.NOT_ALLOWED, f"Your appointment by {seat.appointer} has ended.")
 
-    def _check_prices(self, offer: Offer) -> None:
+    def _check_prices(self, order: Order) -> None:
         limit = self.auction.max_spread
         if limit is None:
-            if offer.price is None:
-                raise Refusal(Code.MALFORMED, 'This auction is one-way: give "price" alone.')
-        elif offer.bid is None or offer.ask is None:
-            raise Refusal(Code.MALFORMED, 'This auction is two-way: give "bid" and "ask".')
-        elif offer.ask - offer.bid > limit:
-            spread, most = (figures.amount(value) for value in (offer.ask - offer.bid, limit))
+            if order.price is None:
+                raise BidRefused(Code.MALFORMED, 'This auction is one-way: give "price" alone.')
+        elif order.bid is None or order.ask is None:
+            raise BidRefused(Code.MALFORMED, 'This auction is two-way: give "bid" and "ask".')
+        elif order.ask - order.bid > limit:
+            spread, most = (
+                formatting.format_amount(value) for value in (order.ask - order.bid, limit)
+            )
             message = f"The spread is {spread}, and the maximum is {most} {self.auction.currency}."
-            raise Refusal(Code.SPREAD_TOO_WIDE, message)
+            raise BidRefused(Code.SPREAD_TOO_WIDE, message)
 
 
 class Batch:
@@ -131,7 +140,7 @@ class Batch:
         self.bars = dict(bars_on(auction).values_list("person", "reason"))
         firm_ids = {rights.firm_id for rights in self.rights.values() if rights.firm_id}
         self.gate = Gate(auction, firm_ids)
-        keys = [submission.offer.key for submission in submissions]
+        keys = [submission.order.key for submission in submissions]
         earlier = auction.bids.filter(firm__in=self.gate.counts, key__in=keys).order_by()
         self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
         self.signer = current_signer()
@@ -141,48 +150,50 @@ class Batch:
     def answer(self, submission: Submission) -> Answer:
         try:
             return self._take(submission)
-        except Refusal as refusal:
+        except BidRefused as refusal:
             return refusal
 
     def _take(self, submission: Submission) -> Receipt:
-        offer, credential, received_at = submission
+        order, credential, received_at = submission
         firm_id, rights = self._bidder(credential)
-        if earlier := self.known.get((firm_id, offer.key)):
-            if earlier.offer != offer:
-                raise Refusal(Code.KEY_REUSED, "This key belongs to a different bid of yours.")
+        if earlier := self.known.get((firm_id, order.key)):
+            if earlier.order != order:
+                raise BidRefused(Code.KEY_REUSED, "This key belongs to a different bid of yours.")
             return receipts.receipt_for(earlier, self.auction)
-        self.gate.check(firm_id, offer, received_at)
+        self.gate.check(firm_id, order, received_at)
         if self.auction.state != State.OPEN:
             late = LateBid(
-                auction=self.auction, firm_id=firm_id, key=offer.key, received_at=received_at
+                auction=self.auction, firm_id=firm_id, key=order.key, received_at=received_at
             )
             self.late.append(late)
-            raise Refusal(
+            raise BidRefused(
                 Code.EXPIRED,
                 "This bid came in time, but the auction had closed before it could be stored. "
                 "The clearing house has been told, and can re-open the auction.",
             )
         receipt = signed_bid(
             self.auction,
-            offer,
+            order,
             self.signer,
             firm_id=firm_id,
             person_id=credential.person_id,
             received_at=received_at,
             version=self.gate.version_at(received_at),
         )
-        self.known[firm_id, offer.key] = receipt.bid
+        self.known[firm_id, order.key] = receipt.bid
         self.gate.counts[firm_id] += 1
         self.taken.append((receipt.bid, rights.username))
         return receipt
 
     def _bidder(self, credential: Credential) -> tuple[str, Rights]:
         if (rights := self.rights.get(credential)) is None:
-            raise Refusal(Code.NOT_ALLOWED, "You are no longer signed in.", send_again=True)
+            raise BidRefused(Code.NOT_ALLOWED, "You are no longer signed in.", send_again=True)
         if rights.firm_id is None or not rights.may_bid_in(self.auction.group_id):
-            raise Refusal(Code.NOT_ALLOWED, "You do not have the role of a bidder in this group.")
+            raise BidRefused(
+                Code.NOT_ALLOWED, "You do not have the role of a bidder in this group."
+            )
         if credential.person_id in self.bars:
-            raise Refusal(Code.NOT_ALLOWED, self.bars[credential.person_id])
+            raise BidRefused(Code.NOT_ALLOWED, self.bars[credential.person_id])
         return rights.firm_id, rights
 
     def save(self) -> None:
@@ -195,16 +206,16 @@ class Batch:
             live.hint(live.STAFF)
 
 
-def signed_bid(auction: Auction, offer: Offer, signer: receipts.Signer, **facts: object) -> Receipt:
+def signed_bid(auction: Auction, order: Order, signer: receipts.Signer, **facts: object) -> Receipt:
     bid = Bid(
         auction_id=auction.id,
-        key=offer.key,
-        capacity=offer.capacity.value,
-        appointer_id=offer.appointer,
-        units=offer.units,
-        price=offer.price,
-        bid=offer.bid,
-        ask=offer.ask,
+        key=order.key,
+        capacity=order.capacity.value,
+        appointer_id=order.appointer,
+        units=order.units,
+        price=order.price,
+        bid=order.bid,
+        ask=order.ask,
         signed_with_id=signer.key_id,
         **facts,
     )

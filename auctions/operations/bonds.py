@@ -11,12 +11,12 @@ from auctions import packing
 from auctions.models import Auction, Case, Portfolio, State
 from auctions.operations import drafting, portfolios
 from auctions.operations.cases import lock_case, require_open
-from auctions.operations.locking import save
+from auctions.operations.locking import save_auction
 from auctions.queries.duties import proposed_duties
-from doors import figures
-from doors.refusals import Refused
-from doors.uploads import Change, Importer
+from core.refusals import Refused
+from core.render import formatting
 from participants.models import Group, Person
+from records.uploads import Change, Importer
 from rulebook.case import Kind
 from rulebook.money import amount, cents
 from sheets.faults import Fault, SheetError
@@ -62,14 +62,14 @@ class Bonds(Importer):
             each, rest = _nominals(row)
             auction.portfolio = auction.shown = _store(row, each, name=row["isin"])
             auction.leftover = _store(row, rest, name="leftover")
-            save(auction)
+            save_auction(auction)
 
     def _change(self, row: Record) -> Change:
         draft = Auction(case=self.case, group=self.group, kind=Kind.BONDS, **_terms(row))
-        each, rest = (figures.money(value, draft.currency) for value in _nominals(row))
+        each, rest = (formatting.money(value, draft.currency) for value in _nominals(row))
         duties = ", ".join(f"{firm} {units}" for firm, units in proposed_duties(draft).items())
         details = [
-            f"{figures.number(draft.units)} units of {each}, with {rest} left over",
+            f"{formatting.number(draft.units)} units of {each}, with {rest} left over",
             f"Minimum units: {duties}" if duties else "No Member has a duty for it",
         ]
         return Change("add", draft.name, details)

@@ -5,9 +5,9 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions.models import Case, CaseGroup
-from doors import live
-from doors.figures import day, today
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.render.formatting import day, today
 from participants.models import Firm, Group, Person
 from participants.operations.standing import mark_defaulted
 from records import audit

@@ -4,22 +4,23 @@ from collections.abc import Iterable
 from datetime import datetime
 from uuid import UUID
 
+import msgspec
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
 from auctions import wording
 from auctions.models import Auction, Bid, Event, StoredFile, Voiding
-from auctions.offers import Offer, Refusal
 from auctions.operations import bidding, describing
 from auctions.operations.keys import current_signer
-from auctions.operations.locking import lock, save
+from auctions.operations.locking import lock, save_auction
+from auctions.operations.notifications import notify_invitees
 from auctions.operations.portfolios import File, store_file
-from auctions.operations.telling import tell
+from auctions.orders import BidRefused, Order
 from auctions.queries import access
-from auctions.queries.places import revocable
-from doors import figures
-from doors.refusals import Refused
+from auctions.queries.invitations import revocable
+from core.refusals import Refused
+from core.render import formatting
 from participants.models import Person
 from records import approvals, audit
 from records.approvals import Action
@@ -40,7 +41,7 @@ def void(
     )
     audit.record_all(auction, events)
     parties = {firm_id for each in voidings for firm_id in each.bid.parties}
-    save(auction, known_to=parties)
+    save_auction(auction, known_to=parties)
     return parties
 
 
@@ -78,7 +79,7 @@ class VoidBid(Action, frozen=True):
             facts=[
                 ("Reason", self.reason),
                 ("Bidder", f"{bid.firm}, as {bid.role}"),
-                ("Units", figures.number(bid.units)),
+                ("Units", formatting.number(bid.units)),
                 ("Received", Time(bid.received_at)),
                 ("Bid", str(bid.id)),
             ],
@@ -89,17 +90,17 @@ class VoidBid(Action, frozen=True):
         bids = auction.bids.filter(id=self.bid_id)
         parties = void(auction, bids, Voiding.Cause.STAFF, reason=self.reason, by=by)
         body = "The clearing house has voided a bid. The auction's page shows which, and why."
-        tell(auction, "bid.voided", "A bid was voided", body, to=parties)
+        notify_invitees(auction, "bid.voided", "A bid was voided", body, to=parties)
 
 
-class EnterBid(Action, frozen=True):
+class EnterBid(Action, frozen=True, kw_only=True):
     """A bid that came by e-mail. It ranks by when it was received (DM Auction Rules 1.4)."""
 
     name = "bid.enter"
 
     auction_id: UUID
     firm_id: str
-    offer: Offer
+    order: Order = msgspec.field(name="offer")  # Its name in stored proposals.
     received_at: datetime
     message_id: UUID
 
@@ -110,29 +111,29 @@ class EnterBid(Action, frozen=True):
             raise Refused("Give a past time at which bidding was open.", field="received_at")
         try:
             gate = bidding.Gate(auction, {self.firm_id})
-            gate.check(self.firm_id, self.offer, self.received_at)
-        except Refusal as refusal:
+            gate.check(self.firm_id, self.order, self.received_at)
+        except BidRefused as refusal:
             raise Refused(f"The bidder would be told: {refusal.message}") from None
         earlier = auction.bids.filter(firm=self.firm_id)
         same_mail = earlier.filter(received_at=self.received_at).exclude(message=None)
-        if earlier.filter(key=self.offer.key).exists() or any(
-            bid.offer[1:] == self.offer[1:] for bid in same_mail
+        if earlier.filter(key=self.order.key).exists() or any(
+            bid.order[1:] == self.order[1:] for bid in same_mail
         ):
             raise Refused("This bid has been entered already.")
         message = StoredFile.objects.defer("packed").get(id=self.message_id)
-        role = Bid(capacity=self.offer.capacity, appointer_id=self.offer.appointer).role
+        role = Bid(capacity=self.order.capacity, appointer_id=self.order.appointer).role
         return describing.proposal(
             auction,
             f"Enter an e-mailed bid of {self.firm_id} in",
             effect="Compare it with the message. Approving puts the bid in the auction for good.",
             facts=[
                 ("Bidder", f"{self.firm_id}, as {role}"),
-                ("Units", figures.number(self.offer.units)),
+                ("Units", formatting.number(self.order.units)),
                 ("Received", Time(self.received_at)),
             ],
             sealed_facts=[
                 (f"Price of a unit {side}".strip(), wording.they(price, auction.currency))
-                for side, price in wording.sides(self.offer)
+                for side, price in wording.sides(self.order)
             ],
             links=[
                 (f"The message: {message}", reverse("api:message", args=[auction.id, message.id]))
@@ -143,7 +144,7 @@ class EnterBid(Action, frozen=True):
         auction = lock(self.auction_id)
         bid = bidding.signed_bid(
             auction,
-            self.offer,
+            self.order,
             current_signer(),
             firm_id=self.firm_id,
             person_id=by.id,
@@ -153,7 +154,7 @@ class EnterBid(Action, frozen=True):
         ).bid
         bidding.store(auction, [(bid, by.username)])
         body = "The bid that came by e-mail is in the auction. Its page has the receipt."
-        tell(auction, "bid.entered", "An e-mailed bid was entered", body, to=bid.parties)
+        notify_invitees(auction, "bid.entered", "An e-mailed bid was entered", body, to=bid.parties)
 
 
 @transaction.atomic
@@ -161,17 +162,17 @@ def propose_entry(
     *,
     auction: Auction,
     firm_id: str,
-    offer: Offer,
+    order: Order,
     received_at: datetime,
     message: File,
     by: Person,
 ) -> Approval:
-    if not (offer.bid is None) == (offer.ask is None) != (offer.price is None):
+    if not (order.bid is None) == (order.ask is None) != (order.price is None):
         raise Refused("Give either a price or, in a two-way auction, both a bid and an ask.")
     action = EnterBid(
         auction_id=auction.id,
         firm_id=firm_id,
-        offer=offer,
+        order=order,
         received_at=received_at,
         message_id=store_file(message).id,
     )

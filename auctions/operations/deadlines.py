@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from auctions.models import Auction, State
 from auctions.operations.locking import GRACE, lock, secure_transaction
-from auctions.operations.telling import tell
+from auctions.operations.notifications import notify_invitees
 from auctions.queries.coverage import short_of_duty
-from doors import figures
+from core.render import formatting
 from records import audit
 
 LONGEST_WARNING = timedelta(minutes=30)
@@ -50,6 +50,7 @@ def _remind_if_due(auction: Auction) -> None:
     if now < auction.expires_at and (short := short_of_duty(auction)):
         audit.record(auction, "reminders.sent", by=None, firms=short)
         body = (
-            f"Your duty to bid is not yet met. Bidding ends {figures.moment(auction.expires_at)}."
+            "Your duty to bid is not yet met. Bidding ends "
+            f"{formatting.moment(auction.expires_at)}."
         )
-        tell(auction, "auction.reminder", "Bidding ends soon", body, to=short)
+        notify_invitees(auction, "auction.reminder", "Bidding ends soon", body, to=short)

@@ -8,8 +8,8 @@ from django.urls import reverse
 from auctions.models import Auction, Portfolio
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries.portfolios import Rows
-from auctions.terms import Seat
-from doors import figures
+from auctions.terms import Invitee
+from core.render import formatting
 from participants.models import Firm
 from records.proposals import Exhibit, Proposal
 from rulebook.case import Capacity
@@ -27,9 +27,9 @@ def proposal(auction: Auction, verb: str, *, effect: str, **parts: Any) -> Propo
     )
 
 
-def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Seat]) -> Exhibit:
+def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Invitee]) -> Exhibit:
     names = dict(Firm.with_simulated.values_list("id", "name"))
-    seats = [(Seat(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())]
+    seats = [(Invitee(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())]
     seats += [(seat, 0) for seat in invited]
     return Exhibit(
         title=title,
@@ -37,7 +37,7 @@ def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Seat]) -> 
         rows=[
             [
                 *(seat.firm, names[seat.firm], CAPACITY_NAMES[seat.capacity]),
-                *(seat.appointer or "", figures.number(units) if units else "No duty"),
+                *(seat.appointer or "", formatting.number(units) if units else "No duty"),
             ]
             for seat, units in seats
         ],
@@ -47,7 +47,7 @@ def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Seat]) -> 
 
 def preview(portfolio: Portfolio) -> Exhibit:
     return Exhibit(
-        title=f"The first rows of {portfolio}, which has {figures.number(portfolio.row_count)}",
+        title=f"The first rows of {portfolio}, which has {formatting.number(portfolio.row_count)}",
         columns=portfolio.columns,
         rows=Rows(portfolio)[:PREVIEW_ROWS],
     )

@@ -11,11 +11,11 @@ from django.utils import timezone
 from auctions.models import Auction, Case, Event
 from auctions.operations.cases import require_open
 from auctions.operations.inviting import check_invitees, seat_invitees
-from auctions.operations.locking import lock, save
+from auctions.operations.locking import lock, save_auction
 from auctions.queries import duties as who
-from auctions.terms import TIMES, Seat, Terms
-from doors import live
-from doors.refusals import Refused
+from auctions.terms import TIMES, Invitee, Terms
+from core import live
+from core.refusals import Refused
 from participants.models import Person
 from participants.queries.calendar import business_calendar
 from records import audit
@@ -31,7 +31,7 @@ def draft(
     kind: str,
     terms: Mapping[str, Any],
     duties: Mapping[str, int] | None = None,
-    invited: Collection[Seat] | None = None,
+    invited: Collection[Invitee] | None = None,
     by: Person,
 ) -> Auction:
     """With no `duties`, those proposed apply. With no `invited`, their appointees are invited."""
@@ -43,7 +43,7 @@ def draft(
     complete = Terms(**{"name": _free_name(auction, given), **_times(given), **given})
     complete.check(kind)
     complete.put_on(auction)
-    save(auction)
+    save_auction(auction)
     audit.record(auction, "auction.drafted", by=by, title=auction.name, terms=complete)
     _invite(auction, duties, invited, reason="", by=by)
     return auction
@@ -62,7 +62,7 @@ def edit(*, auction_id: UUID, changes: Mapping[str, Any], by: Person) -> Auction
     if outdates_portfolio(auction, terms):
         auction.portfolio = auction.shown = auction.leftover = None
     terms.put_on(auction)
-    save(auction)
+    save_auction(auction)
     audit.record(auction, "auction.edited", by=by, terms=terms)
     if duties_follow and duties != who.proposed_duties(auction):
         invited = who.invited_to(auction)
@@ -76,7 +76,7 @@ def choose_invitees(
     *,
     auction_id: UUID,
     duties: Mapping[str, int] | None,
-    invited: Collection[Seat] | None,
+    invited: Collection[Invitee] | None,
     reason: str = "",
     by: Person,
 ) -> Auction:
@@ -85,7 +85,7 @@ def choose_invitees(
     if not reason and duties not in (None, who.proposed_duties(auction)):
         raise Refused("Say why the duties depart from the proposal.", field="reason")
     _invite(auction, duties, invited, reason=reason, by=by)
-    save(auction)
+    save_auction(auction)
     return auction
 
 
@@ -112,7 +112,7 @@ def outdates_portfolio(auction: Auction, terms: Terms) -> bool:
 def _invite(
     auction: Auction,
     duties: Mapping[str, int] | None,
-    invited: Collection[Seat] | None,
+    invited: Collection[Invitee] | None,
     *,
     reason: str,
     by: Person,

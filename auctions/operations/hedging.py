@@ -12,9 +12,10 @@ from django.utils import timezone
 
 from auctions.models import HedgingAgreement
 from auctions.queries import hedging as panel
-from doors import figures, live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.render import formatting
+from core.web.pages import require_operator
 from participants.models import Firm, Group, Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -121,11 +122,13 @@ class Appoint(Action, frozen=True, kw_only=True):
             ("Products", "\n".join(listed(self.products))),
         ]
         facts += [
-            (f"EUR for 1 {code}", figures.number(rate)) for code, rate in sorted(self.fx.items())
+            (f"EUR for 1 {code}", formatting.number(rate)) for code, rate in sorted(self.fx.items())
         ]
         if self.passed_over:
             facts.append(("Passed over", f"{', '.join(self.passed_over)}: {self.reason}"))
-        rows = [(firm.id, firm.name, figures.amount(volume)) for firm, volume in appointees]
+        rows = [
+            (firm.id, firm.name, formatting.format_amount(volume)) for firm, volume in appointees
+        ]
         return Proposal(
             chain=audit.HOUSE.chain,
             title=f"Appoint to the hedging panel for {group}",

@@ -7,14 +7,16 @@ from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries.access import firms_in
 from auctions.queries.duties import appointed_seats, licensed_in
 from auctions.queries.hedging import participants_in
-from auctions.terms import Seat
-from doors.refusals import Refused
+from auctions.terms import Invitee
+from core.refusals import Refused
 from participants.models import Firm
 from rulebook.bidding import bound_firm
 from rulebook.case import Capacity, Kind
 
 
-def check_invitees(auction: Auction, duties: Mapping[str, int], invited: Collection[Seat]) -> None:
+def check_invitees(
+    auction: Auction, duties: Mapping[str, int], invited: Collection[Invitee]
+) -> None:
     firms = firms_in(auction.case).in_bulk()
     licensed = licensed_in(auction.group_id)
     hedgers = {firm.id for firm in participants_in(auction.group_id)}
@@ -58,7 +60,9 @@ def _in_good_standing(
     return firm
 
 
-def _fault(seat: Seat, firm: Firm, duties: Mapping[str, int], appointed: Collection[Seat]) -> str:
+def _fault(
+    seat: Invitee, firm: Firm, duties: Mapping[str, int], appointed: Collection[Invitee]
+) -> str:
     role = CAPACITY_NAMES[seat.capacity]
     if seat.capacity.is_appointed:
         if not seat.appointer:
@@ -76,11 +80,13 @@ def _fault(seat: Seat, firm: Firm, duties: Mapping[str, int], appointed: Collect
     return ""
 
 
-def seat_invitees(auction: Auction, duties: Mapping[str, int], invited: Collection[Seat]) -> None:
+def seat_invitees(
+    auction: Auction, duties: Mapping[str, int], invited: Collection[Invitee]
+) -> None:
     """Set the duties and add the seats. Nobody loses a seat, since it may have bid from it."""
     auction.invitations.exclude(firm__in=duties).update(minimum_units=0)
     seats = {seat: 0 for seat in invited if seat.capacity != Capacity.MANDATORY}
-    seats |= {Seat(firm_id, Capacity.MANDATORY): units for firm_id, units in duties.items()}
+    seats |= {Invitee(firm_id, Capacity.MANDATORY): units for firm_id, units in duties.items()}
     Invitation.objects.bulk_create(
         [
             Invitation(

@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from auctions.models import Auction, State
 from auctions.queries.access import invitee_ids
-from doors import live
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
 from records import audit
 
 GRACE = timedelta(seconds=1)
@@ -79,17 +79,17 @@ def _database_has_been_up() -> bool:
 def close(auction: Auction, now: datetime) -> None:
     auction.state, auction.closed_at = State.CLOSED, now
     audit.record(auction, "auction.closed", by=None)
-    save(auction)
+    save_auction(auction)
 
 
 def open_if_due(auction: Auction, now: datetime) -> None:
     if auction.state == State.PUBLISHED and auction.commences_at <= now:
         auction.state = State.OPEN
         audit.record(auction, "auction.opened", by=None)
-        save(auction)
+        save_auction(auction)
 
 
-def save(auction: Auction, *, known_to: Iterable[str] | None = None) -> None:
+def save_auction(auction: Auction, *, known_to: Iterable[str] | None = None) -> None:
     """Store a change, and prompt the pages of staff and of those who may know of it.
 
     Those are all invitees, unless `known_to` names fewer: even a prompt could betray a bid.

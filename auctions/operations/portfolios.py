@@ -9,9 +9,9 @@ from django.db import transaction
 
 from auctions import packing
 from auctions.models import Auction, Event, Portfolio, PortfolioBlock, StoredFile
-from auctions.operations.locking import lock, save
-from doors.processes import apart
-from doors.refusals import Refused
+from auctions.operations.locking import lock, save_auction
+from core.processes import in_subprocess
+from core.refusals import Refused
 from participants.models import Person
 from records import audit
 from sheets.amounts import NumberFormat
@@ -66,7 +66,7 @@ def upload(*, auction: Auction, source: Source, by: Person) -> list[str]:
         if (current.units, current.is_two_way) != (auction.units, auction.is_two_way):
             raise Refused("The terms were edited while the file was being read. Upload it again.")
         stored.put_on(current)
-        save(current)
+        save_auction(current)
         sha256 = Portfolio.objects.get(id=stored.portfolio).sha256
         audit.record(current, "portfolio.uploaded", by=by, title=source.file.name, sha256=sha256)
     return notes
@@ -84,7 +84,7 @@ def read_and_store(auction: Auction, source: Source, *, units: int) -> tuple[Sto
         shows_mirror=auction.draws_mirror if auction.is_two_way else None,
     )
     size_bytes = len(recipe.data) + len(recipe.mirror or b"")
-    prepared = apart(packing.prepare, recipe, size_bytes=size_bytes)
+    prepared = in_subprocess(packing.prepare, recipe, size_bytes=size_bytes)
     with transaction.atomic():
         if prepared.leftover:
             unit = store(prepared.unit, name="unit")

@@ -7,7 +7,7 @@ from uuid import UUID, uuid4
 from django.utils import timezone
 
 from auctions.models import Presence
-from doors import live
+from core import live
 
 LASTS = timedelta(seconds=30)
 THIS_SERVER = uuid4()

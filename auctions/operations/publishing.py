@@ -10,12 +10,12 @@ from auctions.models import Auction, Case, Event, State, TermsVersion
 from auctions.operations import describing, drafting
 from auctions.operations.cases import require_open
 from auctions.operations.inviting import check_invitees
-from auctions.operations.locking import lock, open_if_due, save
-from auctions.operations.telling import tell
+from auctions.operations.locking import lock, open_if_due, save_auction
+from auctions.operations.notifications import notify_invitees
 from auctions.queries.duties import duties_in, invited_to
 from auctions.terms import Terms
-from doors import figures
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.render import formatting
 from participants.models import Person
 from records import approvals, audit
 from records.approvals import Action
@@ -62,9 +62,9 @@ class Publish(Action, frozen=True):
         auction = lock(self.auction_id)
         auction.state = State.PUBLISHED
         record_version(auction, "auction.published", by=by)
-        opens, ends = figures.moment(auction.commences_at), figures.moment(auction.expires_at)
+        opens, ends = formatting.moment(auction.commences_at), formatting.moment(auction.expires_at)
         body = f"Your firm is invited to bid from {opens} until {ends}."
-        tell(auction, "auction.published", "Invitation to bid", body)
+        notify_invitees(auction, "auction.published", "Invitation to bid", body)
         open_if_due(auction, timezone.now())
 
 
@@ -86,7 +86,7 @@ class PublishTogether(Action, frozen=True):
             columns=["Auction", "Currency", "Rate to EUR", "Units", "Opens", "Ends"],
             rows=[
                 [
-                    *(a.name, a.currency, figures.number(a.fx), figures.number(a.units)),
+                    *(a.name, a.currency, formatting.number(a.fx), formatting.number(a.units)),
                     *(Time(a.commences_at), Time(a.expires_at)),
                 ]
                 for a in auctions
@@ -142,7 +142,7 @@ def record_version(
 ) -> None:
     """Save the auction, and keep its terms as they now stand under their version's number."""
     assert auction.shown is not None
-    save(auction)
+    save_auction(auction)
     version = TermsVersion.objects.create(
         auction=auction,
         number=auction.version,

@@ -8,11 +8,11 @@ from django.utils import timezone
 from auctions.models import Auction, ReleaseRequest
 from auctions.models.replies import Answer
 from auctions.operations import describing
-from auctions.operations.locking import lock, save
-from auctions.operations.telling import tell
+from auctions.operations.locking import lock, save_auction
+from auctions.operations.notifications import notify_invitees
 from auctions.queries import access
 from auctions.queries.duties import candidates, duties_in
-from doors.refusals import Refused
+from core.refusals import Refused
 from participants.models import Person
 from records import audit
 from records.approvals import Action
@@ -32,7 +32,7 @@ def ask_for_release(*, auction_id: UUID, reason: str, by: Person) -> ReleaseRequ
     if auction.release_requests.filter(firm=firm_id, answer=Answer.PENDING).exists():
         raise Refused("Your firm has asked already, and the answer is still to come.")
     request = ReleaseRequest.objects.create(auction=auction, firm_id=firm_id, reason=reason)
-    save(auction, known_to=[firm_id])
+    save_auction(auction, known_to=[firm_id])
     audit.record(auction, "release.requested", by=by, title=firm_id, reason=reason)
     return request
 
@@ -88,8 +88,8 @@ def _answer(
 ) -> None:
     request.answer, request.answer_reason = answer, reason
     request.save()
-    save(auction, known_to=[request.firm_id])
+    save_auction(auction, known_to=[request.firm_id])
     audit.record(auction, f"release.{answer}", by=by, title=request.firm_id, reason=reason)
     verdict = "is lifted" if answer == Answer.ACCEPTED else "stands"
     body = f"Your firm's duty to bid {verdict}. {reason}"
-    tell(auction, f"release.{answer}", "Answer on release", body, to=[request.firm_id])
+    notify_invitees(auction, f"release.{answer}", "Answer on release", body, to=[request.firm_id])

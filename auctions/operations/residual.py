@@ -11,13 +11,13 @@ from auctions import wording
 from auctions.models import Auction, Event, ResidualOffer
 from auctions.models.replies import Answer
 from auctions.operations import describing
-from auctions.operations.locking import lock, save
-from auctions.operations.telling import tell
+from auctions.operations.locking import lock, save_auction
+from auctions.operations.notifications import notify_invitees
 from auctions.queries import access
 from auctions.queries.results import units_left
-from auctions.queries.ruled import as_ruled
-from doors import figures
-from doors.refusals import Refused
+from auctions.queries.rulebook_inputs import rulebook_auction
+from core.refusals import Refused
+from core.render import formatting
 from participants.models import Person
 from records import audit
 from records.approvals import Action
@@ -45,7 +45,7 @@ class OfferResidual(Action, frozen=True):
             effect="Approving sends each of these Members its offer, which states the price.",
             facts=[
                 ("Round", str(number)),
-                ("Units unsold", figures.number(units_left(auction))),
+                ("Units unsold", formatting.number(units_left(auction))),
                 ("For each unit, a taker", wording.they(offers[0].price, auction.currency)),
                 ("Open until", Time(self.expires_at)),
             ],
@@ -53,7 +53,7 @@ class OfferResidual(Action, frozen=True):
                 Exhibit(
                     title="Offers",
                     columns=["Member", "Units"],
-                    rows=[[offer.member, figures.number(offer.units)] for offer in offers],
+                    rows=[[offer.member, formatting.number(offer.units)] for offer in offers],
                     figures=[1],
                 )
             ],
@@ -74,13 +74,13 @@ class OfferResidual(Action, frozen=True):
             for offer in offers
         )
         members = [offer.member for offer in offers]
-        save(auction, known_to=members)
+        save_auction(auction, known_to=members)
         audit.record(auction, "residual.offered", by=by, round=number, offers=offers)
         body = (
             "Your firm missed its minimum, and is offered a share of the unsold units. Answer on "
-            f"the auction's page by {figures.moment(self.expires_at)}."
+            f"the auction's page by {formatting.moment(self.expires_at)}."
         )
-        tell(auction, "residual.offered", "An offer is waiting", body, to=members)
+        notify_invitees(auction, "residual.offered", "An offer is waiting", body, to=members)
 
     def _offers(self, auction: Auction) -> tuple[int, list[Residual]]:
         auction.require(Event.RESIDUAL)
@@ -97,7 +97,7 @@ class OfferResidual(Action, frozen=True):
         if (self.price is None) != (number == 1):
             rule = "The first round is at the highest price accepted. You set that of the second."
             raise Refused(rule, field="price")
-        ruled = as_ruled(auction)
+        ruled = rulebook_auction(auction)
         if self.price is None:
             offers = residual.first_offers(ruled, round_up=self.round_up)
         else:
@@ -124,7 +124,7 @@ def answer_offer(*, auction_id: UUID, offer_id: UUID, accept: bool, by: Person) 
     offer.units_taken = min(offer.units, units_left(auction)) if accept else 0
     offer.answered_at = timezone.now()
     offer.save()
-    save(auction, known_to=[offer.firm_id])
+    save_auction(auction, known_to=[offer.firm_id])
     facts = {"title": offer.firm_id, "offer": offer.id, "units": offer.units_taken}
     audit.record(auction, f"residual.{offer.answer}", by=by, **facts)
     return offer

@@ -5,11 +5,11 @@ from uuid import UUID
 from django.db import transaction
 
 from auctions.models import Auction, Declaration, Event, State
-from auctions.operations.locking import lock, save
-from auctions.operations.telling import tell
+from auctions.operations.locking import lock, save_auction
+from auctions.operations.notifications import notify_invitees
 from auctions.queries import access
 from auctions.queries.results import owes_residual_offer, payments
-from doors.refusals import Refused
+from core.refusals import Refused
 from participants.models import Person
 from records import audit
 
@@ -27,10 +27,10 @@ def settle(*, auction_id: UUID, by: Person) -> Auction:
             "have a right to that offer (FCM Default Rules 4.2 (2)(viii))."
         )
     auction.state = State.SETTLED
-    save(auction)
+    save_auction(auction)
     audit.record(auction, "auction.settled", by=by, payments=payments(auction))
     body = "The auction is settled. Its page shows what your firm took, and paid or received."
-    tell(auction, "auction.settled", "Auction settled", body)
+    notify_invitees(auction, "auction.settled", "Auction settled", body)
     return auction
 
 
@@ -47,6 +47,6 @@ def declare(*, auction_id: UUID, kind: str, circumstances: str = "", by: Person)
     declaration = Declaration.objects.create(
         auction=auction, firm_id=firm_id, kind=kind, circumstances=circumstances, person=by
     )
-    save(auction, known_to=[firm_id])
+    save_auction(auction, known_to=[firm_id])
     audit.record(auction, f"declaration.{kind}", by=by, title=firm_id, reason=circumstances)
     return declaration

@@ -7,10 +7,10 @@ from django.db import transaction
 
 from auctions.models import Auction, Event, SpreadRecommendation, State
 from auctions.operations import drafting
-from auctions.operations.locking import lock, save
+from auctions.operations.locking import lock, save_auction
 from auctions.queries import access
 from auctions.queries.duties import duties_in, recommended_spread
-from doors.refusals import Refused
+from core.refusals import Refused
 from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -29,7 +29,7 @@ def ask_for_spreads(*, auction_id: UUID, description: str, by: Person) -> Auctio
         SpreadRecommendation(auction=auction, firm_id=firm_id, description=description)
         for firm_id in sorted(unasked)
     )
-    save(auction)
+    save_auction(auction)
     audit.record(auction, "spreads.requested", by=by, firms=sorted(unasked), reason=description)
     notify(
         Notice(
@@ -54,7 +54,7 @@ def recommend(*, recommendation: SpreadRecommendation, spread: Decimal, by: Pers
         raise Refused("The maximum spread has been set.")
     recommendation.spread = spread
     recommendation.save(update_fields=["spread"])
-    save(auction, known_to=[recommendation.firm_id])
+    save_auction(auction, known_to=[recommendation.firm_id])
     audit.record(auction, "spread.recommended", by=by, title=recommendation.firm_id, spread=spread)
 
 

@@ -13,9 +13,10 @@ from auctions.models import Survey, SurveyAnswer
 from auctions.operations.hedging import listed, lock_panel
 from auctions.queries import hedging as panel
 from auctions.queries.surveys import owed_answers
-from doors import figures, live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.render import formatting
+from core.web.pages import require_operator
 from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -34,7 +35,7 @@ def send(
     firm_ids = list(panel.participants_in(group.id).values_list("id", flat=True))
     if not firm_ids:
         raise Refused(f"Nobody is on the hedging panel for {group}, so there is nobody to ask.")
-    today = figures.today()
+    today = formatting.today()
     survey = Survey.objects.create(
         group=group,
         title=title,
@@ -55,9 +56,9 @@ def answer(*, survey_id: UUID, spreads: Sequence[Decimal | None], by: Person) ->
     own = SurveyAnswer.objects.select_for_update().filter(survey=survey_id, firm=by.firm_id).first()
     if own is None or not by.may_bid_in(own.survey.group_id):
         raise PermissionDenied("Only a participant's manager or bidder for this group can answer.")
-    survey, today = own.survey, figures.today()
+    survey, today = own.survey, formatting.today()
     if own.answered_on and today > survey.due_on:
-        raise Refused(f"Your firm's answer became final on {figures.day(survey.due_on)}.")
+        raise Refused(f"Your firm's answer became final on {formatting.day(survey.due_on)}.")
     if len(spreads) != len(survey.products):
         raise Refused(f"Give {len(survey.products)} spreads, one a product.", field="spreads")
     if all(spread is None for spread in spreads):
@@ -94,7 +95,7 @@ def _ask(survey: Survey, firm_ids: Iterable[str], kind: str, subject: str) -> No
             kind=kind,
             subject=subject,
             body=f"{survey}: give your firm's bid-offer spread for each product. "
-            f"The due date is {figures.day(survey.due_on)}.",
+            f"The due date is {formatting.day(survey.due_on)}.",
             url=survey.get_absolute_url(),
         )
         for firm_id in firm_ids

@@ -5,11 +5,11 @@ from django.db.models import Q
 
 from auctions.models import Auction, Voiding
 from auctions.operations.corrections import void
-from auctions.operations.locking import lock, save
-from auctions.operations.telling import tell
+from auctions.operations.locking import lock, save_auction
+from auctions.operations.notifications import notify_invitees
 from auctions.queries.access import invitations_of
-from doors.figures import today
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.render.formatting import today
 from participants.models import Firm, Person
 from participants.operations.standing import mark_reinstated, mark_suspended
 from records import audit
@@ -59,11 +59,11 @@ class Suspend(Action, frozen=True):
         audit.record(auction, "invitee.suspended", by=by, **facts)
         seats = auction.invitations.filter(theirs).values_list("firm", "appointer")
         affected = {self.firm_id, *(firm_id for seat in seats for firm_id in seat if firm_id)}
-        save(auction, known_to=affected)
+        save_auction(auction, known_to=affected)
         body = (
             f"{self.firm_id} is suspended. Bids made by it or for it are void, and none is taken."
         )
-        tell(auction, "invitee.suspended", "Suspension", body, to=affected)
+        notify_invitees(auction, "invitee.suspended", "Suspension", body, to=affected)
 
 
 @transaction.atomic

@@ -7,9 +7,9 @@ from django.db import transaction
 
 from auctions.models import Auction, Case, IndependentTrade, State
 from auctions.operations.cases import lock_case, require_open
-from doors import live
-from doors.figures import today
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.render.formatting import today
 from participants.models import Person
 from records import audit
 from rulebook.case import Kind

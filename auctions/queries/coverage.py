@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Bid, Invitation
 from auctions.queries.duties import duties_in
-from auctions.terms import Seat
+from auctions.terms import Invitee
 from participants.models import Firm, NoticeRead
 from rulebook.bidding import duty_holder
 from rulebook.case import Capacity
@@ -34,18 +34,18 @@ class Coverage:
         return self.covered_units < self.minimum_units
 
 
-def units_by_seat(auction_ids: Collection[UUID]) -> dict[UUID, dict[Seat, int]]:
+def units_by_seat(auction_ids: Collection[UUID]) -> dict[UUID, dict[Invitee, int]]:
     """The units of the valid bids made from each seat."""
     within_spread = Q(price__isnull=False) | Q(ask__lte=F("bid") + F("auction__max_spread"))
     valid = Bid.objects.filter(within_spread, auction__in=auction_ids, voiding=None).order_by()
     rows = valid.values_list("auction", "firm", "capacity", "appointer").annotate(Sum("units"))
-    found: dict[UUID, dict[Seat, int]] = {auction_id: {} for auction_id in auction_ids}
+    found: dict[UUID, dict[Invitee, int]] = {auction_id: {} for auction_id in auction_ids}
     for auction_id, firm, capacity, appointer, units in rows:
-        found[auction_id][Seat(firm, Capacity(capacity), appointer)] = units
+        found[auction_id][Invitee(firm, Capacity(capacity), appointer)] = units
     return found
 
 
-def units_by_holder(by_seat: dict[Seat, int]) -> Counter[str | None]:
+def units_by_holder(by_seat: dict[Invitee, int]) -> Counter[str | None]:
     """The same units, by the Member toward whose duty they count."""
     found: Counter[str | None] = Counter()
     for seat, units in by_seat.items():

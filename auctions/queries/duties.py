@@ -12,8 +12,8 @@ from django.utils import timezone
 from auctions.models import Auction
 from auctions.queries.access import firms_in
 from auctions.queries.hedging import participants_in
-from auctions.terms import Seat
-from doors import figures
+from auctions.terms import Invitee
+from core.render import formatting
 from participants.models import Activity, Firm, Licence
 from participants.queries.appointments import usable_appointments
 from rulebook import duties as rules
@@ -43,13 +43,13 @@ def duties_in(auction: Auction) -> dict[str, int]:
     return dict(seats.values_list("firm", "minimum_units"))
 
 
-def invited_to(auction: Auction) -> list[Seat]:
+def invited_to(auction: Auction) -> list[Invitee]:
     seats = auction.invitations.exclude(capacity=Capacity.MANDATORY)
     rows = seats.values_list("firm", "capacity", "appointer")
-    return [Seat(firm, Capacity(capacity), appointer) for firm, capacity, appointer in rows]
+    return [Invitee(firm, Capacity(capacity), appointer) for firm, capacity, appointer in rows]
 
 
-def appointed_seats(auction: Auction) -> set[Seat]:
+def appointed_seats(auction: Auction) -> set[Invitee]:
     """The seats that appointments allow now.
 
     Notice does not end a Selected Auction Participant's part in an auction that had begun.
@@ -57,14 +57,14 @@ def appointed_seats(auction: Auction) -> set[Seat]:
     opens = max(auction.commences_at, auction.created_at)
     first_day = timezone.localdate(opens, timezone.get_default_timezone())
     group_id, kind = auction.group_id, Kind(auction.kind)
-    found = usable_appointments(group_id=group_id, kind=kind, on=max(first_day, figures.today()))
+    found = usable_appointments(group_id=group_id, kind=kind, on=max(first_day, formatting.today()))
     begun = usable_appointments(group_id=group_id, kind=kind, on=first_day)
     found |= begun.filter(capacity=Capacity.SELECTED)
     rows = found.order_by().values_list("appointee", "capacity", "appointer")
-    return {Seat(firm, Capacity(capacity), appointer) for firm, capacity, appointer in rows}
+    return {Invitee(firm, Capacity(capacity), appointer) for firm, capacity, appointer in rows}
 
 
-def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Seat]:
+def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Invitee]:
     """Those who are invited along with these firms."""
     able = firms_in(auction.case).filter(suspended_on=None, defaulted_on=None)
     able_ids = set(able.exclude(id=auction.case.defaulter_id).values_list("id", flat=True))
@@ -78,7 +78,7 @@ def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Seat]:
 
 def licensed_in(group_id: str) -> set[str]:
     """A leaver's licences stay on the register, but it no longer holds them."""
-    held = Licence.objects.exclude(firm__licences_ended_on__lte=figures.today())
+    held = Licence.objects.exclude(firm__licences_ended_on__lte=formatting.today())
     return set(held.filter(group=group_id).values_list("firm", flat=True))
 
 

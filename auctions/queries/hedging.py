@@ -9,8 +9,8 @@ from fractions import Fraction
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 
 from auctions.models import Case, HedgingAgreement
-from doors import figures
-from doors.pages import Todo
+from core.render import formatting
+from core.web.pages import Todo
 from participants.models import Activity, Firm, Group, Level, Person
 from participants.queries.access import in_groups_of
 from rulebook.money import amount, cents, round_half_away
@@ -22,7 +22,7 @@ CONTESTED = Q(ended_at=None, objection_answer="") & ~Q(objection="")
 def in_force() -> QuerySet[HedgingAgreement]:
     return HedgingAgreement.objects.filter(
         ended_at=None, since__isnull=False, firm__defaulted_on=None
-    ).exclude(firm__licences_ended_on__lte=figures.today())
+    ).exclude(firm__licences_ended_on__lte=formatting.today())
 
 
 def participants_in(group_id: str) -> QuerySet[Firm]:

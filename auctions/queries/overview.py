@@ -10,7 +10,7 @@ from django.db.models.functions import Coalesce
 
 from auctions.models import Auction, Award, Case, CaseGroup, ResidualOffer, State
 from auctions.queries import access
-from auctions.queries.places import Place, places_in
+from auctions.queries.invitations import InvitationCoverage, places_in
 from participants.models import Person
 from rulebook.case import Kind
 
@@ -27,7 +27,7 @@ UNFINISHED = list(NEXT_STEPS)
 @dataclass(frozen=True)
 class Line:
     auction: Auction
-    places: list[Place]
+    places: list[InvitationCoverage]
 
     @property
     def next_step(self) -> tuple[str, datetime] | None:
@@ -36,7 +36,7 @@ class Line:
         return None
 
     @property
-    def duty(self) -> Place | None:
+    def duty(self) -> InvitationCoverage | None:
         return next((place for place in self.places if place.minimum_units), None)
 
 

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from auctions import packing
 from auctions.models import Auction, Portfolio, PortfolioBlock, StoredFile
-from doors.processes import apart
+from core.processes import in_subprocess
 from participants.models import Person
 from rulebook.case import Kind
 
@@ -90,4 +90,6 @@ def as_file(auction: Auction, portfolio: Portfolio, extension: str = "") -> tupl
 def exported(portfolio: Portfolio, extension: str) -> bytes:
     blocks = list(blocks_of(portfolio))
     size_bytes = sum(map(len, blocks))
-    return apart(packing.export, portfolio.columns, blocks, extension, size_bytes=size_bytes)
+    return in_subprocess(
+        packing.export, portfolio.columns, blocks, extension, size_bytes=size_bytes
+    )

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from auctions.models import Auction, Bid
 from auctions.queries import access
-from auctions.queries.ruled import as_ruled
+from auctions.queries.rulebook_inputs import rulebook_auction
 from participants.models import Person
 from rulebook import bidding, conduct, loss
 from rulebook.money import amount, cents
@@ -40,7 +40,7 @@ class Ranking:
 def ranking(viewer: Person, auction: Auction) -> Ranking | None:
     if not (viewer.is_staff and auction.is_unsealed):
         return None
-    ruled = as_ruled(auction)
+    ruled = rulebook_auction(auction)
     stored = {str(bid.id): bid for bid in access.bids(viewer, auction)}
     valid = bidding.ranked(ruled)
     ranks = {bid.id: rank for rank, bid in enumerate(valid, 1)}

@@ -9,7 +9,7 @@ from django.db.models import Sum
 from auctions import wording
 from auctions.models import Auction, Award, Bid, ResidualOffer, State
 from auctions.queries.access import bids_of
-from auctions.queries.ruled import all_as_ruled, as_ruled
+from auctions.queries.rulebook_inputs import all_as_ruled, rulebook_auction
 from rulebook.case import Kind
 from rulebook.conduct import BidClass, classes
 from rulebook.residual import first_offers
@@ -52,7 +52,7 @@ def owes_residual_offer(auction: Auction) -> bool:
     """In a hedging auction the first round is a duty (FCM Default Rules 4.2 (2)(viii)(a))."""
     if auction.kind != Kind.HEDGING or auction.state != State.ACCEPTED or auction.taken_over_by:
         return False
-    return not auction.offers.exists() and bool(first_offers(as_ruled(auction)))
+    return not auction.offers.exists() and bool(first_offers(rulebook_auction(auction)))
 
 
 def payments(auction: Auction) -> list[Payment]:
@@ -70,7 +70,7 @@ def results(auction: Auction, firm_ids: Collection[str]) -> dict[str, Result]:
     """Each of these firms' results. There are none before acceptance."""
     if not (auction.is_decided and firm_ids):
         return {}
-    verdicts, ratios = classes(as_ruled(auction)), hedging_ratios(auction)
+    verdicts, ratios = classes(rulebook_auction(auction)), hedging_ratios(auction)
     found = {
         firm_id: Result(bid_class=verdicts.get(firm_id), hedging=ratios.get(firm_id))
         for firm_id in firm_ids

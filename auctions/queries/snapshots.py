@@ -7,7 +7,7 @@ from typing import Any
 from auctions.models import Auction
 from auctions.queries.access import bars_on
 from auctions.queries.duties import duties_in, invited_to
-from auctions.queries.places import Place, places_in
+from auctions.queries.invitations import InvitationCoverage, places_in
 from auctions.queries.results import Result, results
 from auctions.terms import TIMES, Terms
 from participants.models import Person
@@ -80,7 +80,7 @@ def _for_staff(auction: Auction) -> Snapshot:
     }
 
 
-def _place(place: Place, is_barred: bool) -> Snapshot:
+def _place(place: InvitationCoverage, is_barred: bool) -> Snapshot:
     return {
         "capacity": place.capacity.value,
         "for": place.invitation.appointer_id,

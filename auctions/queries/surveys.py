@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from auctions.models import Survey, SurveyAnswer
 from auctions.queries.hedging import in_force
-from doors import figures
-from doors.pages import Todo
+from core.render import formatting
+from core.web.pages import Todo
 from participants.models import Person
 from participants.models.people import BIDDING_LEVELS
 from participants.queries.access import in_groups_of
@@ -39,7 +39,7 @@ def answers(viewer: Person) -> QuerySet[SurveyAnswer]:
             When(answered_on__gt=F("survey__due_on"), then=Value(Reply.ANSWERED_LATE)),
             When(answered_on__isnull=False, then=Value(Reply.ANSWERED)),
             When(~Exists(on_panel), then=Value(Reply.EXCUSED)),
-            When(survey__due_on__lt=figures.today(), then=Value(Reply.OVERDUE)),
+            When(survey__due_on__lt=formatting.today(), then=Value(Reply.OVERDUE)),
             default=Value(Reply.WAITING),
         )
     )

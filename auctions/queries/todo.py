@@ -8,7 +8,7 @@ from django.utils import timezone
 from auctions.models import Auction, Bid, Declaration, ReleaseRequest, ResidualOffer, State
 from auctions.models.replies import Answer
 from auctions.queries import access, hedging, overview, surveys
-from doors.pages import Todo
+from core.web.pages import Todo
 from participants.models import Person
 from participants.models.people import BIDDING_LEVELS
 from records.queries import pending

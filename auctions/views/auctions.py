@@ -20,9 +20,9 @@ from auctions.terms import Terms
 from auctions.views import bidders
 from auctions.views.portfolios import preview_context
 from auctions.views.shared import auction_or_404
-from doors import figures
-from doors.downloads import table_download
-from doors.pages import Request, page_of, staff_only
+from core.render import formatting
+from core.web.downloads import table_download
+from core.web.pages import Request, page_of, staff_only
 from records.queries import history, pending
 
 RECENT_EVENTS = 12
@@ -85,7 +85,7 @@ def settlement_file(request: Request, auction_id: UUID, extension: str) -> HttpR
         [
             *(str(auction), each.firm, each.units, "Receives" if each.total < 0 else "Pays"),
             *(auction.currency, each.price.copy_abs(), each.total.copy_abs()),
-            figures.moment(auction.settles_at),
+            formatting.moment(auction.settles_at),
         ]
         for each in payments(auction)
     ]

@@ -14,7 +14,7 @@ from auctions.forms.events import SpreadForm, UnableForm
 from auctions.models import Auction, Declaration
 from auctions.operations import corrections, release, residual, settlement, spreads
 from auctions.queries import access
-from auctions.queries.places import places, revocable
+from auctions.queries.invitations import places, revocable
 from auctions.queries.results import results
 from auctions.queries.versions import amendments
 from auctions.receipts import receipt_for
@@ -22,9 +22,9 @@ from auctions.terms import specific_terms
 from auctions.views.portfolios import preview_context
 from auctions.views.shared import auction_or_404
 from auctions.views.tickets import ladder_context
-from doors.downloads import download
-from doors.forms import ReasonForm
-from doors.pages import Request, button_press, form_page, page_of
+from core.web.downloads import download
+from core.web.forms import ReasonForm
+from core.web.pages import Request, button_press, form_page, page_of
 from participants.operations.notices import mark_read
 
 

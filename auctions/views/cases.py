@@ -9,7 +9,7 @@ from auctions.models import State
 from auctions.operations import cases, suspension, trades
 from auctions.queries import access, overview
 from auctions.views.shared import case_or_404
-from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from participants.models import Firm
 from records.pages import proposal_form
 from records.queries import history, pending

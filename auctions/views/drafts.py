@@ -11,10 +11,10 @@ from auctions.forms.terms import CoverForm, InviteesForm, NewAuctionForm, Portfo
 from auctions.models import Auction, State
 from auctions.operations import amending, bonds, drafting, portfolios, publishing, spreads
 from auctions.views.shared import auction_or_404, case_or_404
-from doors.downloads import download
-from doors.pages import HasPage, Request, button_press, form_page, operators_only
-from doors.uploads import upload_page
+from core.web.downloads import download
+from core.web.pages import HasPage, Request, button_press, form_page, operators_only
 from records import approvals
+from records.uploads import upload_page
 from sheets.writing import write_csv
 
 # Quantities of both signs, so that a mirror image made from them gives nothing away.

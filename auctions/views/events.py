@@ -20,8 +20,8 @@ from auctions.operations.portfolios import File, Source
 from auctions.operations.publishing import Publish
 from auctions.operations.residual import OfferResidual
 from auctions.views.shared import auction_or_404
-from doors.forms import ReasonForm
-from doors.pages import Request, button_press, form_page, operators_only
+from core.web.forms import ReasonForm
+from core.web.pages import Request, button_press, form_page, operators_only
 from records import approvals
 from records.pages import proposal_button, proposal_form
 
@@ -184,7 +184,7 @@ def enter_bid(request: Request, auction_id: UUID) -> HttpResponse:
         lambda data: corrections.propose_entry(
             auction=auction,
             firm_id=data["seat"].firm_id,
-            offer=data["offer"],
+            order=data["order"],
             received_at=data["received_at"],
             message=File.of(data["message"]),
             by=request.user,

@@ -10,8 +10,8 @@ from auctions.forms.hedging import AppointForm, ObjectionAnswerForm, SignForm
 from auctions.operations import hedging as operations
 from auctions.queries import hedging as queries
 from auctions.queries import ratios, surveys
-from doors.forms import ReasonForm
-from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.web.forms import ReasonForm
+from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from participants.models import Group
 from records.pages import proposal_form
 

@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from auctions.models import ReceiptKey
 from auctions.operations import keys
-from doors.pages import Request, button_press, operators_only, page_of, staff_only
+from core.web.pages import Request, button_press, operators_only, page_of, staff_only
 
 
 @staff_only

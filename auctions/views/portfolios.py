@@ -7,8 +7,8 @@ from django.shortcuts import render
 from auctions.models import Auction, Portfolio
 from auctions.queries.portfolios import SIDES, Rows, as_file, portfolio_for
 from auctions.views.shared import auction_or_404
-from doors.downloads import download
-from doors.pages import Request, page_of
+from core.web.downloads import download
+from core.web.pages import Request, page_of
 from participants.models import Person
 from sheets.writing import WRITERS
 

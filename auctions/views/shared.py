@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404
 
 from auctions.models import Auction, Case
 from auctions.queries import access
-from doors.pages import Request
+from core.web.pages import Request
 
 
 def auction_or_404(request: Request, auction_id: UUID) -> Auction:

@@ -7,9 +7,9 @@ from django.shortcuts import get_object_or_404, render
 from auctions.forms.hedging import SpreadsForm, SurveyForm
 from auctions.operations import surveys as operations
 from auctions.queries import surveys as queries
-from doors import figures
-from doors.downloads import table_download
-from doors.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.render import formatting
+from core.web.downloads import table_download
+from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from participants.models import Group
 
 
@@ -36,12 +36,12 @@ def survey_page(request: Request, survey_id: UUID) -> HttpResponse:
             "survey": survey,
             "page": page_of(request, answers),
             "owing": queries.owed_answers(viewer).filter(survey=survey).count(),
-            "is_past_due": figures.today() > survey.due_on,
+            "is_past_due": formatting.today() > survey.due_on,
             "quoted": queries.quoted(viewer, survey),
         }
         return render(request, "auctions/hedging/survey.html", context)
     own = answers.get()
-    is_final = own.answered_on is not None and figures.today() > survey.due_on
+    is_final = own.answered_on is not None and formatting.today() > survey.due_on
     return form_page(
         request,
         partial(SpreadsForm, survey=survey, given=own.spreads),

@@ -10,20 +10,20 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from auctions import slips, wording
+from auctions import sanity_checks, wording
 from auctions.forms import tickets
 from auctions.forms.tickets import ConfirmationForm, Entry, PasteForm, Ticket
 from auctions.models import Auction, Bid, State
-from auctions.offers import Refusal
 from auctions.operations.bidding import Submission
+from auctions.orders import BidRefused
 from auctions.queries import access
-from auctions.queries.places import places, places_in
+from auctions.queries.invitations import places, places_in
 from auctions.queries.portfolios import nominals
+from auctions.realtime.bid_writer import writer
 from auctions.views.shared import auction_or_404
-from auctions.writer import writer
-from doors import figures
-from doors.middleware import arrived_at
-from doors.pages import Request
+from core.render import formatting
+from core.web.middleware import arrived_at
+from core.web.pages import Request
 from participants.credentials import credential_of
 from participants.models import Person
 from participants.operations.notices import mark_read
@@ -103,14 +103,14 @@ def _doubts(viewer: Person, entries: list[Entry]) -> list[list[str]]:
     earlier = defaultdict(list)
     auctions = {entry.auction for entry in entries}
     for each in Bid.objects.filter(auction__in=auctions, firm=viewer.firm_id, voiding=None):
-        earlier[each.auction_id].append(each.offer)
+        earlier[each.auction_id].append(each.order)
     stated = nominals(auctions)
     return [
         list(
-            slips.doubts(
-                entry.offer,
+            sanity_checks.doubts(
+                entry.order,
                 others=earlier[entry.auction.id]
-                + [e.offer for e in entries if e is not entry and e.auction == entry.auction],
+                + [e.order for e in entries if e is not entry and e.auction == entry.auction],
                 margin=entry.auction.margin,
                 nominal=stated.get(entry.auction.shown_id),
                 currency=entry.auction.currency,
@@ -121,13 +121,13 @@ def _doubts(viewer: Person, entries: list[Entry]) -> list[list[str]]:
 
 
 def _summary(entry: Entry) -> str:
-    offer, currency = entry.offer, entry.auction.currency
+    order, currency = entry.order, entry.auction.currency
     prices = [
-        f"{wording.you(price, currency)} {side}".strip() for side, price in wording.sides(offer)
+        f"{wording.you(price, currency)} {side}".strip() for side, price in wording.sides(order)
     ]
     prices[1:] = [each.replace("You", "you") for each in prices[1:]]
-    units = f", for each of {offer.units:,} units"
-    return f"{entry.auction}: {', or '.join(prices)}{units if offer.units > 1 else ''}"
+    units = f", for each of {order.units:,} units"
+    return f"{entry.auction}: {', or '.join(prices)}{units if order.units > 1 else ''}"
 
 
 def _outgoing(entry: Entry) -> dict[str, Any]:
@@ -136,21 +136,21 @@ def _outgoing(entry: Entry) -> dict[str, Any]:
         "auction": entry.auction.id,
         "url": reverse("api:bids", args=[entry.auction.id]),
         "summary": _summary(entry),
-        "frame": {"type": "bid", "affirm": True, **entry.offer.as_json()},
+        "frame": {"type": "bid", "affirm": True, **entry.order.as_json()},
     }
 
 
 def _send(request: Request, entries: list[Entry], report: Callable[[None, str], None]) -> bool:
     """Whether every bid got a final answer. If not, the same form can safely be sent again."""
     stamp = credential_of(request), arrived_at(request)
-    answers = writer.place([(e.auction.id, Submission(e.offer, *stamp)) for e in entries])
-    if any(isinstance(each, Refusal) and each.send_again for each in answers):
+    answers = writer.place([(e.auction.id, Submission(e.order, *stamp)) for e in entries])
+    if any(isinstance(each, BidRefused) and each.send_again for each in answers):
         report(None, "The server could not confirm every bid. Confirm again: none is ever doubled.")
         return False
     for entry, answer in zip(entries, answers, strict=True):
-        if isinstance(answer, Refusal):
+        if isinstance(answer, BidRefused):
             messages.error(request, f"Refused. {_summary(entry)}. {answer.message}")
         else:
-            when = figures.instant(answer.bid.received_at)
+            when = formatting.instant(answer.bid.received_at)
             messages.success(request, f"Received {when}. {_summary(entry)}.")
     return True

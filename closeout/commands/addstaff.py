@@ -54,7 +54,7 @@ def _add(args: Namespace, password: str) -> None:
     from django.core.exceptions import ValidationError
     from django.core.validators import MaxLengthValidator, validate_email
 
-    from doors.refusals import Refused
+    from core.refusals import Refused
     from participants.operations.staff import add_first_operator
 
     try:

@@ -45,14 +45,14 @@ def run(args: Namespace) -> int:
     for name in [name for name in os.environ if name.startswith(SETTINGS)]:
         del os.environ[name]
     os.environ.setdefault("PYTHONWARNINGS", "ignore:You're running the worker with superuser")
-    from closeout.drill.progress import Steps
+    from closeout.demo.drill.progress import Steps
     from closeout.stack.server import prepared
 
     with Steps() as steps, TemporaryDirectory(prefix="closeout-drill-") as data:
         steps.begin("Starting the stack")
         with prepared(DataFolder.open(Path(data)), host="127.0.0.1", port=0) as server:
             server.installation.migrate()
-            from closeout.drill import market, play
+            from closeout.demo.drill import market, play
 
             cast = market.build(members=args.members, seed=args.seed)
             result = server.run_for(lambda: play.default(server.address, cast, args.seed, steps))

@@ -8,15 +8,14 @@ from typing import Any
 from django.utils import timezone
 
 from auctions.models import Auction, Case
-from auctions.offers import Offer
 from auctions.operations import bidding, bonds, drafting, portfolios
 from auctions.operations.publishing import Publish
-from doors import uploads
+from auctions.orders import Order
 from drills import books
 from participants.credentials import Credential
 from participants.models import Activity, Firm, Group, Person
 from participants.operations.appointments import load_appointment
-from records import approvals
+from records import approvals, uploads
 from rulebook import case as rules
 from rulebook.case import Capacity, Kind
 from sheets.layouts import read_upload
@@ -123,8 +122,8 @@ def get_under_way(case: Case, staff: Sequence[Person], people: Mapping[str, Pers
         proposal = approvals.propose(Publish(auction_id=auction.id), by=proposer)
         approvals.approve(approval_id=proposal.id, by=approver)
     for firm_id, millions in {"DELTA": -58, "ECHO": -112}.items():
-        offer = Offer.new(Capacity.MANDATORY, None, 1, millions * MILLION)
-        submission = bidding.Submission(offer, Credential(people[firm_id].id), timezone.now())
+        order = Order.new(Capacity.MANDATORY, None, 1, millions * MILLION)
+        submission = bidding.Submission(order, Credential(people[firm_id].id), timezone.now())
         bidding.place(drafts[0].id, [submission])
 
 

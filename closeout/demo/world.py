@@ -6,8 +6,8 @@ from decimal import Decimal
 from auctions.models import Case
 from auctions.operations.cases import open_case
 from auctions.operations.hedging import load_agreement
+from core.render.formatting import today
 from defaultfund.operations.loading import load_fund
-from doors.figures import today
 from participants.models import Activity, Firm, Group, Licence, Person
 from participants.operations.appointments import load_appointment
 from rulebook import case as rules

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from closeout.stack import StackError, environment, postgres, valkey
 from closeout.stack.folder import DataFolder, try_lock
-from closeout.stack.keeper import Lease
+from closeout.stack.service_runner import Lease
 
 DEFAULT_ADDRESS = "http://127.0.0.1:8000"
 

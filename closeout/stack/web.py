@@ -23,7 +23,7 @@ HANDSHAKE_SECONDS = 30
 
 
 def serve(listener: socket.socket) -> None:
-    from auctions import timekeeper  # Models load only once Django is set up.
+    from auctions.realtime import deadline_monitor  # Models load only once Django is set up.
 
     def adopt() -> None:
         server.ws_factory.protocol = PacedSocket
@@ -43,7 +43,7 @@ def serve(listener: socket.socket) -> None:
     )
     # Daphne insists on an endpoint, but the one that it has for a descriptor knows no IPv6.
     server.endpoints = []
-    timekeeper.start()
+    deadline_monitor.start()
     server.run()
 
 

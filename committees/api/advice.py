@@ -13,13 +13,13 @@ from committees.forms import LONGEST_TEXT
 from committees.models import Matter
 from committees.operations import advice as operations
 from committees.operations.trades import TradeAgainstAdvice
-from doors.api import Endpoint, StaffEndpoint
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, Moment, Proposed, Reason, StrictSerializer
 from records.api import proposal_reply
 
 
-class NewAdvice(Shape):
+class NewAdvice(StrictSerializer):
     matter = serializers.ChoiceField(Matter.choices)
     group = serializers.CharField(source="group_id")
     text = serializers.CharField(max_length=LONGEST_TEXT)
@@ -30,7 +30,7 @@ class NewAdvice(Shape):
     )
 
 
-class DecisionRow(Shape):
+class DecisionRow(StrictSerializer):
     follows = serializers.BooleanField()
     reason = serializers.CharField(allow_blank=True)
     at = Moment()
@@ -45,11 +45,11 @@ class AdviceRow(NewAdvice):
     decision = DecisionRow(source="decided", allow_null=True)
 
 
-class SupervisorReport(Shape):
+class SupervisorReport(StrictSerializer):
     reported_on = Day()
 
 
-class RestrictedTrade(Shape):
+class RestrictedTrade(StrictSerializer):
     description = serializers.CharField(max_length=500)
     counterparty = serializers.CharField(max_length=200)
     proceeds = Amount(signed=True, help_text="In EUR. Negative where the clearing house pays.")

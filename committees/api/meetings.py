@@ -13,20 +13,20 @@ from auctions.operations.portfolios import File
 from committees import downloads, queries
 from committees.forms import LONGEST_TEXT
 from committees.operations import meetings as operations
-from doors.api import Endpoint, StaffEndpoint
-from doors.pages import require_operator
-from doors.schema import list_of
-from doors.serializers import Created, Moment, Shape, Upload
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Created, Moment, StrictSerializer, Upload
 
 
-class NewMeeting(Shape):
+class NewMeeting(StrictSerializer):
     case = serializers.UUIDField(source="case_id", required=False, allow_null=True)
     meets_at = Moment(default=timezone.now)
     venue = serializers.CharField(max_length=500, required=False, allow_blank=True)
     agenda = serializers.CharField(max_length=LONGEST_TEXT)
 
 
-class MeetingRow(Shape):
+class MeetingRow(StrictSerializer):
     id = serializers.UUIDField()
     title = serializers.CharField(source="__str__")
     case = serializers.UUIDField(source="case_id", allow_null=True)
@@ -35,13 +35,13 @@ class MeetingRow(Shape):
     venue = serializers.CharField(allow_blank=True)
 
 
-class AttendanceRow(Shape):
+class AttendanceRow(StrictSerializer):
     name = serializers.CharField(source="person.name")
     firm = serializers.CharField(source="person.firm_id")
     at = Moment()
 
 
-class PaperRow(Shape):
+class PaperRow(StrictSerializer):
     id = serializers.UUIDField()
     title = serializers.CharField()
     rows = serializers.IntegerField(
@@ -50,25 +50,25 @@ class PaperRow(Shape):
     added_at = Moment()
 
 
-class MeetingInFull(Shape):
+class MeetingInFull(StrictSerializer):
     meeting = MeetingRow()
     agenda = serializers.CharField(source="meeting.agenda")
     attendances = AttendanceRow(many=True)
     papers = PaperRow(many=True)
 
 
-class Attendee(Shape):
+class Attendee(StrictSerializer):
     person = serializers.CharField(
         source="username", required=False, help_text="Staff give the username of who came."
     )
 
 
-class NewPaper(Shape):
+class NewPaper(StrictSerializer):
     title = serializers.CharField(max_length=200)
     file = Upload()
 
 
-class ChosenAuction(Shape):
+class ChosenAuction(StrictSerializer):
     auction = serializers.UUIDField(source="auction_id")
 
 

@@ -9,21 +9,21 @@ from rest_framework.response import Response
 from committees import queries
 from committees.models import Committee, Seat
 from committees.operations import seats as operations
-from doors import figures
-from doors.api import Endpoint, StaffEndpoint
-from doors.pages import require_operator
-from doors.schema import list_of
-from doors.serializers import Day, Proposed, Reason, Shape
+from core.render import formatting
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Day, Proposed, Reason, StrictSerializer
 from records.api import proposal_reply
 
 
-class NewCommittee(Shape):
+class NewCommittee(StrictSerializer):
     name = serializers.CharField(max_length=200)
     groups = serializers.ListField(child=serializers.CharField(), source="group_ids")
-    established_on = Day(default=figures.today)
+    established_on = Day(default=formatting.today)
 
 
-class CommitteeRow(Shape):
+class CommitteeRow(StrictSerializer):
     id = serializers.UUIDField()
     name = serializers.CharField()
     groups = serializers.SerializerMethodField()
@@ -34,7 +34,7 @@ class CommitteeRow(Shape):
         return [group.id for group in committee.groups.all()]
 
 
-class NewSeat(Shape):
+class NewSeat(StrictSerializer):
     firm = serializers.CharField(source="firm_id")
     selected_on = Day()
     notified_on = Day()
@@ -52,11 +52,11 @@ class SeatRow(NewSeat):
     ended_on = Day(allow_null=True)
 
 
-class SeatSignature(Shape):
+class SeatSignature(StrictSerializer):
     signed_on = Day()
 
 
-class SeatPeople(Shape):
+class SeatPeople(StrictSerializer):
     holder = serializers.CharField(help_text="A username.")
     deputy = serializers.CharField(required=False)
 

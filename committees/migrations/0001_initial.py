@@ -7,7 +7,7 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
-import doors.columns
+import core.db.fields
 
 
 class Migration(migrations.Migration):
@@ -127,7 +127,7 @@ class Migration(migrations.Migration):
                 ("text", models.TextField()),
                 (
                     "max_spread",
-                    doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True),
+                    core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True),
                 ),
                 ("currency", models.CharField(blank=True, max_length=3)),
                 ("in_favour", models.BooleanField(help_text="Of independent trades.", null=True)),

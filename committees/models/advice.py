@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from auctions.models import StoredFile
 from committees.models.meetings import Meeting
-from doors import figures
-from doors.columns import MoneyField, RandomId, append_only
+from core.db.fields import MoneyField, RandomId, append_only
+from core.render import formatting
 from participants.models import Group, Person
 
 
@@ -54,7 +54,7 @@ class Advice(RandomId):
 
     def __str__(self) -> str:
         if self.max_spread is not None:
-            gist = f"A maximum spread of {figures.money(self.max_spread, self.currency)}"
+            gist = f"A maximum spread of {formatting.money(self.max_spread, self.currency)}"
         elif self.in_favour is not None:
             gist = f"{'For' if self.in_favour else 'Against'} independent trades"
         else:

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from auctions.models import Case, Portfolio, StoredFile
 from committees.models.seats import Committee
-from doors.columns import RandomId, append_only
+from core.db.fields import RandomId, append_only
 from participants.models import Person
 
 

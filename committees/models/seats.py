@@ -4,8 +4,8 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from doors import figures
-from doors.columns import RandomId
+from core.db.fields import RandomId
+from core.render import formatting
 from participants.models import Firm, Group, Person
 from rulebook.business_days import add_months
 
@@ -91,7 +91,7 @@ class Seat(RandomId):
         if self.firm.defaulted_on:
             return self.State.IN_DEFAULT
         if not self.signed_on:
-            return self.State.OVERDUE if figures.today() > self.sign_by else self.State.UNSIGNED
+            return self.State.OVERDUE if formatting.today() > self.sign_by else self.State.UNSIGNED
         if not self.holder_id:
             return self.State.VACANT
-        return self.State.ON_NOTICE if figures.today() < self.starts_on else self.State.SITTING
+        return self.State.ON_NOTICE if formatting.today() < self.starts_on else self.State.SITTING

@@ -17,9 +17,9 @@ from committees import queries, supervisor
 from committees.models import Advice, Decision, Matter
 from committees.models.advice import CASE_MATTERS
 from committees.operations.meetings import lock_meeting, record_in
-from doors import figures
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.render import formatting
+from core.web.pages import require_operator
 from participants.models import Group, Person
 from records.approvals import Action
 from records.proposals import Proposal, Time
@@ -128,7 +128,7 @@ class Depart(Action, frozen=True, kw_only=True):
     def run(self, *, by: Person) -> None:
         advice = _lock_undecided(self.advice_id)
         decision = Decision(advice=advice, follows=False, reason=self.reason, decided_by=by)
-        name = advice.meeting.marked(f"Notice to the supervisor {figures.today()}.pdf")
+        name = advice.meeting.marked(f"Notice to the supervisor {formatting.today()}.pdf")
         decision.notice = store_file(File(name, supervisor.notice(decision)))
         decision.save()
         _record(
@@ -149,7 +149,7 @@ def record_report(*, advice_id: UUID, reported_on: date, by: Person) -> Advice:
     if decision is None or decision.follows or decision.reported_on:
         raise Refused("No notice about this advice is waiting to be sent.")
     decided_on = timezone.localdate(decision.at, timezone.get_default_timezone())
-    if not decided_on <= reported_on <= figures.today():
+    if not decided_on <= reported_on <= formatting.today():
         raise Refused("Give a day from the decision up to today.", field="reported_on")
     decision.reported_on = reported_on
     decision.save(update_fields=["reported_on"])

@@ -12,8 +12,8 @@ from auctions.queries.access import cases
 from committees import queries
 from committees.models import Meeting, Paper
 from committees.operations.seats import lock_committee, mail, record
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.web.pages import require_operator
 from participants.models import Person
 
 

@@ -16,9 +16,10 @@ from django.db.models import Q
 from auctions.models import Bar
 from committees.models import Committee, Seat
 from committees.models.seats import NOTICE_MONTHS
-from doors import figures, live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.render import formatting
+from core.web.pages import require_operator
 from participants.models import Firm, Group, Person, Role
 from participants.models.people import BIDDING_LEVELS
 from records import audit, outbox
@@ -52,7 +53,7 @@ def dissolve(*, committee_id: UUID, reason: str, by: Person) -> Committee:
     committee = lock_committee(committee_id)
     for seat in committee.seats.filter(ended_on=None):
         end_seat(seat_id=seat.id, reason=reason, by=by)
-    committee.dissolved_on = figures.today()
+    committee.dissolved_on = formatting.today()
     committee.save()
     record(committee, "committee.dissolved", by=by, reason=reason)
     return committee
@@ -86,7 +87,7 @@ def record_signature(*, seat_id: UUID, signed_on: date, by: Person) -> Seat:
     require_operator(by)
     seat = _lock_seat(seat_id)
     if seat.signed_on:
-        raise Refused(f"{seat.firm} signed on {figures.day(seat.signed_on)}.")
+        raise Refused(f"{seat.firm} signed on {formatting.day(seat.signed_on)}.")
     _require_since(seat.selected_on, signed_on, field="signed_on")
     seat.signed_on = signed_on
     seat.save()
@@ -118,7 +119,7 @@ class FillSeat(Action, frozen=True, kw_only=True):
                 ("Holder", _named([seat.holder])),
                 ("Deputy", _named([seat.deputy] if seat.deputy else [])),
                 ("Until now", _named(before)),
-                ("The seat starts", figures.day(seat.starts_on)),
+                ("The seat starts", formatting.day(seat.starts_on)),
             ],
         )
 
@@ -147,7 +148,7 @@ def end_seat(*, seat_id: UUID, reason: str, by: Person) -> Seat:
     """Its people may bid again, except where a meeting that they attended bars them."""
     require_operator(by)
     seat = _lock_seat(seat_id)
-    seat.ended_on = figures.today()
+    seat.ended_on = formatting.today()
     seat.save()
     _bar_people(seat)
     _record_seat(seat, "seat.ended", by=by, reason=reason)
@@ -215,9 +216,10 @@ def _named(people: Iterable[Person]) -> str:
 
 
 def _require_since(selected_on: date, day: date, *, field: str) -> None:
-    if not selected_on <= day <= figures.today():
+    if not selected_on <= day <= formatting.today():
         raise Refused(
-            f"Give a day from the selection on {figures.day(selected_on)} up to today.", field=field
+            f"Give a day from the selection on {formatting.day(selected_on)} up to today.",
+            field=field,
         )
 
 

@@ -12,9 +12,9 @@ from auctions.operations.cases import lock_case
 from auctions.operations.trades import check_trade, is_restricted, record_trade
 from committees import queries
 from committees.models import Advice
+from core.refusals import Refused
+from core.render import formatting
 from defaultfund.queries.case_file import case_file, decided
-from doors import figures
-from doors.refusals import Refused
 from participants.models import Person
 from records.approvals import Action
 from records.proposals import Proposal
@@ -48,10 +48,10 @@ class TradeAgainstAdvice(Action, frozen=True, kw_only=True):
             facts=[
                 ("Trade", self.description),
                 ("Counterparty", self.counterparty),
-                (f"The clearing house {direction}", figures.money(abs(self.proceeds))),
-                ("Terms fixed on", figures.day(self.terms_fixed_on)),
-                ("Traded on", figures.day(self.traded_on)),
-                ("The group's loss afterwards", figures.money(loss)),
+                (f"The clearing house {direction}", formatting.money(abs(self.proceeds))),
+                ("Terms fixed on", formatting.day(self.terms_fixed_on)),
+                ("Traded on", formatting.day(self.traded_on)),
+                ("The group's loss afterwards", formatting.money(loss)),
                 ("Cost to survivors", "Nothing, by the waterfall on the fund as it stands"),
             ],
         )
@@ -97,7 +97,7 @@ class TradeAgainstAdvice(Action, frozen=True, kw_only=True):
         elsewhere = sum(new.values()) - new[group_id] - (sum(old.values()) - old[group_id])
         if cost := new[group_id] + max(elsewhere, rules.ZERO):
             raise Refused(
-                f"With this trade {figures.money(cost)} would fall on the survivors or stay "
+                f"With this trade {formatting.money(cost)} would fall on the survivors or stay "
                 "uncovered. Against the committee's advice it must cost them nothing "
                 "(FCM Default Rules 4.3.1), so hold an auction.",
                 field="proceeds",

@@ -8,7 +8,7 @@ from committees import downloads, forms, queries
 from committees.models import Matter
 from committees.operations import advice as operations
 from committees.operations.trades import TradeAgainstAdvice
-from doors.pages import Request, button_press, form_page, operators_only, require_operator
+from core.web.pages import Request, button_press, form_page, operators_only, require_operator
 from records.pages import proposal_form
 
 

@@ -10,7 +10,7 @@ from committees import downloads, forms, queries
 from committees.models import Matter, Meeting
 from committees.models.advice import CASE_MATTERS
 from committees.operations import meetings as operations
-from doors.pages import Request, button_press, form_page, operators_only
+from core.web.pages import Request, button_press, form_page, operators_only
 from records import queries as records
 
 

@@ -7,8 +7,8 @@ from django.shortcuts import get_object_or_404, render
 
 from committees import forms, queries
 from committees.operations import seats as operations
-from doors.forms import ReasonForm
-from doors.pages import Request, form_page, operators_only, page_of
+from core.web.forms import ReasonForm
+from core.web.pages import Request, form_page, operators_only, page_of
 from records import queries as records
 from records.pages import proposal_form
 

@@ -5,13 +5,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.web.api import Endpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, Proposed, StrictSerializer
 from defaultfund.api.endpoints import FundEndpoint, Referenced
 from defaultfund.operations.closing import CallReplenishment, CloseProcess, PayBack
 from defaultfund.operations.recoveries import Recover
 from defaultfund.queries import replenishment
-from doors.api import Endpoint
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Proposed, Shape
 from records.api import proposal_reply
 
 
@@ -19,11 +19,11 @@ class RecoveryBody(Referenced):
     amount = Amount(help_text="What remains once any uncovered loss is made good.")
 
 
-class ClosingBody(Shape):
+class ClosingBody(StrictSerializer):
     liquidated_on = Day(help_text="When the defaulter's last position was liquidated.")
 
 
-class ReplenishmentRow(Shape):
+class ReplenishmentRow(StrictSerializer):
     case = serializers.UUIDField(source="replenishment.case_id")
     contribution = serializers.CharField(source="replenishment.contribution_id")
     amount = Amount(source="replenishment.amount")

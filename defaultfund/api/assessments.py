@@ -5,19 +5,19 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.refusals import Refused
+from core.web.api import Endpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, Proposed, Reason, StrictSerializer
 from defaultfund.api.endpoints import FundEndpoint, InCase, Receipt
 from defaultfund.operations.assessments import Assess, record_deliveries
 from defaultfund.operations.withdrawals import WithdrawDemands
 from defaultfund.queries import assessments, periods
 from defaultfund.queries.case_file import standing_outcome
-from doors.api import Endpoint
-from doors.refusals import Refused
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Proposed, Reason, Shape
 from records.api import proposal_reply
 
 
-class CappedPeriodRow(Shape):
+class CappedPeriodRow(StrictSerializer):
     start = Day(source="days.start")
     end = Day(source="days.end", help_text="Its last day.")
     replenish_on = Day(allow_null=True, help_text="Null until all its defaults are closed.")
@@ -26,7 +26,7 @@ class CappedPeriodRow(Shape):
     )
 
 
-class NeedRow(Shape):
+class NeedRow(StrictSerializer):
     group = serializers.CharField(source="group.id")
     uncovered = Amount()
     demanded = Amount()
@@ -36,7 +36,7 @@ class NeedRow(Shape):
     suggested = Amount(help_text="The new demand that would close the gap, within the cap.")
 
 
-class AssessmentBody(Shape):
+class AssessmentBody(StrictSerializer):
     amounts = serializers.DictField(child=Amount(), help_text="By group.")
     contribution = serializers.CharField(
         source="contribution_id", required=False, help_text="Unless given, all who are liable."
@@ -47,7 +47,7 @@ class DemandQuery(InCase):
     show = serializers.ChoiceField(list(assessments.SELECTIONS), required=False)
 
 
-class DemandRow(Shape):
+class DemandRow(StrictSerializer):
     id = serializers.UUIDField()
     case = serializers.UUIDField(source="case_id")
     contribution = serializers.CharField(source="contribution_id")
@@ -62,7 +62,7 @@ class DemandRow(Shape):
     is_overdue = serializers.BooleanField()
 
 
-class Delivery(Shape):
+class Delivery(StrictSerializer):
     demand = serializers.UUIDField()
     amount = Amount(required=False, help_text="Unless given, all that is outstanding.")
 

@@ -7,23 +7,23 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.render.formatting import today
+from core.web.api import Endpoint
+from core.web.downloads import table_download
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, Moment, Proposed, Reason, StrictSerializer
 from defaultfund.api.endpoints import AsOf, FundEndpoint, Receipt, day_in
 from defaultfund.models import Account, Movement
 from defaultfund.operations import payments, uploads
 from defaultfund.operations.requirements import set_requirement
 from defaultfund.queries import books, exports
 from defaultfund.queries.releases import releasable
-from doors.api import Endpoint
-from doors.downloads import table_download
-from doors.figures import today
-from doors.pages import require_operator
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Moment, Proposed, Reason, Shape
-from doors.uploads import Importer, UploadEndpoint
 from records.api import proposal_reply
+from records.uploads import Importer, UploadEndpoint
 
 
-class FundBalance(Shape):
+class FundBalance(StrictSerializer):
     contribution = serializers.CharField(source="contribution.id")
     member = serializers.CharField(source="contribution.member_id")
     isa_direct = serializers.BooleanField(source="contribution.isa_direct")
@@ -34,12 +34,12 @@ class FundBalance(Shape):
     further = Amount(help_text="Further contributions held, which are no part of `balance`.")
 
 
-class Releasable(Shape):
+class Releasable(StrictSerializer):
     amount = Amount()
     reason = serializers.CharField(help_text="For people to read.")
 
 
-class RequirementRow(Shape):
+class RequirementRow(StrictSerializer):
     contribution = serializers.CharField(source="set.contribution_id")
     group = serializers.CharField(source="group_id")
     currency = serializers.CharField(allow_blank=True)
@@ -47,7 +47,7 @@ class RequirementRow(Shape):
     effective_on = Day(source="set.effective_on")
 
 
-class RequirementBody(Shape):
+class RequirementBody(StrictSerializer):
     member = serializers.CharField(help_text="A Member ID, or a contribution's id.")
     group = serializers.CharField()
     currency = serializers.CharField(
@@ -57,7 +57,7 @@ class RequirementBody(Shape):
     effective_on = Day()
 
 
-class EffectiveOn(Shape):
+class EffectiveOn(StrictSerializer):
     effective_on = Day(required=False, help_text="Today, unless given.")
 
 
@@ -65,7 +65,7 @@ class LedgerQuery(AsOf):
     contribution = serializers.CharField(required=False)
 
 
-class LedgerRow(Shape):
+class LedgerRow(StrictSerializer):
     transaction = serializers.UUIDField()
     value_on = Day()
     recorded_at = Moment()
@@ -85,7 +85,7 @@ class CorrectionBody(Reason):
     amount = Amount()
 
 
-class OwnResourcesBody(Shape):
+class OwnResourcesBody(StrictSerializer):
     dedicated_amount = Amount()
     ssitg = Amount()
     further_dedicated_left = Amount()

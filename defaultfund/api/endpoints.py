@@ -10,11 +10,11 @@ from rest_framework import serializers
 
 from auctions.models import Case
 from auctions.queries import access
+from core.render import formatting
+from core.web.api import StaffEndpoint
+from core.web.serializers import Day, StrictSerializer
 from defaultfund.models import Contribution
 from defaultfund.queries import books
-from doors import figures
-from doors.api import StaffEndpoint
-from doors.serializers import Day, Shape
 
 
 class FundEndpoint(StaffEndpoint):
@@ -25,15 +25,15 @@ class FundEndpoint(StaffEndpoint):
         return get_object_or_404(books.contributions(self.person), id=contribution_id)
 
 
-class AsOf(Shape):
+class AsOf(StrictSerializer):
     on = Day(required=False, help_text="Today, unless given.")
 
 
-class InCase(Shape):
+class InCase(StrictSerializer):
     case = serializers.UUIDField(required=False)
 
 
-class Referenced(Shape):
+class Referenced(StrictSerializer):
     reference = serializers.CharField(
         max_length=200, default="", allow_blank=True, help_text="The ledger takes each only once."
     )
@@ -44,5 +44,5 @@ class Receipt(Referenced):
 
 
 def day_in(asked: Mapping[str, Any]) -> date:
-    day: date = asked.get("on") or figures.today()
+    day: date = asked.get("on") or formatting.today()
     return day

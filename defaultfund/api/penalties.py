@@ -8,16 +8,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.queries import access
+from core.web.api import Endpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, Moment, Proposed, StrictSerializer
 from defaultfund.api.endpoints import FundEndpoint, InCase, Receipt
 from defaultfund.operations.penalties import AssessPenalties, record_penalty_payment
 from defaultfund.queries import penalties, previews
-from doors.api import Endpoint
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Moment, Proposed, Shape
 from records.api import proposal_reply
 
 
-class PenaltyRow(Shape):
+class PenaltyRow(StrictSerializer):
     id = serializers.UUIDField()
     case = serializers.UUIDField(source="auction.case_id")
     auction = serializers.UUIDField(source="auction_id")
@@ -28,13 +28,13 @@ class PenaltyRow(Shape):
     paid_on = Day(allow_null=True)
 
 
-class PenaltiesBody(Shape):
+class PenaltiesBody(StrictSerializer):
     amounts = serializers.DictField(
         child=Amount(), default=dict, help_text="By Member, for those that were `short`."
     )
 
 
-class AtStake(Shape):
+class AtStake(StrictSerializer):
     contribution = Amount(help_text="What the firm has at risk for the auction's group.")
     junior = Amount(help_text="The part that goes first in line if it makes no valid bid.")
     penalty = Amount(allow_null=True, help_text="Null where staff set it.")

@@ -7,6 +7,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.web.downloads import download
+from core.web.schema import list_of
+from core.web.serializers import Amount, Moment, Proposed, StrictSerializer
 from defaultfund.api.endpoints import FundEndpoint, Referenced
 from defaultfund.operations.packs import export_pack
 from defaultfund.operations.realisation import Realise
@@ -14,15 +17,12 @@ from defaultfund.operations.recoveries import Indemnify
 from defaultfund.operations.ssitg import MoveSsitg
 from defaultfund.queries.case_file import case_file, standing_outcome
 from defaultfund.queries.stored import realisations
-from doors.downloads import download
-from doors.schema import list_of
-from doors.serializers import Amount, Moment, Proposed, Shape
 from records.api import proposal_reply
 from rulebook.casefile import case_json, outcome_json
 from rulebook.editions import Step
 
 
-class RealisationRow(Shape):
+class RealisationRow(StrictSerializer):
     number = serializers.IntegerField()
     at = Moment()
     transaction = serializers.UUIDField(source="transaction_id", allow_null=True)
@@ -38,7 +38,7 @@ class IndemnityBody(Referenced):
     amount = Amount(help_text="What the Clearing Agent has now paid. It may be 0.")
 
 
-class SsitgBody(Shape):
+class SsitgBody(StrictSerializer):
     after = serializers.ChoiceField(
         [step.value for step in Step], allow_null=True, help_text="Null for its own place."
     )

@@ -6,21 +6,21 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.web.api import Endpoint
+from core.web.schema import list_of
+from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer
 from defaultfund.api.endpoints import FundEndpoint
 from defaultfund.models import ReleaseRequest
 from defaultfund.operations.releases import Release, decline_release, request_release
 from defaultfund.queries import books, releases
-from doors.api import Endpoint
-from doors.schema import list_of
-from doors.serializers import Amount, Moment, Proposed, Reason, Shape
 from records.api import proposal_reply
 
 
-class ReleaseBody(Shape):
+class ReleaseBody(StrictSerializer):
     amount = Amount()
 
 
-class FundReleaseRequestRow(Shape):
+class FundReleaseRequestRow(StrictSerializer):
     id = serializers.UUIDField()
     contribution = serializers.CharField(source="contribution_id")
     amount = Amount()

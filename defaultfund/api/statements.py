@@ -7,29 +7,29 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.web.api import Endpoint
+from core.web.downloads import download
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, StrictSerializer
 from defaultfund import documents
 from defaultfund.queries import statements
-from doors.api import Endpoint
-from doors.downloads import download
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Shape
 from rulebook.casefile import explanation_json
 
 
-class StatementCase(Shape):
+class StatementCase(StrictSerializer):
     case = serializers.UUIDField(source="id")
     title = serializers.CharField(source="__str__")
     defaulted_on = Day()
     is_drill = serializers.BooleanField()
 
 
-class Version(Shape):
+class Version(StrictSerializer):
     realisation = serializers.IntegerField(
         min_value=1, max_value=10**6, required=False, help_text="The last, unless given."
     )
 
 
-class Statement(Shape):
+class Statement(StrictSerializer):
     title = serializers.CharField()
     is_drill = serializers.BooleanField(source="case.is_drill")
     realisation = serializers.IntegerField(source="realisation.number")

@@ -7,21 +7,21 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.queries import access
+from core.web.api import Endpoint
+from core.web.serializers import Amount, StrictSerializer
 from defaultfund.queries import what_if
 from defaultfund.queries.stored import Decided
-from doors.api import Endpoint
-from doors.serializers import Amount, Shape
 from rulebook.casefile import outcome_json
 from rulebook.editions import EDITIONS
 from rulebook.thresholds import Thresholds
 
 
-class PaidPenalty(Shape):
+class PaidPenalty(StrictSerializer):
     auction = serializers.UUIDField()
     member = serializers.CharField()
 
 
-class ScenarioBody(Shape):
+class ScenarioBody(StrictSerializer):
     losses = serializers.DictField(child=Amount(signed=True), default=dict, help_text="By group.")
     cancelled = serializers.ListField(child=serializers.UUIDField(), default=list)
     penalties_paid = PaidPenalty(many=True, default=list)
@@ -31,17 +31,17 @@ class ScenarioBody(Shape):
     )
 
 
-class GroupThresholds(Shape):
+class GroupThresholds(StrictSerializer):
     survivors = Amount(signed=True, allow_null=True, help_text="Above this `loss`, they pay.")
     assessments = Amount(signed=True, allow_null=True, help_text="Above this, the fund runs out.")
 
 
-class Side(Shape):
+class Side(StrictSerializer):
     outcome = serializers.JSONField(help_text="As `replay --json` prints it.")
     thresholds = serializers.DictField(child=GroupThresholds(), help_text="By group.")
 
 
-class SideBySide(Shape):
+class SideBySide(StrictSerializer):
     before = Side(help_text="The case as it would stand with every closed auction accepted.")
     after = Side()
 

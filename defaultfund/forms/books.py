@@ -2,9 +2,9 @@ from typing import Any
 
 from django import forms
 
+from core.render.formatting import today
+from core.web.forms import AmountField, DayField, ReasonField
 from defaultfund.operations.requirements import contributions_by_code
-from doors.figures import today
-from doors.forms import AmountField, DayField, ReasonField
 from participants.models import Group
 
 

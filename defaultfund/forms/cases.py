@@ -4,12 +4,12 @@ from typing import Any
 
 from django import forms
 
+from core.render.formatting import money, today
+from core.web.forms import AmountField, DayField, ReasonField
 from defaultfund.forms.books import ReceiptForm, ReferenceField
 from defaultfund.queries.assessments import Need
 from defaultfund.queries.stored import Decided
 from defaultfund.queries.what_if import Scenario, unpaid_penalties
-from doors.figures import money, today
-from doors.forms import AmountField, DayField, ReasonField
 from rulebook import case as rules
 from rulebook.conduct import Conduct
 from rulebook.editions import EDITIONS, TITLES, ssitg_places

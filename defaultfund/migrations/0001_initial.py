@@ -6,7 +6,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
-import doors.columns
+import core.db.fields
 
 
 class Migration(migrations.Migration):
@@ -143,10 +143,10 @@ class Migration(migrations.Migration):
                         default=uuid.uuid4, editable=False, primary_key=True, serialize=False
                     ),
                 ),
-                ("amount", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("amount", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
                 (
                     "set_off",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2,
                         default=0,
                         help_text="The part that came out of an excess.",
@@ -190,7 +190,7 @@ class Migration(migrations.Migration):
                         default=uuid.uuid4, editable=False, primary_key=True, serialize=False
                     ),
                 ),
-                ("amount", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("amount", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
                 ("assessed_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("paid_on", models.DateField(null=True)),
                 (
@@ -223,7 +223,7 @@ class Migration(migrations.Migration):
                         default=uuid.uuid4, editable=False, primary_key=True, serialize=False
                     ),
                 ),
-                ("amount", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("amount", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
                 (
                     "state",
                     models.TextField(
@@ -259,7 +259,7 @@ class Migration(migrations.Migration):
                         default=uuid.uuid4, editable=False, primary_key=True, serialize=False
                     ),
                 ),
-                ("amount", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("amount", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
                 ("called_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "case",
@@ -322,7 +322,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "amount",
-                    doors.columns.MoneyField(decimal_places=2, help_text="In EUR.", max_digits=20),
+                    core.db.fields.MoneyField(decimal_places=2, help_text="In EUR.", max_digits=20),
                 ),
                 (
                     "group",
@@ -477,7 +477,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "amount",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2,
                         help_text="Positive into the account, negative out of it.",
                         max_digits=20,
@@ -955,7 +955,7 @@ class Migration(migrations.Migration):
                         to="defaultfund.demand",
                     ),
                 ),
-                ("amount", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("amount", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
             ],
             options={
                 "constraints": [

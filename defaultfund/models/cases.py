@@ -3,9 +3,9 @@ from django.db import models
 from django.utils import timezone
 
 from auctions.models import Case
+from core.db.fields import RandomId, append_only, choices_of
 from defaultfund.models.contributions import Contribution
 from defaultfund.models.ledger import Transaction, never_for_a_drill
-from doors.columns import RandomId, append_only, choices_of
 from participants.models import Group
 from rulebook.editions import Step
 

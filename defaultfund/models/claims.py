@@ -6,9 +6,9 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from auctions.models import Auction, Case
+from core.db.fields import MoneyField, RandomId, append_only
 from defaultfund.models.contributions import Contribution
 from defaultfund.models.ledger import never_for_a_drill
-from doors.columns import MoneyField, RandomId, append_only
 from participants.models import Firm, Group
 
 

@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from doors.columns import MoneyField, RandomId, append_only
+from core.db.fields import MoneyField, RandomId, append_only
 from participants.models import Firm, Group
 from rulebook.case import CCP
 

@@ -6,8 +6,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from auctions.models import Case
+from core.db.fields import MoneyField, RandomId, append_only, choices_of
 from defaultfund.models.contributions import Contribution
-from doors.columns import MoneyField, RandomId, append_only, choices_of
 from participants.models import Group
 from rulebook.editions import FURTHER_DEDICATED_AMOUNT, Step
 

@@ -10,6 +10,9 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Case
+from core import live
+from core.refusals import Refused
+from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Demand, Movement
 from defaultfund.operations.ledger import post, real_case
 from defaultfund.operations.realisation import require_indemnity_recorded
@@ -18,9 +21,6 @@ from defaultfund.queries import assessments
 from defaultfund.queries.case_file import standing_outcome
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.stored import Decided
-from doors import live
-from doors.figures import amount, day, money, today
-from doors.refusals import Refused
 from participants.models import Notice, Person
 from participants.operations.notices import notify
 from participants.queries.calendar import business_calendar
@@ -62,7 +62,10 @@ class Assess(Action, frozen=True, kw_only=True):
                     columns=["Contribution", "Group", "Demanded, EUR", "From excess", "To pay"],
                     rows=[
                         [d.contribution_id, d.group_id]
-                        + [amount(each) for each in (d.amount, d.set_off, d.amount - d.set_off)]
+                        + [
+                            format_amount(each)
+                            for each in (d.amount, d.set_off, d.amount - d.set_off)
+                        ]
                         for d in demands
                     ],
                     figures=[2, 3, 4],

@@ -8,6 +8,9 @@ from django.urls import reverse
 
 from auctions.models import Auction, Case
 from auctions.queries.access import firms_in
+from core import live
+from core.refusals import Refused
+from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Account, CaseFund, Movement, Replenishment
 from defaultfund.operations.ledger import lock_books, post, real_case
 from defaultfund.operations.realisation import realised_as_it_stands
@@ -17,9 +20,6 @@ from defaultfund.queries.case_file import standing_outcome
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.replenishment import shortfalls
 from defaultfund.queries.waterfall import Waterfall
-from doors import live
-from doors.figures import amount, day, money, today
-from doors.refusals import Refused
 from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -114,7 +114,7 @@ class PayBack(Action, frozen=True, kw_only=True):
                         [
                             pot.contribution_id or "The estate",
                             Account(pot.account).label,
-                            amount(sum_),
+                            format_amount(sum_),
                         ]
                         for pot, sum_ in spare.items()
                     ),
@@ -168,7 +168,10 @@ class CallReplenishment(Action, frozen=True, kw_only=True):
                     title="Called",
                     columns=["Contribution", "Requirement, EUR", "Balance, EUR", "Pays, EUR"],
                     rows=[
-                        [b.contribution.id, *map(amount, (b.requirement, b.balance, b.shortfall))]
+                        [
+                            b.contribution.id,
+                            *map(format_amount, (b.requirement, b.balance, b.shortfall)),
+                        ]
                         for b, excuse in short
                         if not excuse
                     ],

@@ -6,11 +6,12 @@ from uuid import UUID
 from django.db import connection
 
 from auctions.models import Case
+from core import live
+from core.refusals import Refused
+from core.render import formatting
 from defaultfund import postings
 from defaultfund.models import Contribution, Entry, Movement, Transaction
 from defaultfund.models.ledger import LOCK_BOOKS
-from doors import figures, live
-from doors.refusals import Refused
 from participants.models import Person
 from records import audit
 
@@ -36,17 +37,17 @@ def require_unused(reference: str) -> None:
     if reference and (earlier := Transaction.objects.filter(reference=reference).first()):
         raise Refused(
             f"This reference is in the ledger already: {earlier.get_movement_display().lower()}, "
-            f"{figures.day(earlier.value_on)}. Nothing was booked twice.",
+            f"{formatting.day(earlier.value_on)}. Nothing was booked twice.",
             field="reference",
         )
 
 
 def value_day(day: date | None) -> date:
-    if day and day > figures.today():
+    if day and day > formatting.today():
         raise Refused(
             "Money is booked once it has arrived. Give today or before.", field="value_on"
         )
-    return day or figures.today()
+    return day or formatting.today()
 
 
 def post(

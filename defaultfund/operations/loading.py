@@ -7,6 +7,7 @@ import msgspec
 from django.db import transaction
 
 from auctions.models import Case
+from core.refusals import Refused
 from defaultfund.models import (
     Account,
     CaseFund,
@@ -28,7 +29,6 @@ from defaultfund.postings import (
     paid_in,
 )
 from defaultfund.queries.penalties import Foreseen, terms_of
-from doors.refusals import Refused
 from participants.models import Person
 from participants.queries.calendar import business_calendar
 from records import audit

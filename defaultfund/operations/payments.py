@@ -7,13 +7,13 @@ from django.db import transaction
 from django.db.models import Sum
 from django.urls import reverse
 
+from core.refusals import Refused
+from core.render.formatting import format_amount, money, today
 from defaultfund.models import Account, Contribution, Entry, Movement
 from defaultfund.operations.ledger import BOOKS, lock_books, post
 from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, Leg, from_outside, paid_in
 from defaultfund.queries import ledger
 from defaultfund.queries.periods import running_cases
-from doors.figures import amount, money, today
-from doors.refusals import Refused
 from participants.models import Person
 from records import audit
 from records.approvals import Action
@@ -98,7 +98,7 @@ class SetOwnResources(Action, frozen=True, kw_only=True):
                     title="Own resources",
                     columns=["Account", "Now, EUR", "Afterwards, EUR"],
                     rows=[
-                        [Account(pot.account).label, amount(before), amount(after)]
+                        [Account(pot.account).label, format_amount(before), format_amount(after)]
                         for pot, (before, after) in figures.items()
                     ],
                     figures=[1, 2],

@@ -8,14 +8,14 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Auction, Case, ResidualOffer
+from core import live
+from core.refusals import Refused
+from core.render.formatting import day, format_amount, money
 from defaultfund.models import Movement, Penalty, PenaltyReview
 from defaultfund.operations.ledger import lock_books, post, value_day
 from defaultfund.postings import DEDICATED, from_outside
 from defaultfund.queries.penalties import PENALISED
 from defaultfund.queries.previews import verdicts
-from doors import live
-from doors.figures import amount, day, money
-from doors.refusals import Refused
 from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -48,7 +48,11 @@ class AssessPenalties(Action, frozen=True, kw_only=True):
                     title="Penalties",
                     columns=["Member", "Assessed before, EUR", "Pays, EUR"],
                     rows=[
-                        [firm, amount(before.get(firm, ZERO)), amount(owed.get(firm, ZERO))]
+                        [
+                            firm,
+                            format_amount(before.get(firm, ZERO)),
+                            format_amount(owed.get(firm, ZERO)),
+                        ]
                         for firm in sorted({*before, *owed})
                     ],
                     figures=[1, 2],

@@ -8,6 +8,9 @@ from django.urls import reverse
 
 from auctions.models import Case
 from auctions.queries.access import firms_in
+from core import live
+from core.refusals import Refused
+from core.render.formatting import format_amount, money
 from defaultfund import postings
 from defaultfund.models import Account, Movement, Realisation
 from defaultfund.operations.ledger import lock_books, post
@@ -17,9 +20,6 @@ from defaultfund.queries.case_file import case_file, decided, standing_outcome
 from defaultfund.queries.penalties import unbooked
 from defaultfund.queries.stored import Decided, last_realised, unposted
 from defaultfund.queries.waterfall import Waterfall
-from doors import live
-from doors.figures import amount, money
-from doors.refusals import Refused
 from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -67,7 +67,7 @@ class Realise(Action, frozen=True, kw_only=True):
                 Exhibit(
                     title="The waterfall",
                     columns=["Step", "Paragraph", "EUR"],
-                    rows=[[s.title, s.citation, amount(s.total)] for s in waterfall.used],
+                    rows=[[s.title, s.citation, format_amount(s.total)] for s in waterfall.used],
                     figures=[2],
                 ),
                 _posting_exhibit(changes),
@@ -146,7 +146,11 @@ def require_cover(case: Case, changes: postings.Postings, *, incoming: postings.
 
 def _posting_exhibit(changes: postings.Postings) -> Exhibit:
     rows = [
-        [_name(pot), amount(-change) if change < 0 else "", amount(change) if change > 0 else ""]
+        [
+            _name(pot),
+            format_amount(-change) if change < 0 else "",
+            format_amount(change) if change > 0 else "",
+        ]
         for pot, change in postings.by_pot(changes).items()
     ]
     return Exhibit(

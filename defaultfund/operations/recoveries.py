@@ -7,6 +7,9 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
+from core import live
+from core.refusals import Refused
+from core.render.formatting import format_amount, money
 from defaultfund.models import Account, CaseFund, Contribution, Demand, Movement
 from defaultfund.operations.ledger import post, real_case, require_unused
 from defaultfund.operations.realisation import realise, realised_as_it_stands, require_cover
@@ -14,9 +17,6 @@ from defaultfund.postings import RECOVERY, Leg, from_outside
 from defaultfund.queries.case_file import decided, standing_outcome
 from defaultfund.queries.stored import Decided, unposted
 from defaultfund.queries.waterfall import Waterfall
-from doors import live
-from doors.figures import amount, money
-from doors.refusals import Refused
 from participants.models import Person
 from records import audit
 from records.approvals import Action
@@ -56,7 +56,9 @@ class Recover(Action, frozen=True, kw_only=True):
                 Exhibit(
                     title="Repayments, last step first",
                     columns=["Step", "Payer", "Receives, EUR"],
-                    rows=[[TITLES[r.step], r.payer, amount(sum_)] for r, sum_ in now if sum_],
+                    rows=[
+                        [TITLES[r.step], r.payer, format_amount(sum_)] for r, sum_ in now if sum_
+                    ],
                     figures=[2],
                 )
             ],

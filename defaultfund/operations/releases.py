@@ -7,14 +7,14 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.urls import reverse
 
+from core import live
+from core.refusals import Refused
+from core.render.formatting import money
 from defaultfund.models import Contribution, Movement, ReleaseRequest
 from defaultfund.operations.ledger import BOOKS, lock_books, post
 from defaultfund.postings import from_outside, paid_in
 from defaultfund.queries import ledger
 from defaultfund.queries.releases import releasable, waiting
-from doors import live
-from doors.figures import money
-from doors.refusals import Refused
 from participants.models import Level, Notice, Person
 from participants.operations.notices import notify
 from records import audit

@@ -9,13 +9,13 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from auctions.models import Case
+from core import live
+from core.refusals import Refused
+from core.render.formatting import day, money
 from defaultfund.models import Contribution, Demand, Realisation, Requirement, RequirementSet
 from defaultfund.operations.ledger import BOOKS, lock_books
 from defaultfund.queries import requirements
 from defaultfund.queries.case_file import free_id
-from doors import live
-from doors.figures import day, money
-from doors.refusals import Refused
 from participants.models import Firm, Group, Notice, Person
 from participants.operations.notices import notify
 from records import audit

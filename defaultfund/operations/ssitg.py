@@ -6,14 +6,14 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
+from core import live
+from core.refusals import Refused
+from core.render.formatting import format_amount
 from defaultfund.models import CaseFund
 from defaultfund.operations.ledger import lock_books
 from defaultfund.queries.case_file import decided, standing_outcome
 from defaultfund.queries.stored import fund_of
 from defaultfund.queries.waterfall import Waterfall, side_by_side
-from doors import live
-from doors.figures import amount
-from doors.refusals import Refused
 from participants.models import Person
 from records import audit
 from records.approvals import Action
@@ -69,7 +69,7 @@ class MoveSsitg(Action, frozen=True, kw_only=True):
                     title="The waterfall",
                     columns=["Step", "Now, EUR", "Afterwards, EUR"],
                     rows=[
-                        [change.label, amount(change.before), amount(change.after)]
+                        [change.label, format_amount(change.before), format_amount(change.after)]
                         for change in side_by_side(Waterfall(before), Waterfall(after))
                     ],
                     figures=[1, 2],

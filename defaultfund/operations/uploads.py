@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
+from core.render.formatting import day, money, today
 from defaultfund.models import Contribution, Entry, Movement
 from defaultfund.operations.ledger import lock_books, post
 from defaultfund.operations.requirements import (
@@ -13,10 +14,9 @@ from defaultfund.operations.requirements import (
 )
 from defaultfund.postings import Leg, added_up, from_outside, paid_in
 from defaultfund.queries import requirements
-from doors.figures import day, money, today
-from doors.uploads import Change, Importer, differences
 from participants.models import Group, Person
 from records import audit
+from records.uploads import Change, Importer, differences
 from sheets.faults import Fault, SheetError, quoted
 from sheets.kinds import LAYOUTS
 from sheets.layouts import MAX_FAULTS, Upload

@@ -6,13 +6,13 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
+from core import live
+from core.refusals import Refused
+from core.render.formatting import format_amount, money
 from defaultfund.models import Withdrawal
 from defaultfund.operations.ledger import real_case
 from defaultfund.queries.assessments import OUTSTANDING, all_demands
 from defaultfund.queries.books import by_member
-from doors import live
-from doors.figures import amount, money
-from doors.refusals import Refused
 from participants.models import Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -39,7 +39,10 @@ class WithdrawDemands(Action, frozen=True, kw_only=True):
                 Exhibit(
                     title="Demands",
                     columns=["Contribution", "Group", "No longer owed, EUR"],
-                    rows=[[d.contribution_id, d.group_id, amount(d.outstanding)] for d in demands],
+                    rows=[
+                        [d.contribution_id, d.group_id, format_amount(d.outstanding)]
+                        for d in demands
+                    ],
                     figures=[2],
                 )
             ],

@@ -9,12 +9,12 @@ from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet, Su
 from django.db.models.functions import Coalesce
 
 from auctions.models import Case
+from core.render.formatting import today
 from defaultfund.models import Contribution, Demand
 from defaultfund.postings import paid_in
-from defaultfund.queries import books, ledger, means, requirements
+from defaultfund.queries import available_resources, books, ledger, requirements
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.stored import Decided
-from doors.figures import today
 from participants.models import Person
 from rulebook import case as rules
 from rulebook.assessments import Liability, enough_for
@@ -73,7 +73,7 @@ def demands(viewer: Person, *, show: str = "all") -> QuerySet[Any]:
 
 def liable(file: rules.Case) -> list[rules.Contribution]:
     """The survivors that a demand for a whole group falls on. A later defaulter is no survivor."""
-    failed = means.defaulters()
+    failed = available_resources.defaulters()
     return [
         each
         for each in file.assessable
@@ -85,7 +85,11 @@ def addressable(file: rules.Case) -> list[rules.Contribution]:
     """Those, and where the edition has that step, the agent of a defaulted ISA Direct member."""
     defaulted = file.defaulted_contribution
     has_step = Step.AGENT_FURTHER in EDITIONS[file.edition].steps
-    agent_pays = has_step and defaulted.isa_direct and defaulted.member not in means.defaulters()
+    agent_pays = (
+        has_step
+        and defaulted.isa_direct
+        and defaulted.member not in available_resources.defaulters()
+    )
     return [defaulted, *liable(file)] if agent_pays else liable(file)
 
 
@@ -110,7 +114,7 @@ def liabilities(case: Case, file: rules.Case, payers: list[rules.Contribution]) 
 
 def excesses(case: Case, file: rules.Case) -> dict[str, Decimal]:
     """What a demand is set against. It is the same before the case is realised as after."""
-    held, left = ledger.held(), means.left_for(case, list(Contribution.objects.all()))
+    held, left = ledger.held(), available_resources.left_for(case, list(Contribution.objects.all()))
     now = requirements.totals(today())
     found: dict[str, Decimal] = defaultdict(lambda: ZERO)
     for each in file.assessable:

@@ -9,15 +9,15 @@ import msgspec
 from django.db.models import Sum
 
 from auctions.models import Case
-from auctions.queries.ruled import accepted_auctions, relevant_groups
+from auctions.queries.rulebook_inputs import accepted_auctions, relevant_groups
+from core.refusals import Refused
+from core.render.formatting import today
 from defaultfund.models import Account, CaseFund, Contribution, Demand, Movement
 from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, paid_in
-from defaultfund.queries import ledger, means, requirements
+from defaultfund.queries import available_resources, ledger, requirements
 from defaultfund.queries.penalties import reviewed, with_penalties
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.stored import Decided, fund_of, last_realised
-from doors.figures import today
-from doors.refusals import Refused
 from participants.models import Firm, Group
 from rulebook import case as rules
 from rulebook.assessments import is_exempt
@@ -38,7 +38,7 @@ def case_file(case: Case) -> rules.Case:
 
     contributions = list(Contribution.objects.all())
     file = completed(case, _without_money(case, fund, contributions), auctions)
-    left = means.left_for(case, contributions)
+    left = available_resources.left_for(case, contributions)
     if last := last_realised(case):
         margins = {group.id: group.margin for group in last.file.groups}
         # A group that the house has added since takes no slice of what was realised.
@@ -47,9 +47,11 @@ def case_file(case: Case) -> rules.Case:
             for g in file.groups
         )
         file = replace(file, groups=tuple(groups))
-        if (before := means.as_before(left, last)) != left:
+        if (before := available_resources.as_before(left, last)) != left:
             kept = _with_money(case, file, before)
-            if not case_faults(kept) and means.can_bear(left, Decided(kept, decide(kept))):
+            if not case_faults(kept) and available_resources.can_bear(
+                left, Decided(kept, decide(kept))
+            ):
                 return kept
     return _with_money(case, file, left)
 
@@ -130,7 +132,7 @@ def _without_money(case: Case, fund: CaseFund, contributions: list[Contribution]
     )
 
 
-def _with_money(case: Case, file: rules.Case, money: means.Means) -> rules.Case:
+def _with_money(case: Case, file: rules.Case, money: available_resources.Means) -> rules.Case:
     # The ledger's Dedicated Amount holds this case's paid penalties, which the file lists apart.
     dedicated, auctions = money[DEDICATED], file.auctions
     penalties = ledger.total(ledger.of_case(case, Movement.PENALTY).filter(amount__gt=0))
@@ -170,7 +172,7 @@ def _delivered(case: Case) -> dict[str, dict[str, Decimal]]:
 
 def _excused(case: Case, contributions: list[Contribution]) -> set[str]:
     """The contributions that are exempt from assessment, or belong to another default."""
-    period, failed = period_of(case).days, means.other_defaulters(case)
+    period, failed = period_of(case).days, available_resources.other_defaulters(case)
     gone = failed | {
         firm.id
         for firm in Firm.objects.exclude(licences_ended_on=None)

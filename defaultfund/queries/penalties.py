@@ -11,11 +11,11 @@ import msgspec
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from auctions.models import Auction, Case
-from auctions.queries.ruled import all_as_ruled
+from auctions.queries.rulebook_inputs import all_as_ruled
+from core.render.formatting import today
 from defaultfund.models import Penalty, PenaltyReview
 from defaultfund.queries import requirements
 from defaultfund.queries.stored import Decided, fund_of
-from doors.figures import today
 from participants.models import Person
 from participants.queries.access import in_groups_of
 from records import audit

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.http import Http404
 
 from auctions.models import Auction, Case, State
-from auctions.queries.ruled import as_ruled
+from auctions.queries.rulebook_inputs import rulebook_auction
 from defaultfund.models import Penalty, PenaltyReview
 from defaultfund.queries.case_file import case_file, completed, decided
 from defaultfund.queries.penalties import PENALISED, with_penalties
@@ -38,7 +38,7 @@ def acceptance(auction: Auction) -> Acceptance:
     """The case without this auction and with it. It does not exist while prices are sealed."""
     if not auction.is_unsealed or auction.state == State.CANCELLED:
         raise Http404
-    ruled, file = _with_auction(auction.case, as_ruled(auction))
+    ruled, file = _with_auction(auction.case, rulebook_auction(auction))
     before, after = decided(replace(file, auctions=file.auctions[:-1])), decided(file)
     return Acceptance(
         conduct=[each for each in after.outcome.conduct if each.auction == ruled.id],
@@ -88,11 +88,11 @@ def may_yet_be_penalised(auction: Auction, member_id: str) -> bool:
     """Whether the Member was short, and staff have still to say what that costs."""
     if auction.margin is not None or PenaltyReview.objects.filter(auction=auction).exists():
         return False
-    return classes(as_ruled(auction)).get(member_id) == BidClass.SHORT
+    return classes(rulebook_auction(auction)).get(member_id) == BidClass.SHORT
 
 
 def verdicts(auction: Auction) -> list[Conduct]:
-    ruled, file = _with_auction(auction.case, as_ruled(auction))
+    ruled, file = _with_auction(auction.case, rulebook_auction(auction))
     return conduct(ruled, file.contributions)
 
 

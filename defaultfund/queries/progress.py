@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from auctions.models import Auction, Case
+from core.refusals import Refused
 from defaultfund import postings
 from defaultfund.queries.case_file import standing_outcome
 from defaultfund.queries.stored import Decided, realisations, unposted
 from defaultfund.queries.waterfall import Waterfall
-from doors.refusals import Refused
 from rulebook.case import ZERO
 
 

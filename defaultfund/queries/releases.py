@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from core.render.formatting import day, money, today
 from defaultfund.models import Contribution, ReleaseRequest
 from defaultfund.postings import paid_in
 from defaultfund.queries import assessments, books, ledger, requirements
 from defaultfund.queries.periods import periods, running_cases
-from doors.figures import day, money, today
 from participants.models import Firm, Person
 from rulebook.balances import excess, release_day
 from rulebook.case import ZERO

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 from django.db.models import OuterRef, Subquery, Sum
 
+from core.render.formatting import today
 from defaultfund.models import Account, Contribution, Entry, Movement, Replenishment
-from defaultfund.queries import books, means
+from defaultfund.queries import available_resources, books
 from defaultfund.queries.periods import Period, periods
-from doors.figures import today
 from participants.models import Firm, Person
 from rulebook.balances import agent_replenishes, member_replenishes
 from rulebook.case import ZERO
@@ -31,7 +31,7 @@ class Call:
 def shortfalls(period: Period, *, due_on: date) -> list[tuple[books.Balance, str]]:
     """Each contribution below its requirement, with the reason if it is let off."""
     leavers = Firm.objects.exclude(licences_ended_on=None).in_bulk()
-    failed = means.defaulters()
+    failed = available_resources.defaulters()
 
     def excuse(contribution: Contribution) -> str:
         member, holder = leavers.get(contribution.member_id), leavers.get(contribution.holder_id)

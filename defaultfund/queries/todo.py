@@ -9,10 +9,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from auctions.models import Auction, Case
+from core.render.formatting import money
+from core.web.pages import Todo
 from defaultfund.models import Contribution, Movement, Realisation, ReleaseRequest, Transaction
 from defaultfund.queries import assessments, penalties, releases, replenishment
-from doors.figures import money
-from doors.pages import Todo
 from participants.models import Firm, Person
 
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
 
+from core.render.charts import Bar, Chart
+from core.render.formatting import money
 from defaultfund.queries.stored import Decided
-from doors.charts import Bar, Chart
-from doors.figures import money
 from rulebook.case import CCP, ZERO
 from rulebook.editions import EDITIONS, TITLES, Step, citation
 from rulebook.money import amount

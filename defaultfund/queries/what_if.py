@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from auctions.models import Auction, Case, State
-from auctions.queries.ruled import all_as_ruled
+from auctions.queries.rulebook_inputs import all_as_ruled
+from core.refusals import Refused
 from defaultfund.queries.case_file import case_file, completed, decided
 from defaultfund.queries.penalties import with_penalties
 from defaultfund.queries.stored import Decided
 from defaultfund.queries.waterfall import Change, Waterfall, payers, side_by_side
-from doors.refusals import Refused
 from rulebook import case as rules
 from rulebook.conduct import Conduct
 from rulebook.editions import EDITIONS, LIABILITY_CAP, Step, ssitg_places

@@ -4,6 +4,7 @@ from uuid import UUID
 
 from django.http import HttpResponse
 
+from core.web.pages import Request, operators_only, staff_only
 from defaultfund.forms.cases import ClosingForm, RecoveryForm
 from defaultfund.operations.closing import CallReplenishment, CloseProcess, PayBack
 from defaultfund.operations.recoveries import Recover
@@ -11,7 +12,6 @@ from defaultfund.queries import ledger, replenishment
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.progress import progress
 from defaultfund.views.pages import case_for, case_page, tab
-from doors.pages import Request, operators_only, staff_only
 from records.pages import proposal_button, proposal_form
 
 TAB = "fund_aftermath"

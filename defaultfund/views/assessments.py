@@ -7,6 +7,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from auctions.models import Case
+from core.refusals import Refused
+from core.render.formatting import money, number, today
+from core.web.forms import ReasonForm
+from core.web.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
 from defaultfund.forms.books import PaymentForm
 from defaultfund.forms.cases import AssessmentForm, DeliveriesForm
 from defaultfund.operations.assessments import Assess, record_deliveries
@@ -15,10 +19,6 @@ from defaultfund.queries import assessments
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.progress import Progress, progress
 from defaultfund.views.pages import case_for, case_page, tab
-from doors.figures import money, number, today
-from doors.forms import ReasonForm
-from doors.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
-from doors.refusals import Refused
 from records.pages import proposal_form
 
 

@@ -8,15 +8,15 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
+from core.render.formatting import today
+from core.web.pages import HasPage, Request, form_page, operators_only
 from defaultfund.forms import books as forms
 from defaultfund.operations import payments, uploads
 from defaultfund.operations.requirements import require_open_day, set_requirement
 from defaultfund.queries import books
 from defaultfund.views.pages import contribution_for, fund_tab
-from doors.figures import today
-from doors.pages import HasPage, Request, form_page, operators_only
-from doors.uploads import upload_page
 from records.pages import proposal_form
+from records.uploads import upload_page
 
 
 @operators_only

@@ -6,6 +6,9 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from core.render.formatting import today
+from core.web.downloads import table_download
+from core.web.pages import Request, page_of
 from defaultfund.forms.books import AsOfForm
 from defaultfund.operations.releases import may_request
 from defaultfund.queries import assessments, books, exports, penalties, periods, replenishment
@@ -13,9 +16,6 @@ from defaultfund.queries.releases import releasable
 from defaultfund.queries.statements import cases_with_statements
 from defaultfund.queries.todo import owed_by
 from defaultfund.views.pages import books_page
-from doors.downloads import table_download
-from doors.figures import today
-from doors.pages import Request, page_of
 
 
 def balances(request: Request) -> HttpResponse:

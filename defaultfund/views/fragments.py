@@ -8,11 +8,11 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.cache import patch_vary_headers
 
 from auctions.queries import access
+from core.refusals import Refused
+from core.web.pages import Request, staff_only
 from defaultfund.queries import previews
 from defaultfund.queries.progress import progress
 from defaultfund.views.pages import case_for
-from doors.pages import Request, staff_only
-from doors.refusals import Refused
 
 
 @staff_only

@@ -9,10 +9,10 @@ from django.urls import reverse
 
 from auctions.models import Case
 from auctions.queries import access
+from core.web.pages import Request
 from defaultfund.models import Contribution
 from defaultfund.operations.ledger import BOOKS
 from defaultfund.queries import books
-from doors.pages import Request
 from records.queries import pending
 
 

@@ -7,14 +7,14 @@ from django.shortcuts import get_object_or_404
 
 from auctions.models import Auction
 from auctions.queries import access
+from core.render.formatting import money
+from core.web.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
 from defaultfund.forms.books import ReceiptForm
 from defaultfund.forms.cases import PenaltiesForm
 from defaultfund.operations.penalties import AssessPenalties, record_penalty_payment
 from defaultfund.queries import penalties
 from defaultfund.queries.previews import verdicts
 from defaultfund.views.pages import case_for, case_page, tab
-from doors.figures import money
-from doors.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
 from records.pages import proposal_form
 from rulebook.conduct import BidClass
 

@@ -4,6 +4,9 @@ from uuid import UUID
 
 from django.http import HttpResponse
 
+from core.refusals import Refused
+from core.web.downloads import download, table_download
+from core.web.pages import Request, operators_only, page_of, staff_only
 from defaultfund.forms.cases import IndemnityForm, SsitgForm
 from defaultfund.operations.packs import export_pack
 from defaultfund.operations.realisation import Realise
@@ -14,9 +17,6 @@ from defaultfund.queries.progress import Progress, progress
 from defaultfund.queries.stored import fund_of, realisations
 from defaultfund.queries.waterfall import payers
 from defaultfund.views.pages import case_for, case_page, tab
-from doors.downloads import download, table_download
-from doors.pages import Request, operators_only, page_of, staff_only
-from doors.refusals import Refused
 from records.pages import proposal_button, proposal_form
 from rulebook.casefile import case_json
 from rulebook.editions import TITLES, Step, citation, ssitg_places

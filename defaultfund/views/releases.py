@@ -5,6 +5,8 @@ from uuid import UUID
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
+from core.render.formatting import money
+from core.web.pages import HasPage, Request, form_page, operators_only, page_of
 from defaultfund.forms.books import DeclineForm, ReleaseForm
 from defaultfund.operations.releases import (
     Release,
@@ -14,8 +16,6 @@ from defaultfund.operations.releases import (
 )
 from defaultfund.queries import books, releases
 from defaultfund.views.pages import books_page, contribution_for, fund_tab
-from doors.figures import money
-from doors.pages import HasPage, Request, form_page, operators_only, page_of
 from records.pages import proposal_form
 
 

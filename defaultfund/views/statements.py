@@ -3,12 +3,12 @@ from uuid import UUID
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from core.web.downloads import download
+from core.web.pages import Request, page_of, staff_only
 from defaultfund import documents
 from defaultfund.queries import statements
 from defaultfund.queries.stored import last_realised, realisations
 from defaultfund.views.pages import case_for, case_page
-from doors.downloads import download
-from doors.pages import Request, page_of, staff_only
 from participants.models import Firm
 
 

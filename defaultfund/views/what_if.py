@@ -2,11 +2,11 @@ from uuid import UUID
 
 from django.http import HttpResponse
 
+from core.refusals import Refused
+from core.web.pages import Request, staff_only
 from defaultfund.forms.cases import WhatIfForm
 from defaultfund.queries import what_if
 from defaultfund.views.pages import case_for, case_page
-from doors.pages import Request, staff_only
-from doors.refusals import Refused
 
 
 @staff_only

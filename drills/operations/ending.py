@@ -15,12 +15,12 @@ from auctions.operations.amending import Cancel
 from auctions.operations.cases import lock_case
 from auctions.operations.locking import close, lock
 from auctions.operations.publishing import record_version
+from core import live
+from core.refusals import Refused
+from core.render.formatting import today
 from defaultfund.operations.ledger import lock_books
 from defaultfund.operations.realisation import Realise
 from defaultfund.queries.progress import Progress, progress
-from doors import live
-from doors.figures import today
-from doors.refusals import Refused
 from drills.bidders import EXPIRY
 from drills.models import Drill
 from drills.operations import playing

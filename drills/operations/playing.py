@@ -10,10 +10,10 @@ from django.db.models import DateTimeField, Exists, ExpressionWrapper, F, OuterR
 from django.utils import timezone
 
 from auctions.models import Auction, Invitation, ResidualOffer, State
-from auctions.offers import Offer, Refusal
 from auctions.operations import bidding, residual
 from auctions.operations.locking import lock
-from doors.refusals import Refused
+from auctions.orders import BidRefused, Order
+from core.refusals import Refused
 from drills.bidders import EXPIRY, Bidder, Brief, Temperament, deal
 from drills.models import Drill, Move
 from participants.credentials import Credential
@@ -70,7 +70,7 @@ def play(auction: Auction, due: Iterable[Move]) -> None:
         _submission(auction, move, held[move.firm_id], people[move.firm_id], seed) for move in moves
     ]
     for move, answer in zip(moves, bidding.place(auction.id, submissions), strict=True):
-        move.answer = answer.code if isinstance(answer, Refusal) else Move.TAKEN
+        move.answer = answer.code if isinstance(answer, BidRefused) else Move.TAKEN
     Move.objects.bulk_update(moves, ["answer"])
 
 
@@ -80,8 +80,8 @@ def _submission(
     bidder = Bidder(move.firm_id, Temperament(move.temperament), seed)
     quote = bidder.quote(_brief(auction), minimum_units=seat.minimum_units)
     prices = quote.price, quote.bid, quote.ask
-    offer = Offer(move.id, Capacity(seat.capacity), None, quote.units, *prices)
-    return bidding.Submission(offer, Credential(person_id), timezone.now())
+    order = Order(move.id, Capacity(seat.capacity), None, quote.units, *prices)
+    return bidding.Submission(order, Credential(person_id), timezone.now())
 
 
 def _seed(auction: Auction) -> int:

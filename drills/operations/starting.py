@@ -14,19 +14,19 @@ from django.utils import timezone
 from auctions.models import Auction, Case, Player
 from auctions.operations import cases, drafting, portfolios
 from auctions.operations.publishing import Publish, PublishTogether
-from auctions.terms import Seat
+from auctions.terms import Invitee
+from core.refusals import Refused
+from core.render.formatting import today
+from core.web.pages import require_operator
 from defaultfund.operations.loading import freeze_fund
 from defaultfund.queries.case_file import case_file
-from doors.figures import today
-from doors.pages import require_operator
-from doors.refusals import Refused
 from drills import lots, scenarios
 from drills.bidders import BOND_UNIT
 from drills.lots import Lot
 from drills.models import Drill, Fund
 from drills.operations.simulating import simulated_firms
 from drills.queries import access
-from drills.queries.seating import Seating, seating
+from drills.queries.invitees import Seating, seating
 from drills.scenarios import Scenario
 from participants.models import Firm, Group, Person
 from participants.operations.firms import lock_register
@@ -91,7 +91,9 @@ def start_practice(*, lot: Lot, minutes: int, seed: int | None = None, by: Perso
         minutes=minutes,
         seed=seed,
     )
-    duties, others = ([firm.id], []) if firm.is_member else ([], [Seat(firm.id, Capacity.MEMBER)])
+    duties, others = (
+        ([firm.id], []) if firm.is_member else ([], [Invitee(firm.id, Capacity.MEMBER)])
+    )
     _, [auction] = _set_up(setup, Seating({lot: duties}, {lot: others}), by=by)
     publish = Publish(auction_id=auction.id)
     publish.describe()

@@ -12,15 +12,15 @@ from django.shortcuts import get_object_or_404
 
 from auctions.models import Auction, State
 from auctions.queries.access import barred
+from core.web.pages import require_staff
 from defaultfund.queries.progress import Progress, progress
 from defaultfund.queries.statements import totals
 from defaultfund.queries.stored import last_realised
 from defaultfund.queries.waterfall import Waterfall
-from doors.pages import require_staff
 from drills.bidders import Temperament
 from drills.models import Drill, Move
 from drills.queries import access
-from drills.queries.turns import Tally, Turn, turns_in
+from drills.queries.participation import Tally, Turn, turns_in
 from participants.models import Firm, Person
 from rulebook.conduct import BidClass
 

@@ -9,11 +9,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import Endpoint, StaffEndpoint
-from doors.downloads import download
-from doors.refusals import Refused
-from doors.schema import list_of
-from doors.serializers import Day, Moment, Reason, Shape
+from core.refusals import Refused
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.downloads import download
+from core.web.schema import list_of
+from core.web.serializers import Day, Moment, Reason, StrictSerializer
 from participants.api.fields import Address, Codes, Line, OptionalLine
 from participants.documents import appointment_pdf
 from participants.models import Appointment
@@ -26,7 +26,7 @@ from participants.wording import FORMS, wording_of
 CAPACITIES = [str(capacity) for capacity in FORMS]
 
 
-class AppointmentFields(Shape):
+class AppointmentFields(StrictSerializer):
     company = OptionalLine(help_text="The legal name of a firm that has no `appointee` id.")
     lei = OptionalLine()
     street = OptionalLine(help_text="With no address, an `appointee`'s registered one is used.")
@@ -50,7 +50,7 @@ class AppointmentDraft(AppointmentFields):
     )
 
 
-class AppointmentVersion(Shape):
+class AppointmentVersion(StrictSerializer):
     version = serializers.IntegerField(help_text="The one that you have read.")
 
 
@@ -63,14 +63,14 @@ class AppointmentAcceptance(AppointmentVersion):
     firm_id = OptionalLine(help_text="For a form with no `appointee`: a known firm, or a new id.")
 
 
-class AppointmentSignature(Shape):
+class AppointmentSignature(StrictSerializer):
     name = Line()
     firm = Line(source="firm_id")
     place = Line()
     at = Moment()
 
 
-class AppointmentDeclarations(Shape):
+class AppointmentDeclarations(StrictSerializer):
     appointer = serializers.ListField(child=serializers.CharField(), source="declarations")
     appointee = serializers.ListField(child=serializers.CharField(), source="counter_declarations")
 
@@ -123,7 +123,10 @@ class AppointmentEndpoint(Endpoint):
         return get_object_or_404(appointments(self.person), id=appointment_id)
 
     def step(
-        self, operation: Callable[..., Appointment], appointment_id: UUID, shape: type[Shape]
+        self,
+        operation: Callable[..., Appointment],
+        appointment_id: UUID,
+        shape: type[StrictSerializer],
     ) -> Response:
         self.find(appointment_id)
         body = self.read(shape, partial=self.request.method == "PATCH")

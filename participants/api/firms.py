@@ -6,10 +6,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import Endpoint, StaffEndpoint
-from doors.pages import require_operator
-from doors.schema import list_of
-from doors.serializers import Amount, Day, Reason, Shape
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Amount, Day, Reason, StrictSerializer
 from participants.api.fields import Address, Codes, Line, OptionalLine
 from participants.models import CalendarDay, Firm
 from participants.operations import calendar
@@ -17,7 +17,7 @@ from participants.operations import firms as operations
 from participants.queries import firms as queries
 
 
-class FirmDetails(Shape):
+class FirmDetails(StrictSerializer):
     name = Line()
     kind = serializers.ChoiceField(Firm.Kind.choices)
     clearing_agent = Line(required=False, allow_null=True, help_text="For an ISA Direct member.")
@@ -51,7 +51,7 @@ class FirmRow(NewFirm):
     defaulted_on = Day(allow_null=True)
 
 
-class GroupName(Shape):
+class GroupName(StrictSerializer):
     id = Line()
     name = Line()
 
@@ -60,7 +60,7 @@ class GroupRow(GroupName):
     margin = Amount(required=False, help_text="Of all Members, in EUR. Only staff are shown it.")
 
 
-class ActivityRow(Shape):
+class ActivityRow(StrictSerializer):
     firm = Line(source="firm_id")
     group = Line(source="group_id")
     currency = Line()

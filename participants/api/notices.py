@@ -6,22 +6,22 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import Endpoint
-from doors.pages import require_operator
-from doors.schema import list_of
-from doors.serializers import Moment, Shape
+from core.web.api import Endpoint
+from core.web.pages import require_operator
+from core.web.schema import list_of
+from core.web.serializers import Moment, StrictSerializer
 from participants.api.fields import Codes, Line
 from participants.operations import notices as operations
 from participants.queries import notices as queries
 
 
-class NoticeReadRow(Shape):
+class NoticeReadRow(StrictSerializer):
     person = serializers.UUIDField(source="person_id")
     name = Line(source="person.name")
     at = Moment()
 
 
-class NoticeRow(Shape):
+class NoticeRow(StrictSerializer):
     id = serializers.UUIDField()
     firm = Line(source="firm_id")
     group = Line(source="group_id", allow_null=True)
@@ -34,13 +34,13 @@ class NoticeRow(Shape):
     reads = NoticeReadRow(many=True)
 
 
-class Announcement(Shape):
+class Announcement(StrictSerializer):
     subject = Line(help_text="It is also mailed.")
     body = serializers.CharField(max_length=20_000)
     firms = Codes(default=list, help_text="Empty for every member that is not in default.")
 
 
-class Announced(Shape):
+class Announced(StrictSerializer):
     about = serializers.CharField()
 
 

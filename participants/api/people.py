@@ -7,9 +7,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import Endpoint, StaffEndpoint
-from doors.schema import list_of
-from doors.serializers import Moment, Proposed, Reason, Shape
+from core.web.api import Endpoint, StaffEndpoint
+from core.web.schema import list_of
+from core.web.serializers import Moment, Proposed, Reason, StrictSerializer
 from participants.api.fields import Address, Line
 from participants.models import Invite, Level, Person
 from participants.operations import invites, staff
@@ -19,12 +19,12 @@ from participants.queries.firms import firms
 from records.api import proposal_reply
 
 
-class RoleRow(Shape):
+class RoleRow(StrictSerializer):
     group = Line(source="group_id", allow_null=True, help_text="Null for all groups.")
     level = serializers.ChoiceField(Level.choices)
 
 
-class RoleList(Shape):
+class RoleList(StrictSerializer):
     roles = RoleRow(many=True)
 
     def validate_roles(self, rows: list[dict[str, Any]]) -> operations.Roles:
@@ -34,7 +34,7 @@ class RoleList(Shape):
         return roles
 
 
-class Newcomer(Shape):
+class Newcomer(StrictSerializer):
     name = Line()
     email = Address()
 
@@ -47,7 +47,7 @@ class StaffNewcomer(Newcomer):
     role = serializers.ChoiceField(Person.StaffRole.choices)
 
 
-class StaffRoleChange(Shape):
+class StaffRoleChange(StrictSerializer):
     role = serializers.ChoiceField(
         [*Person.StaffRole.values, staff.NO_ROLE], help_text="`none` closes the account."
     )

@@ -7,21 +7,21 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from doors.api import Endpoint
-from doors.schema import list_of
-from doors.serializers import Moment, Shape
+from core.web.api import Endpoint
+from core.web.schema import list_of
+from core.web.serializers import Moment, StrictSerializer
 from participants.api.fields import Line
 from participants.operations import tokens
 
 
-class TokenWanted(Shape):
+class TokenWanted(StrictSerializer):
     name = Line()
     days = serializers.IntegerField(
         min_value=1, max_value=tokens.LONGEST_DAYS, default=tokens.DEFAULT_DAYS
     )
 
 
-class TokenRow(Shape):
+class TokenRow(StrictSerializer):
     id = serializers.UUIDField()
     name = Line()
     made_at = Moment()

@@ -1,7 +1,7 @@
 from typing import Any
 
-from doors.uploads import Importer, UploadEndpoint
 from participants.operations.uploads import Activities, Groups, Members
+from records.uploads import Importer, UploadEndpoint
 
 
 class GroupUpload(UploadEndpoint):

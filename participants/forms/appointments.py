@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from doors.forms import DayField
+from core.web.forms import DayField
 from participants.forms.firms import AddressForm, LineField, group_choices
 from participants.models import Appointment, Firm
 from participants.queries.firms import known_appointees, lookalikes

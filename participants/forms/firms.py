@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from doors.forms import DayField, ReasonField
+from core.web.forms import DayField, ReasonField
 from participants.models import Firm, Group
 
 

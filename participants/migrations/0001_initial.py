@@ -8,7 +8,7 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
-import doors.columns
+import core.db.fields
 
 
 class Migration(migrations.Migration):
@@ -64,7 +64,7 @@ class Migration(migrations.Migration):
                 ("name", models.TextField()),
                 (
                     "margin",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2,
                         help_text="The Initial and Additional Margin of all Members, in EUR.",
                         max_digits=20,
@@ -305,8 +305,8 @@ class Migration(migrations.Migration):
                 ("currency", models.CharField(max_length=3)),
                 ("cluster", models.TextField(blank=True)),
                 ("trades", models.PositiveBigIntegerField()),
-                ("notional", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
-                ("margin", doors.columns.MoneyField(decimal_places=2, max_digits=20)),
+                ("notional", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
+                ("margin", core.db.fields.MoneyField(decimal_places=2, max_digits=20)),
                 (
                     "firm",
                     models.ForeignKey(

@@ -3,8 +3,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from doors import figures
-from doors.columns import RandomId, append_only, choices_of
+from core.db.fields import RandomId, append_only, choices_of
+from core.render import formatting
 from participants.models.firms import Firm, address_line
 from participants.models.people import Person
 from rulebook.case import Capacity
@@ -112,7 +112,7 @@ class Appointment(RandomId):
 
     @property
     def status(self) -> Status:
-        today = figures.today()
+        today = formatting.today()
         if self.state == self.State.ACCEPTED:
             if self.ends_on and self.ends_on <= today:
                 return self.Status.ENDED

@@ -3,7 +3,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
 
-from doors.columns import MoneyField, RandomId
+from core.db.fields import MoneyField, RandomId
 
 
 def address_line(street: str, postcode: str, city: str, country: str) -> str:

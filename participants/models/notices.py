@@ -2,7 +2,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from doors.columns import RandomId, append_only
+from core.db.fields import RandomId, append_only
 from participants.models.firms import Firm, Group
 from participants.models.people import Person
 

@@ -2,7 +2,7 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.urls import reverse
 
-from doors.columns import RandomId
+from core.db.fields import RandomId
 from participants.models.firms import Firm, Group
 
 

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils import timezone
 
-from doors.columns import RandomId
+from core.db.fields import RandomId
 from participants.models.firms import Firm
 from participants.models.people import Person, Role
 

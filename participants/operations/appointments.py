@@ -10,9 +10,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
-from doors import figures, live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.render import formatting
+from core.web.pages import require_operator
 from participants.models import Appointment, Firm, Notice, Person
 from participants.operations import people
 from participants.operations.firms import add_firm
@@ -111,7 +112,7 @@ def accept(
 ) -> Appointment:
     """Staff name the first day and, for a new firm, its ID. Only now does it get an account."""
     require_operator(by)
-    appointment, today = lock(appointment_id), figures.today()
+    appointment, today = lock(appointment_id), formatting.today()
     _require_version(appointment, version)
     if appointment.state != State.SUBMITTED:
         raise wrong_state(appointment, "accepted")
@@ -134,7 +135,7 @@ def accept(
         appointment,
         "accepted",
         "Accepted",
-        f"The appointment holds from {figures.day(effective_on)}.",
+        f"The appointment holds from {formatting.day(effective_on)}.",
     )
     _invite_contact(appointment, appointment.appointee, by=by)
     return appointment

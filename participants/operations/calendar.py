@@ -4,7 +4,7 @@ from datetime import date
 
 from django.db import transaction
 
-from doors.pages import require_operator
+from core.web.pages import require_operator
 from participants.models import CalendarDay, Person
 from records import audit
 

@@ -6,9 +6,9 @@ from uuid import UUID
 from django.db import transaction
 from django.db.models import Q
 
-from doors import figures
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.render import formatting
+from core.web.pages import require_operator
 from participants.models import Appointment, Firm, Person
 from participants.operations.appointments import lock, record, require_signatory, tell, wrong_state
 from participants.operations.notices import tell_operators
@@ -55,13 +55,13 @@ def end(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
     if not appointment.is_granted:
         raise wrong_state(appointment, "ended")
     if appointment.ends_on:
-        raise Refused(f"Notice has been given already, for {figures.day(appointment.ends_on)}.")
+        raise Refused(f"Notice has been given already, for {formatting.day(appointment.ends_on)}.")
     if (ends_on := notice_runs_to(appointment)) is None:
         return _stop(appointment, State.ENDED, reason=reason, by=by)
     appointment.ends_on, appointment.reason = ends_on, reason
     appointment.save()
     record(appointment, "appointment.notice_given", by=by, ends_on=ends_on, reason=reason)
-    body = f"It no longer holds for auctions on or after {figures.day(ends_on)}. {reason}"
+    body = f"It no longer holds for auctions on or after {formatting.day(ends_on)}. {reason}"
     tell(appointment, "notice_given", "Notice given", body)
     tell_operators(f"Notice given: {appointment}", url=appointment.get_absolute_url())
     return appointment
@@ -71,7 +71,7 @@ def notice_runs_to(appointment: Appointment) -> date | None:
     """The first day free of it, if notice were given today (DM Auction Rules 3.6.4)."""
     if appointment.capacity != Capacity.SELECTED:
         return None
-    return business_calendar().after(figures.today(), business_days=NOTICE_BUSINESS_DAYS)
+    return business_calendar().after(formatting.today(), business_days=NOTICE_BUSINESS_DAYS)
 
 
 def end_on_default(firm: Firm, *, by: Person) -> None:
@@ -82,7 +82,7 @@ def end_on_default(firm: Firm, *, by: Person) -> None:
 
 def _stop(appointment: Appointment, state: State, *, reason: str, by: Person) -> Appointment:
     if appointment.is_granted:
-        appointment.ends_on = figures.today()
+        appointment.ends_on = formatting.today()
     appointment.state, appointment.reason = state, reason
     appointment.save()
     record(appointment, f"appointment.{state}", by=by, reason=reason)

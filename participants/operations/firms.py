@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from django.core.exceptions import PermissionDenied
 from django.db import connection, transaction
 
-from doors import live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.web.pages import require_operator
 from participants.models import Firm, Group, Licence, Person
 from participants.operations.typed import tidied
 from participants.queries.appointments import live_appointments

@@ -9,9 +9,9 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from doors import live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.web.pages import require_operator
 from participants.models import Firm, Invite, Person
 from participants.operations.people import Roles, add_person, refuse_if_taken, require_manager
 from participants.operations.typed import require_groups, tidied

@@ -5,9 +5,9 @@ from uuid import UUID, uuid4
 from django.conf import settings
 from django.db import transaction
 
-from doors import live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.web.pages import require_operator
 from participants.models import Firm, Notice, NoticeRead, Person, Role
 from participants.queries.notices import unread
 from records import audit, outbox

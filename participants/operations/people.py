@@ -11,9 +11,9 @@ from django.db import transaction
 from django.db.models import Q
 from knox.models import AuthToken
 
-from doors import live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.web.pages import require_operator
 from participants.models import Firm, Invite, Level, Person, Role
 from participants.operations.typed import require_groups
 from records import audit

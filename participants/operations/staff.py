@@ -7,8 +7,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.web.pages import require_operator
 from participants.models import Firm, Invite, Person
 from participants.operations import people
 from participants.operations.invites import send_invite

@@ -4,7 +4,7 @@ from datetime import date
 
 from django.db import transaction
 
-from doors import live
+from core import live
 from participants.models import Firm, Person
 from participants.operations.endings import end_on_default
 from records import audit

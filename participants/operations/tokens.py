@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 from knox.models import AuthToken
 
-from doors.refusals import Refused
+from core.refusals import Refused
 from participants.models import Person, Token
 from records import audit
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from doors.refusals import Refused
+from core.refusals import Refused
 from participants.models import Group
 from sheets.columns import Column, Kind, parse_cell, spell
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from doors import figures
-from doors.uploads import Change, Importer, differences
+from core.render import formatting
 from participants.models import Activity, Firm, Group, Person
 from participants.operations.firms import Details, Register
 from records import audit
+from records.uploads import Change, Importer, differences
 from sheets.columns import spell
 from sheets.faults import Fault, SheetError
 from sheets.kinds import LAYOUTS, MEMBER_TYPES
@@ -22,7 +22,7 @@ class Groups(Importer):
         new = self._groups(upload)
         old = Group.objects.select_for_update(no_key=True).filter(id__in=[g.id for g in new])
         before, after = (
-            {g.id: {"Name": g.name, "Margin": figures.money(g.margin)} for g in groups}
+            {g.id: {"Name": g.name, "Margin": formatting.money(g.margin)} for g in groups}
             for groups in (old, new)
         )
         return list(differences(before, after))
@@ -135,9 +135,9 @@ class Activities(Importer):
     def _shown(self, rows: Iterable[Activity]) -> dict[str, dict[str, str]]:
         return {
             str(row): {
-                "Trades": figures.number(row.trades),
-                "Notional": figures.money(row.notional, row.currency),
-                "Margin": figures.money(row.margin),
+                "Trades": formatting.number(row.trades),
+                "Notional": formatting.money(row.notional, row.currency),
+                "Margin": formatting.money(row.margin),
             }
             for row in rows
         }

@@ -2,7 +2,7 @@ from datetime import date
 
 from django.db.models import Exists, Q, QuerySet
 
-from doors import figures
+from core.render import formatting
 from participants.models import Appointment, Firm, Person
 from rulebook.case import Capacity, Kind
 
@@ -35,7 +35,7 @@ def usable_appointments(*, group_id: str, kind: Kind, on: date) -> QuerySet[Appo
 
 def live_appointments() -> QuerySet[Appointment]:
     """Those in force, and those on their way there."""
-    return _granted(figures.today()) | Appointment.objects.filter(state__in=Appointment.PENDING)
+    return _granted(formatting.today()) | Appointment.objects.filter(state__in=Appointment.PENDING)
 
 
 def _granted(on: date) -> QuerySet[Appointment]:

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from django.urls import reverse
 
-from doors.pages import Todo
+from core.web.pages import Todo
 from participants.models import Appointment, Firm, Group, Person
 from participants.queries.appointments import appointments, may_sign
 from participants.queries.firms import unreachable_firms

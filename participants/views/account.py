@@ -10,8 +10,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from doors.pages import Request, button_press, form_page
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.web.pages import Request, button_press, form_page
 from participants.forms.people import JoinForm, TokenForm
 from participants.operations import tokens
 from participants.operations.invites import accept_invite
@@ -61,7 +61,7 @@ def make_token(request: Request) -> HttpResponse:
         "intro": "A program that holds it can do all that you can, with no second factor.",
         "button": "Make the token",
     }
-    return render(request, "doors/form.html", context)
+    return render(request, "core/form.html", context)
 
 
 def revoke_token(request: Request, token_id: UUID) -> HttpResponse:

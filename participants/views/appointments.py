@@ -8,10 +8,10 @@ from django.forms import model_to_dict
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from doors import figures
-from doors.downloads import download
-from doors.forms import ReasonForm
-from doors.pages import Request, form_page, operators_only, page_of
+from core.render import formatting
+from core.web.downloads import download
+from core.web.forms import ReasonForm
+from core.web.pages import Request, form_page, operators_only, page_of
 from participants.documents import appointment_pdf, progress_of
 from participants.forms.appointments import (
     AcceptanceForm,
@@ -132,7 +132,7 @@ def sign(request: Request, appointment_id: UUID) -> HttpResponse:
 @operators_only
 def accept(request: Request, appointment_id: UUID) -> HttpResponse:
     appointment = _find(request, appointment_id)
-    initial = {"version": appointment.version, "effective_on": figures.today()}
+    initial = {"version": appointment.version, "effective_on": formatting.today()}
     return form_page(
         request,
         partial(AcceptanceForm, appointment=appointment, initial=initial),
@@ -168,7 +168,7 @@ def end(request: Request, appointment_id: UUID) -> HttpResponse:
     operations.require_signatory(request.user, of=appointment.appointer)
     when = "at once"
     if day := endings.notice_runs_to(appointment):
-        when = f"for auctions on or after {figures.day(day)}"
+        when = f"for auctions on or after {formatting.day(day)}"
     return _stop(request, appointment, endings.end, "End the appointment", when=when)
 
 

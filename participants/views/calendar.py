@@ -5,7 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from doors.pages import Request, button_press, form_page, operators_only
+from core.web.pages import Request, button_press, form_page, operators_only
 from participants.forms.firms import CalendarDayForm
 from participants.models import CalendarDay
 from participants.operations import calendar as operations

@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from doors.pages import Request, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, form_page, operators_only, page_of, staff_only
 from participants.forms.firms import ContactsForm, FirmForm, NewFirmForm
 from participants.operations import firms as operations
 from participants.queries import firms as queries

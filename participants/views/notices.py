@@ -5,7 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from doors.pages import Request, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, form_page, operators_only, page_of, staff_only
 from participants.forms.firms import AnnouncementForm
 from participants.operations import notices as operations
 from participants.queries import notices as queries

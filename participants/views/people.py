@@ -9,8 +9,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from doors.forms import ReasonForm
-from doors.pages import (
+from core.web.forms import ReasonForm
+from core.web.pages import (
     HasPage,
     Request,
     button_press,

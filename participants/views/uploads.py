@@ -1,9 +1,9 @@
 from django.http import HttpResponse
 from django.urls import reverse
 
-from doors.pages import Request, operators_only
-from doors.uploads import upload_page
+from core.web.pages import Request, operators_only
 from participants.operations.uploads import Activities, Groups, Members
+from records.uploads import upload_page
 
 
 @operators_only

@@ -9,11 +9,11 @@ from django.utils import timezone
 from rest_framework.test import APIClient
 
 from auctions.models import Bar, Bid, LateBid
-from auctions.offers import Offer
 from auctions.operations import bidding
 from auctions.operations.amending import Cancel
+from auctions.orders import Order
+from auctions.realtime.bid_writer import Writer
 from auctions.signatures import is_genuine
-from auctions.writer import Writer
 from participants.credentials import Credential
 from participants.models import Level
 from records.models import AuditRow
@@ -39,8 +39,8 @@ def refusal(answer):
 
 
 def stamped(firm_id, at, price=1):
-    offer = Offer.new(Capacity.MANDATORY, None, 1, Decimal(price))
-    return bidding.Submission(offer, Credential(make.person(firm_id).id), at)
+    order = Order.new(Capacity.MANDATORY, None, 1, Decimal(price))
+    return bidding.Submission(order, Credential(make.person(firm_id).id), at)
 
 
 def listed(auction, person):

@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from auctions.models import Auction, TradeRestriction
 from auctions.packing import BLOCK_ROWS
-from auctions.queries.ruled import relevant_groups
-from doors.figures import today
+from auctions.queries.rulebook_inputs import relevant_groups
+from core.render.formatting import today
 from participants.models import Activity, Firm
 from records.models import AuditRow
 from sheets.reading import read_table

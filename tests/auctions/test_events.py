@@ -8,13 +8,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from auctions.models import Auction, Bid
-from auctions.offers import read_offer
 from auctions.operations import deadlines
 from auctions.operations.amending import Cancel
 from auctions.operations.bidding import Submission, place
 from auctions.operations.settlement import settle
 from auctions.operations.suspension import Suspend
-from auctions.queries.ruled import as_ruled
+from auctions.orders import read_order
+from auctions.queries.rulebook_inputs import rulebook_auction
 from closeout.verification import verify
 from participants.credentials import Credential
 from participants.models import Notice
@@ -308,7 +308,7 @@ def test_a_released_member_loses_its_duty_and_its_bid_stands():
     }
     approve(staff_post(auction, f"release-requests/{asked['ALFA']}/grant", {"reason": "Agreed"}))
     staff_post(auction, f"release-requests/{asked['BRAVO']}/refuse", {"reason": "No"})
-    ruled = as_ruled(fresh(auction))
+    ruled = rulebook_auction(fresh(auction))
     assert (ruled.duties, ruled.bids[0].capacity) == ({"BRAVO": 1, "CHARLIE": 1}, "member")
     assert (told("release.accepted"), told("release.declined")) == (["ALFA"], ["BRAVO"])
 
@@ -323,8 +323,8 @@ def test_a_suspension_reaches_clients_and_voids_the_bids_that_bind_the_firm(lift
     staff = make.api(make.staff())
     approve(staff.post("/api/v1/firms/ALFA/suspend/", {"reason": "Leak", "lifts_duties": lifts}))
 
-    assert [each.void for each in as_ruled(auction).bids] == [True, True, False]
-    assert ("ALFA" in as_ruled(auction).duties) != lifts
+    assert [each.void for each in rulebook_auction(auction).bids] == [True, True, False]
+    assert ("ALFA" in rulebook_auction(auction).duties) != lifts
     again = frame("2", capacity="client", **for_alfa)
     assert send(auction, "FUND", again).json()["code"] == "not_allowed"
     staff.post("/api/v1/firms/ALFA/reinstate/")
@@ -358,7 +358,7 @@ def test_bids_are_not_accepted_while_a_correction_to_them_waits():
 
 def test_a_bid_that_an_amendment_overtakes_answers_the_earlier_terms():
     auction = published()
-    waiting = Submission(read_offer(frame("1")), Credential(make.person().id), timezone.now())
+    waiting = Submission(read_order(frame("1")), Credential(make.person().id), timezone.now())
     approve(staff_post(auction, "amend", {"reason": "Why", "note": "New", "prejudiced": ["ALFA"]}))
     [receipt] = place(auction.id, [waiting])
     assert receipt.bid.version == 1

@@ -10,7 +10,7 @@ from auctions.models import Case, HedgingAgreement, Survey, SurveyAnswer
 from auctions.operations.hedging import load_agreement
 from auctions.queries.hedging import participants_in
 from auctions.queries.todo import todo
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Activity, Firm, Level, Notice
 from records import approvals
 from records.models import Approval

@@ -11,7 +11,7 @@ from auctions.models import Auction, Bar, Bid, Declaration, ReleaseRequest, Spre
 from auctions.queries.duties import duties_in
 from auctions.queries.portfolios import Rows
 from auctions.queries.todo import todo
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Firm
 from tests.support import make
 from tests.support.auctions import (

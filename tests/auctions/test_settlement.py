@@ -7,7 +7,7 @@ from django.utils import timezone
 from auctions.operations.cases import open_case
 from auctions.operations.residual import OfferResidual, answer_offer
 from auctions.queries.todo import todo
-from doors.figures import today
+from core.render.formatting import today
 from tests.support import auctions, make
 
 pytestmark = pytest.mark.usefixtures("db")

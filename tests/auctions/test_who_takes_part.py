@@ -6,8 +6,8 @@ import pytest
 from auctions.operations.cases import open_case
 from auctions.operations.hedging import load_agreement
 from auctions.queries.duties import duties_in, invited_to
-from doors.figures import today
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.render.formatting import today
 from participants.models import Activity
 from tests.support import auctions, make
 

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from auctions.models import Auction, CaseGroup, IndependentTrade, State
 from committees import queries
 from committees.models import Advice, Decision
-from doors.figures import today
+from core.render.formatting import today
 from tests.support import committees, make
 from tests.support.committees import advise, expert
 from tests.support.fund import done, get, post, refusal, words

@@ -10,7 +10,7 @@ from websockets.sync.client import connect
 
 from committees import queries
 from committees.models import Seat
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Firm, Level, Notice
 from records.models import AuditRow, Mail
 from tests.support import auctions, committees, fund, make

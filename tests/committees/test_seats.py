@@ -6,7 +6,7 @@ from auctions.models import Bar
 from committees import queries
 from committees.models import Seat
 from committees.verification import bars
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Firm, Level
 from tests.support import committees, make
 from tests.support.fund import done, get, post, refusal

@@ -7,7 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from python_calamine import CalamineWorkbook
 
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Firm, Level, Notice
 from tests.support import fund, make
 from tests.support.fund import M

@@ -6,8 +6,8 @@ import pytest
 from django.db import DatabaseError, transaction
 
 from closeout.verification import verify
+from core.render.formatting import today
 from defaultfund.models import Demand, Entry, Realisation, Transaction
-from doors.figures import today
 from tests.rulebook.builders import worked
 from tests.support import fund
 from tests.support.tampering import tamper

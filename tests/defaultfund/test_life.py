@@ -15,6 +15,7 @@ from hypothesis.stateful import (
 )
 
 from auctions.models import Case
+from core.refusals import Refused
 from defaultfund.models import Account, Contribution, Demand, Entry, Movement
 from defaultfund.operations.assessments import Assess, record_deliveries
 from defaultfund.operations.payments import record_payment
@@ -22,7 +23,6 @@ from defaultfund.operations.realisation import Realise
 from defaultfund.operations.recoveries import Recover
 from defaultfund.operations.releases import Release
 from defaultfund.queries.assessments import OUTSTANDING, all_demands
-from doors.refusals import Refused
 from tests.conftest import empty_database
 from tests.rulebook import builders
 from tests.rulebook.builders import contribution, group

@@ -5,8 +5,8 @@ from threading import Barrier, BrokenBarrierError
 import pytest
 from django.db import IntegrityError, connection
 
+from core.refusals import Refused
 from defaultfund.operations import assessments, ledger, realisation
-from doors.refusals import Refused
 from records import approvals
 from tests.support import fund, make
 from tests.support.fund import M

@@ -3,9 +3,9 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from auctions.models import Auction
-from auctions.offers import read_offer
 from auctions.operations.bidding import Submission, place
-from doors.pdf import DRILL_MARK
+from auctions.orders import read_order
+from core.render.pdf import DRILL_MARK
 from drills.lots import Format, Lot
 from drills.operations.ending import End
 from drills.operations.starting import Setup, start_drill
@@ -50,7 +50,7 @@ def test_staff_set_a_drill_up_end_it_and_read_its_report(house, visit):
     press(otto, "Review", "link")
     press(otto, "Approve")
     expect(olga.get_by_text("The invitations are out.")).to_be_visible()
-    bid = Submission(read_offer(auctions.frame("-1")), Credential(make.person().id), timezone.now())
+    bid = Submission(read_order(auctions.frame("-1")), Credential(make.person().id), timezone.now())
     place(Auction.objects.get(state="open", kind="dm").id, [bid])
     press(olga, "Propose to end the drill")
     olga.wait_for_url("**/approvals/**")

@@ -1,6 +1,6 @@
 import json
 
-from doors.pdf import DRILL_MARK
+from core.render.pdf import DRILL_MARK
 from tests.support import drills
 from tests.support.server import closeout
 

@@ -10,10 +10,10 @@ from django.db import DatabaseError
 from django.utils import timezone
 
 from auctions.models import Auction, Bid, Case, Invitation
+from core.render.formatting import format_amount
+from core.render.pdf import DRILL_MARK
 from defaultfund.models import CaseFund, Contribution, Entry, Realisation, Transaction
 from defaultfund.queries.periods import periods
-from doors.figures import amount
-from doors.pdf import DRILL_MARK
 from drills.models import Drill
 from participants.models import Firm, Notice
 from records.models import Mail
@@ -101,7 +101,7 @@ def test_all_that_a_member_can_reach_says_drill_and_holds_nothing_of_another_fir
         "CHARLIE",
         "Charlie",
         *others,
-        *(amount(Decimal(x)) for x in others),
+        *(format_amount(Decimal(x)) for x in others),
     ]
     for url, answer in found.items():
         assert [secret for secret in secrets if secret in text_of(answer)] == [], url

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Bid, Case, ResidualOffer
 from closeout.verification import verify
-from doors.figures import today
+from core.render.formatting import today
 from drills.models import Move
 from drills.queries.access import held_in
 from participants.models import Firm, Notice

@@ -7,10 +7,10 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from auctions.models import Bar, Presence
-from auctions.offers import read_offer
 from auctions.operations.bidding import Submission, place
 from auctions.operations.presence import THIS_SERVER
-from doors.pdf import DRILL_MARK
+from auctions.orders import read_order
+from core.render.pdf import DRILL_MARK
 from drills.queries.report import report
 from participants.credentials import Credential
 from participants.models import NoticeRead
@@ -32,8 +32,8 @@ def take_part(auction, firm_id, *, read, connected=None, bid=None, price="-1"):
             auction=auction, firm_id=firm_id, server=THIS_SERVER, since=at, until=at
         )
     if bid:
-        offer = read_offer(auctions.frame(price))
-        place(auction.id, [Submission(offer, Credential(person.id), after(bid))])
+        order = read_order(auctions.frame(price))
+        place(auction.id, [Submission(order, Credential(person.id), after(bid))])
 
 
 def after(minutes):

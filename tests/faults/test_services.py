@@ -9,8 +9,8 @@ import pytest
 from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
-from auctions.offers import read_offer
 from auctions.operations import bidding, locking
+from auctions.orders import read_order
 from participants.credentials import Credential
 from records import audit, outbox, tasks
 from records.models import Mail
@@ -48,7 +48,7 @@ def test_a_connection_lost_among_audit_rows_is_the_error_that_doors_know(db, sta
 @pytest.mark.parametrize(("given", "used"), [("off", "on"), ("remote_apply", "remote_apply")])
 def test_a_bids_commit_waits_for_the_disk_whatever_the_databases_default(db, given, used):
     auction, credential = auctions.published(), Credential(make.person("ALFA").id)
-    submission = bidding.Submission(read_offer(auctions.frame(1)), credential, timezone.now())
+    submission = bidding.Submission(read_order(auctions.frame(1)), credential, timezone.now())
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SELECT set_config('synchronous_commit', %s, true)", [given])
         bidding.place(auction.id, [submission])

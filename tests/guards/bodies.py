@@ -8,7 +8,7 @@ from uuid import uuid4
 from django.core.files.uploadedfile import SimpleUploadedFile
 from drf_spectacular.generators import SchemaGenerator
 
-from doors.figures import today
+from core.render.formatting import today
 from tests.guards.visitors import is_api
 from tests.guards.world import later
 

@@ -345,7 +345,7 @@ class Door(NamedTuple):
         return [each for each in methods if hasattr(view.view_class, each.lower())]
 
 
-DOORS = [
+ROUTES = [
     Door(stem + ending.removeprefix("."), *gates)
     for lines, gates in TABLE.items()
     for stem, *endings in map(str.split, lines.strip().splitlines())

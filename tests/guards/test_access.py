@@ -10,7 +10,7 @@ from websockets.exceptions import InvalidStatus
 
 from closeout.urls import socketpatterns
 from tests.guards.bodies import body_for, fresh
-from tests.guards.routes import ANYONE, DOORS, SECRETS, SOCKETS
+from tests.guards.routes import ANYONE, ROUTES, SECRETS, SOCKETS
 from tests.guards.visitors import is_api
 
 
@@ -54,7 +54,7 @@ def routes_in(patterns, stem=""):
 
 
 def test_no_route_or_socket_is_missing_from_the_table(world):
-    listed = {door.route(world).route for door in DOORS}
+    listed = {door.route(world).route for door in ROUTES}
     assert set(routes_in(get_resolver().url_patterns)) - listed == set()
     paths = [world.url(address)[1:] for address in SOCKETS]
     reached = {next(each for each in socketpatterns if each.resolve(path)) for path in paths}
@@ -80,7 +80,7 @@ def bare_refusals(settings):
 @pytest.mark.parametrize("api", [False, True], ids=["pages", "api"])
 def test_each_route_answers_each_viewer_as_the_table_says(world, api):
     wrong = []
-    for door in (each for each in DOORS if is_api(each.address) == api):
+    for door in (each for each in ROUTES if is_api(each.address) == api):
         shown = set()
         for method in door.methods(world):
             gate = door.read if method == "GET" else door.write

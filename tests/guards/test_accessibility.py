@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.guards.routes import DOORS
+from tests.guards.routes import ROUTES
 from tests.guards.visitors import is_api
 from tests.support.browsing import inspect
 
@@ -16,7 +16,7 @@ VIEWERS = ("manager", "operator", "adviser", "rival", "stranger")
 def test_axe_finds_no_violation_and_the_console_no_error_on_any_page(world, visit):
     pages = {viewer: visit(world.visitors.people[viewer]) for viewer in VIEWERS}
     seen, wrong = 0, []
-    for door in (each for each in DOORS if not is_api(each.address)):
+    for door in (each for each in ROUTES if not is_api(each.address)):
         admitted = [viewer for viewer in VIEWERS if viewer in door.read.admits]
         # A page that both open looks different to a firm and to staff.
         for viewer in admitted[: 1 + (admitted[:2] == ["manager", "operator"])]:

@@ -8,7 +8,7 @@ from uuid import UUID
 import pytest
 
 from auctions.models import Bid
-from auctions.offers import KEYS, Code
+from auctions.orders import KEYS, Code
 from tests.guards.world import ALFA, awkward
 
 FRAMES = 600

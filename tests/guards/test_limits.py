@@ -10,9 +10,9 @@ import pytest
 from django.utils import timezone
 
 from auctions.models import Auction, Bid
-from auctions.offers import Offer
 from auctions.operations import bidding
-from auctions.writer import writer
+from auctions.orders import Order
+from auctions.realtime.bid_writer import writer
 from participants.credentials import Credential
 from rulebook.case import Capacity
 from tests.guards.bodies import body_for
@@ -107,7 +107,7 @@ def submissions(world, name, count):
     credential = Credential(world.visitors.people[name].id)
     return [
         bidding.Submission(
-            Offer.new(Capacity.MANDATORY, None, 1, Decimal(1)), credential, timezone.now()
+            Order.new(Capacity.MANDATORY, None, 1, Decimal(1)), credential, timezone.now()
         )
         for _ in range(count)
     ]
@@ -115,7 +115,7 @@ def submissions(world, name, count):
 
 def test_a_persons_101st_bid_in_a_second_is_refused_and_holds_up_nobody_else(world):
     auction_id, start = UUID(world.things["open"]), time.monotonic()
-    with patch("auctions.writer.time") as clock:
+    with patch("auctions.realtime.bid_writer.time") as clock:
         clock.monotonic.return_value = start + 1
         writer.place([(auction_id, each) for each in submissions(world, "deputy", 100)])
         clock.monotonic.return_value = start + 1.99

@@ -16,7 +16,7 @@ from defaultfund import models as fund
 from drills.models import Drill
 from participants import models as participants
 from records import models as records
-from tests.guards.routes import DOORS
+from tests.guards.routes import ROUTES
 from tests.guards.world import ALFA
 from tests.support.tampering import tamper
 from unsold import models as unsold
@@ -132,7 +132,7 @@ def one(model, **which):
 def queries(world):
     """By address and viewer, how often each statement is run."""
     found = {}
-    for door in DOORS:
+    for door in ROUTES:
         if "GET" in door.methods(world) and not NO_LISTS.search(door.address):
             for viewer in door.read.admits & {"operator", "manager"}:
                 made = found[door.address, viewer] = Counter()

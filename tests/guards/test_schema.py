@@ -13,7 +13,7 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
 from tests.guards.bodies import path_in_schema, schema
-from tests.guards.routes import DOORS
+from tests.guards.routes import ROUTES
 from tests.guards.visitors import is_api
 from tests.guards.world import ALFA
 
@@ -76,7 +76,7 @@ def test_the_schema_is_valid_and_no_two_shapes_share_a_name():
 def test_no_request_crashes_the_api_and_each_reply_is_as_the_schema_says(world):
     api = schemathesis.openapi.from_dict(schema())
     api.app, failures = WSGIHandler(), []
-    for door in (each for each in DOORS if is_api(each.address)):
+    for door in (each for each in ROUTES if is_api(each.address)):
         path = path_in_schema(door.route(world).route)
         for method in door.methods(world) if path != "/api/v1/schema/" else ():
             admitted = (door.read if method == "GET" else door.write).admits

@@ -16,15 +16,15 @@ from uuid import UUID
 import pytest
 
 from auctions.operations import deadlines
-from doors import live
+from core import live
 from records.models import Mail
-from tests.guards.routes import DOORS, RIVAL
+from tests.guards.routes import RIVAL, ROUTES
 from tests.guards.snapshots import Snapshot
 from tests.guards.world import later
 from tests.support import auctions, make
 
 
-class Seat(NamedTuple):
+class Viewer(NamedTuple):
     firm: str
     capacity: str = "mandatory"
     appointer: str | None = None
@@ -32,16 +32,16 @@ class Seat(NamedTuple):
 
 DUTIES = {"BRAVO": 50, "CHARLIE": 1}
 INVITED = [
-    Seat("MEMBER", "member"),
-    Seat("AGENT", "bidding_agent", "BRAVO"),
-    Seat("AGENT", "bidding_agent", "CHARLIE"),
-    Seat("FUND", "client", "BRAVO"),
-    Seat("TRUST", "client", "BRAVO"),
-    Seat("CLEARER", "clearing_agent", "ISA"),
-    Seat("ISA", "member"),
-    Seat("CHOSEN", "selected", "BRAVO"),
+    Viewer("MEMBER", "member"),
+    Viewer("AGENT", "bidding_agent", "BRAVO"),
+    Viewer("AGENT", "bidding_agent", "CHARLIE"),
+    Viewer("FUND", "client", "BRAVO"),
+    Viewer("TRUST", "client", "BRAVO"),
+    Viewer("CLEARER", "clearing_agent", "ISA"),
+    Viewer("ISA", "member"),
+    Viewer("CHOSEN", "selected", "BRAVO"),
 ]
-SEATS = [*map(Seat, DUTIES), *INVITED]
+SEATS = [*map(Viewer, DUTIES), *INVITED]
 # The firms of one audience share a second run: first those appointed, then those who appoint.
 AUDIENCES = [{"AGENT", "FUND", "CLEARER", "CHOSEN"}, {"BRAVO", "ISA", "MEMBER"}]
 FORMATS = {
@@ -56,7 +56,7 @@ UNSTEADY = re.compile(
 
 
 class Bid(NamedTuple):
-    seat: Seat
+    seat: Viewer
     auction: str
     price: int
     units: int = 1
@@ -87,7 +87,7 @@ def place(world, bid, **fields):
 def addresses(world, *, others):
     """All that an invited firm can read of these auctions, and those other pages that match."""
     found = set()
-    for door in DOORS:
+    for door in ROUTES:
         names = re.findall(r"{(\w+)}", door.address)
         if (
             door.read.admits >= RIVAL
@@ -165,7 +165,7 @@ def test_a_firm_sees_the_same_whatever_others_have_bid(stage, site):
         for name in FORMATS
         for is_voided in [False, True][: 1 + (seat.firm in ("CHARLIE", "TRUST"))]
     ]
-    bids += [Bid(Seat("CHARLIE"), name, 1000, 5) for name in FORMATS]
+    bids += [Bid(Viewer("CHARLIE"), name, 1000, 5) for name in FORMATS]
     random.shuffle(bids)
     in_full = run(stage, site, bids, set().union(*AUDIENCES))
     for watchers in AUDIENCES:

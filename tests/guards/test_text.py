@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from participants.models import Notice
 from records.models import Approval, Mail
 from tests.guards.bodies import body_for, fresh, texts_in
-from tests.guards.routes import DOORS
+from tests.guards.routes import ROUTES
 from tests.guards.visitors import is_api
 from tests.guards.world import MARK, awkward
 
@@ -22,7 +22,7 @@ QUERY_KEYS = [
 
 
 def addresses(world):
-    for door in DOORS:
+    for door in ROUTES:
         if "GET" in door.methods(world):
             for viewer in sorted(door.read.admits & {"operator", "manager", "adviser"})[-2:]:
                 yield viewer, world.url(door.address)
@@ -98,7 +98,7 @@ def test_what_people_typed_adds_no_header_and_no_reader_to_a_mail(world, mailbox
 
 def test_a_nul_in_any_one_field_is_refused_and_markup_in_all_comes_back_as_text(world):
     wrong, tried = [], 0
-    for door in DOORS:
+    for door in ROUTES:
         for method in set(door.methods(world)) - {"GET"} if door.write.admits else ():
             body, viewer = body_for(world, door, method), min(door.write.admits)
             changes = [
@@ -121,7 +121,7 @@ def test_a_nul_in_any_one_field_is_refused_and_markup_in_all_comes_back_as_text(
 
 def test_a_nul_or_markup_in_a_query_breaks_no_page(world):
     wrong = []
-    for door in (each for each in DOORS if "operator" in each.read.admits):
+    for door in (each for each in ROUTES if "operator" in each.read.admits):
         if not is_api(door.address) and "?" not in door.address:
             query = dict.fromkeys(QUERY_KEYS, awkward("\0"))
             answer = world.visitors.send("operator", "GET", world.url(door.address), query)

@@ -17,8 +17,8 @@ from django.utils import timezone
 from auctions.models import Auction, HedgingAgreement
 from auctions.queries import access
 from closeout import demo
-from doors.converters import CodeConverter
-from doors.figures import today
+from core.render.formatting import today
+from core.web.converters import CodeConverter
 from participants.models import Notice, Person
 from records.models import Mail
 from tests.guards.visitors import Visitors

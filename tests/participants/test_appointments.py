@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from pypdf import PdfReader
 
-from doors import figures
+from core.render import formatting
 from participants.models import Appointment, Firm, Invite, Notice
 from participants.operations import appointments, standing
 from participants.queries.appointments import usable_appointments
@@ -68,7 +68,7 @@ def in_force(form, by="ALFA", **fields):
 
 
 def usable(group_id="RATES", kind=Kind.DM, on=None):
-    return usable_appointments(group_id=group_id, kind=kind, on=on or figures.today()).count()
+    return usable_appointments(group_id=group_id, kind=kind, on=on or formatting.today()).count()
 
 
 def test_two_different_managers_must_sign_before_staff_can_accept():
@@ -224,14 +224,14 @@ def test_an_fcms_agent_bids_only_in_hedging_auctions():
 
 
 def test_staff_name_the_first_day_which_is_never_past():
-    url, today = submitted(CLIENT), figures.today()
+    url, today = submitted(CLIENT), formatting.today()
     assert accept(url, effective_on=today - timedelta(1)).status_code == 400
     assert accept(url, effective_on=today + timedelta(1)).json()["status"] == "accepted"
     assert (usable(), usable(on=today + timedelta(1))) == (0, 1)
 
 
 def test_notice_to_a_selected_participant_runs_five_business_days(monkeypatch):
-    monkeypatch.setattr(figures, "today", lambda: date(2026, 3, 31))
+    monkeypatch.setattr(formatting, "today", lambda: date(2026, 3, 31))
     url = in_force(SELECTED)
     holiday = {"is_business_day": False, "reason": "A day of mourning"}
     make.api(make.staff()).put("/api/v1/calendar/2026-04-08/", holiday)
@@ -241,7 +241,7 @@ def test_notice_to_a_selected_participant_runs_five_business_days(monkeypatch):
     assert (usable(on=date(2026, 4, 9)), usable(on=date(2026, 4, 10))) == (1, 0)
     assert Notice.objects.filter(firm="BETA", kind="appointment.notice_given").exists()
     assert manager().post(f"{url}end/", {"reason": "Again."}).status_code == 409
-    monkeypatch.setattr(figures, "today", lambda: date(2026, 4, 10))
+    monkeypatch.setattr(formatting, "today", lambda: date(2026, 4, 10))
     assert manager().get(url).json()["status"] == "ended"
 
 
@@ -255,7 +255,7 @@ def test_any_other_appointment_ends_at_once_and_only_its_appointer_ends_it():
 @pytest.mark.parametrize("defaulter", ["ALFA", "BETA"])
 def test_a_default_of_either_firm_ends_forms_in_force_and_on_their_way(defaulter):
     in_force(SELECTED), draft(AGENT)
-    standing.mark_defaulted(make.firm(defaulter), on=figures.today(), by=make.staff())
+    standing.mark_defaulted(make.firm(defaulter), on=formatting.today(), by=make.staff())
     assert [each.status for each in Appointment.objects.all()] == ["ended", "ended"]
     assert usable() == 0
 
@@ -291,7 +291,7 @@ def test_the_pdf_holds_what_was_signed_even_after_a_firm_is_renamed():
         assert words in text
     for signature in Appointment.objects.get().signatures.all():
         firm = f"{signature.firm_id.title()} Example Bank"
-        assert f"{signature.name} {firm} Sampletown {figures.moment(signature.at)}" in text
+        assert f"{signature.name} {firm} Sampletown {formatting.moment(signature.at)}" in text
     assert "Renamed" not in text
 
 

@@ -3,7 +3,7 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from doors.pdf import DRILL_MARK, Document
+from core.render.pdf import DRILL_MARK, Document
 
 
 def pages_of(document):

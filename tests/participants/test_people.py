@@ -6,7 +6,7 @@ from django.utils import timezone
 from knox.models import AuthToken
 from rest_framework.test import APIClient
 
-from doors.refusals import Refused
+from core.refusals import Refused
 from participants.models import Invite, Person
 from participants.operations.people import roles_of
 from participants.operations.staff import ChangeStaff, ResetSignIn, add_first_operator

@@ -3,9 +3,9 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from doors.uploads import Change
 from participants.models import Group
 from records.models import AuditRow
+from records.uploads import Change
 from tests.support import make
 
 pytestmark = pytest.mark.usefixtures("db")

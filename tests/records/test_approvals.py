@@ -5,7 +5,7 @@ import pytest
 from django.db import Error as DatabaseError
 from django.db import connection
 
-from doors.refusals import Refused
+from core.refusals import Refused
 from participants.models import Group, Person
 from records import approvals
 from records.models import Approval, AuditRow

@@ -12,8 +12,8 @@ from auctions.operations import deadlines, drafting, hedging, portfolios
 from auctions.operations.acceptance import Accept
 from auctions.operations.cases import open_case
 from auctions.operations.publishing import Publish
-from auctions.terms import Seat
-from doors.figures import today
+from auctions.terms import Invitee
+from core.render.formatting import today
 from participants.operations.appointments import load_appointment
 from rulebook.case import Capacity
 from tests.support import make
@@ -42,7 +42,7 @@ def seat(firm_id, capacity, appointer=None):
         )
         appointing = make.firm(appointer, **agent)
         load_appointment(capacity=capacity, appointer=appointing, appointee=firm, by=make.staff())
-    return Seat(firm_id, Capacity(capacity), appointer)
+    return Invitee(firm_id, Capacity(capacity), appointer)
 
 
 def drafted(*, kind="dm", duties=DUTIES, invited=(), table=TABLE, group="RATES", of=None, **terms):

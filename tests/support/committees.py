@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from auctions.operations import drafting, portfolios
 from committees.operations import meetings, seats
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Level
 from tests.rulebook import builders
 from tests.support import fund, make

@@ -12,10 +12,10 @@ from pypdf import PdfReader
 from auctions.models import Auction, Case
 from auctions.operations import deadlines
 from auctions.operations.hedging import load_agreement
+from core.render.formatting import today
 from defaultfund.models import Contribution, Movement, Requirement, RequirementSet
 from defaultfund.operations.ledger import post
 from defaultfund.postings import DEDICATED, from_outside, paid_in
-from doors.figures import today
 from drills.tasks import keep_playing
 from tests.support import fund, make
 

@@ -22,11 +22,11 @@ from auctions.models import (
     State,
     Voiding,
 )
+from core.render.formatting import today
 from defaultfund import verification
 from defaultfund.models import Demand, Entry
 from defaultfund.operations.loading import freeze_fund, load_fund
 from defaultfund.operations.realisation import Realise
-from doors.figures import today
 from participants.models import Firm, Group, Notice
 from records.models import Approval
 from records.verification import check_chains

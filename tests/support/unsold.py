@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from auctions.models import Auction, Award, Bid, Case, CaseGroup, Invitation, ReceiptKey
-from doors.figures import today
+from core.render.formatting import today
 from tests.support import make
 
 HEADERS = {

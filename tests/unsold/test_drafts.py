@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from auctions.models import Case, ResidualOffer
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Firm
 from tests.support import make, unsold
 from tests.support.unsold import POSITIONS, UNIT, auction

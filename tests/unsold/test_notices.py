@@ -7,8 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from pypdf import PdfReader
 
-from doors import figures
-from doors.pdf import DRILL_MARK
+from core.render import formatting
+from core.render.pdf import DRILL_MARK
 from participants.models import Notice, NoticeRead
 from records.models import Approval, Mail
 from tests.support import make, unsold
@@ -34,8 +34,9 @@ def test_a_cash_settlement_notice_states_each_transaction_the_time_and_the_price
     for text in texts("BETA", "tear_up"):
         for content in (
             *("Cash Settlement Notice", "Beta Example Bank", "10Y", "Long receives 2.5%"),
-            *("5 short", "EUR -123.45", "Best price accepted", figures.moment(at)),
-            f"You receive EUR 617.25 in all, by the end of {figures.day(timezone.localtime(at))}",
+            *("5 short", "EUR -123.45", "Best price accepted", formatting.moment(at)),
+            "You receive EUR 617.25 in all, by the end of "
+            f"{formatting.day(timezone.localtime(at))}",
         ):
             assert content in text
         for secret in ("ALFA", "CLIENT", "least impact", "2,000"):
@@ -46,7 +47,7 @@ def test_a_notice_of_swaps_states_each_swap_its_account_and_its_price(desk, case
     first = auction(case)
     desk.take(first, "hedging_swaps", hedges="5Y,8,Five years,EUR swaps,,,,,7", margins=MARGINS)
     desk.take(desk.failed_further_auction(first), "additional_swaps", unit=UNIT, margins=MARGINS)
-    today = figures.day(figures.today())
+    today = formatting.day(formatting.today())
     for tool, contents in {
         "hedging_swaps": ["Hedging Price", "Five years", "OWN", "1 short", "EUR 7.00", today],
         "further_auction": ["EUR swaps again", "Additional Swap Transactions"],
@@ -61,7 +62,7 @@ def test_a_groups_notice_states_the_time_the_suspension_and_each_claim(desk, cas
     claims = "ALFA,OWN,,,,5\nALFA,CLIENT,,,,-7\nBETA,OWN,,,,0\nGAMMA,OWN,,,,0"
     desk.take(case, "group_settlement", claims=claims, effective_at=at.isoformat())
     for text in texts("ALFA", "group_settlement"):
-        for content in (figures.moment(at), "suspends", "You pay EUR 5.00", "receive EUR 7.00"):
+        for content in (formatting.moment(at), "suspends", "You pay EUR 5.00", "receive EUR 7.00"):
             assert content in text
 
 

@@ -1,9 +1,9 @@
 import pytest
 from django.db import DatabaseError
 
+from core.refusals import Refused
 from defaultfund.operations.ssitg import MoveSsitg
 from defaultfund.queries.case_file import case_file
-from doors.refusals import Refused
 from rulebook.editions import Step
 from tests.rulebook import builders
 from tests.support import fund, make

@@ -1,5 +1,5 @@
 from auctions.models import Auction, Invitation
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Notice
 from tests.support import make
 from tests.support.unsold import MARGINS, UNIT, accept, auction

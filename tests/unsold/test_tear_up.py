@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from auctions.models import ResidualOffer
-from auctions.queries.ruled import relevant_groups
+from auctions.queries.rulebook_inputs import relevant_groups
 from participants.models import Notice
 from tests.support import make, unsold
 from tests.support.tampering import tamper

@@ -6,7 +6,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
-import doors.columns
+import core.db.fields
 
 
 class Migration(migrations.Migration):
@@ -59,7 +59,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "deficiency",
-                    doors.columns.MoneyField(decimal_places=2, max_digits=20, null=True),
+                    core.db.fields.MoneyField(decimal_places=2, max_digits=20, null=True),
                 ),
                 ("effective_at", models.DateTimeField(null=True)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
@@ -189,7 +189,7 @@ class Migration(migrations.Migration):
                 ("terms", models.TextField(blank=True)),
                 (
                     "weight",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2,
                         help_text="The open interest or the margin that the share follows.",
                         max_digits=20,
@@ -217,7 +217,7 @@ class Migration(migrations.Migration):
                 ("currency", models.CharField(max_length=3)),
                 (
                     "amount",
-                    doors.columns.MoneyField(
+                    core.db.fields.MoneyField(
                         decimal_places=2, help_text="Above 0, the firm pays.", max_digits=20
                     ),
                 ),

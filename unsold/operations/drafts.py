@@ -6,9 +6,9 @@ from uuid import UUID
 from django.db import connection, transaction
 
 from auctions.models import Auction, Case
-from doors import live
-from doors.pages import require_operator
-from doors.refusals import Refused
+from core import live
+from core.refusals import Refused
+from core.web.pages import require_operator
 from participants.models import Person
 from records import audit
 from rulebook.unsold import Tool

@@ -9,8 +9,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from auctions.models import Auction, IndependentTrade
+from core.render import formatting
 from defaultfund.operations.ssitg import note_tool_in_use
-from doors import figures
 from participants.models import Firm, Notice, Person
 from participants.operations.notices import notify
 from records.approvals import Action
@@ -89,7 +89,7 @@ def _enter_in_loss(measure: Measure, plan: Plan, *, on: date) -> IndependentTrad
         case=measure.case,
         group=measure.group,
         description=measure.title,
-        counterparty=f"{figures.number(count)} surviving member{'s' * (count != 1)}",
+        counterparty=f"{formatting.number(count)} surviving member{'s' * (count != 1)}",
         proceeds=plan.proceeds,
         traded_on=on,
     )

@@ -8,10 +8,10 @@ import msgspec
 
 from auctions.models import Auction
 from auctions.queries.access import firms_in
-from doors import figures
-from doors.uploads import Change, Importer, differences
+from core.render import formatting
 from participants.models import Firm, Person
 from records import audit
+from records.uploads import Change, Importer, differences
 from rulebook import unsold as rules
 from rulebook.case import ZERO
 from rulebook.unsold import PriceSource, Tool
@@ -82,7 +82,8 @@ class MeasureFile(Importer, Generic[SomeRow]):
         self.rates[currency] = rate
         if given not in (None, rate):
             raise RowFault(
-                "Exchange Rate", f"The rate for {currency} is {figures.number(rate)}. Use only one."
+                "Exchange Rate",
+                f"The rate for {currency} is {formatting.number(rate)}. Use only one.",
             )
         return rate
 
@@ -159,7 +160,7 @@ class ContractFile(MeasureFile[ContractRow]):
             "Product type": row.product_type,
             "Price": wording.price(row.price, row.currency),
             "Taken from": wording.SOURCES[row.source],
-            "Exchange rate": "" if row.currency == "EUR" else figures.number(row.rate),
+            "Exchange rate": "" if row.currency == "EUR" else formatting.number(row.rate),
         }
 
 
@@ -201,12 +202,12 @@ class Unit(ContractFile):
     def faults(self, records: Sequence[Record]) -> Iterator[Fault]:
         parts = [part for each in records if (part := each["part_of_auction_price"]) is not None]
         if parts and sum(parts) != self.best:
-            total = figures.money(sum(parts), self.auction.currency)
+            total = formatting.money(sum(parts), self.auction.currency)
             yield Fault(None, PART, f"The parts add up to {total}. They must make {self._best}.")
 
     @property
     def _best(self) -> str:
-        best = figures.money(self.best or 0, self.auction.currency)
+        best = formatting.money(self.best or 0, self.auction.currency)
         return f"{best}, the best price accepted for a unit"
 
 
@@ -270,8 +271,8 @@ class Margins(MeasureFile[MarginRow]):
 
     def shown(self, row: MarginRow) -> tuple[str, dict[str, str]]:
         return _subject(row.firm, row.account, row.product_type), {
-            "Average margin": figures.money(row.average),
-            "Supplementary": figures.money(row.supplementary) if row.supplementary else "",
+            "Average margin": formatting.money(row.average),
+            "Supplementary": formatting.money(row.supplementary) if row.supplementary else "",
         }
 
 
@@ -307,7 +308,7 @@ class Claims(MeasureFile[ClaimRow]):
     def shown(self, row: ClaimRow) -> tuple[str, dict[str, str]]:
         return _subject(row.firm, row.netting_set, row.trade, row.currency), {
             "Claim": wording.payment(row.amount, row.currency),
-            "Exchange rate": "" if row.currency == "EUR" else figures.number(row.rate),
+            "Exchange rate": "" if row.currency == "EUR" else formatting.number(row.rate),
         }
 
 

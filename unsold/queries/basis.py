@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from django.db.models import Min, Q, Sum
 
 from auctions.models import State
-from doors.refusals import Refused
+from core.refusals import Refused
 from rulebook.unsold import Basis, Claim, Lot, Margin, Tool
 from sheets.kinds import LAYOUTS
 from unsold.models import Measure, Share, Sheet

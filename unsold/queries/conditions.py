@@ -4,8 +4,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from auctions.models import Auction, State
-from doors import figures
-from doors.refusals import Refused
+from core.refusals import Refused
+from core.render import formatting
 from rulebook.case import Kind
 from rulebook.unsold import Tool
 from unsold.models import Measure
@@ -39,7 +39,7 @@ def require_allowed(measure: Measure) -> None:
         unsold = leftovers.of_auction(measure.auction).units
         if measure.units > unsold:
             raise Refused(
-                f"The auction left only {figures.number(unsold)} of its units unsold.",
+                f"The auction left only {formatting.number(unsold)} of its units unsold.",
                 field="units",
             )
     if measure.further and measure.further not in candidates(measure):

@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from auctions.models import Auction, Case, Invitation
 from auctions.queries.access import firms_in
-from doors.figures import today
+from core.render.formatting import today
 from participants.models import Firm, Licence
 from rulebook.case import Capacity
 

@@ -8,7 +8,7 @@ from uuid import UUID
 from django.db.models import Count, Max, Q, QuerySet, Sum
 
 from auctions.models import Auction, Award, Case, ResidualOffer, State
-from doors import figures
+from core.render import formatting
 from rulebook.case import Kind
 from rulebook.unsold import Tool
 from unsold.models import Measure
@@ -105,9 +105,9 @@ def _bars(case: Case) -> dict[str, str]:
     bars = {}
     for group in case.groups.values_list("group", flat=True):
         if case.closed_on:
-            bars[group] = f"The default process was completed on {figures.day(case.closed_on)}."
+            bars[group] = f"The default process was completed on {formatting.day(case.closed_on)}."
         elif day := ended.get(group):
-            bars[group] = f"The whole group is settled in cash as of {figures.day(day)}."
+            bars[group] = f"The whole group is settled in cash as of {formatting.day(day)}."
         else:
             bars[group] = ""
     return bars

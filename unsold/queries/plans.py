@@ -7,9 +7,9 @@ from decimal import Decimal
 
 import msgspec
 
-from doors import figures
-from doors.columns import AMOUNT_LIMIT
-from doors.refusals import Refused
+from core.db.fields import AMOUNT_LIMIT
+from core.refusals import Refused
+from core.render import formatting
 from records import audit
 from rulebook import unsold as rules
 from unsold.models import Measure, Share, Working
@@ -105,7 +105,8 @@ def _shortfall(work: Groundwork, covered: int) -> list[str]:
     if covered == wanted:
         return []
     return [
-        f"The open interest covers only {figures.number(covered)} of the {figures.number(wanted)} "
+        f"The open interest covers only {formatting.number(covered)} of the "
+        f"{formatting.number(wanted)} "
         "contracts. Nobody loses more than it holds, so the rest needs another measure."
     ]
 

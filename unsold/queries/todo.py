@@ -1,4 +1,4 @@
-from doors.pages import Todo
+from core.web.pages import Todo
 from participants.models import Person
 from records import queries as records
 from unsold.models import Measure

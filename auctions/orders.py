@@ -1,0 +1,119 @@
+"""A bid as it comes in, by socket, REST or form, and the ways in which it can be refused."""
+
+import re
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, NamedTuple
+from uuid import UUID, uuid4
+
+from core.db.fields import UNITS_LIMIT
+from core.web.serializers import read_decimal
+from rulebook.case import Capacity
+
+KEY = re.compile(r"[0-9a-fA-F]{8}(-?)(?:[0-9a-fA-F]{4}\1){3}[0-9a-fA-F]{12}")
+KEYS = frozenset({"type", "key", "units", "capacity", "for", "affirm", "price", "bid", "ask"})
+CAPACITIES = {capacity.value: capacity for capacity in Capacity}
+
+
+class Code(StrEnum):
+    MALFORMED = "malformed"
+    NOT_OPEN = "not_open"
+    EXPIRED = "expired"
+    NOT_ALLOWED = "not_allowed"
+    SPREAD_TOO_WIDE = "spread_too_wide"
+    KEY_REUSED = "key_reused"
+    TOO_MANY = "too_many"
+    UNAVAILABLE = "unavailable"
+
+
+class BidRefused(Exception):
+    """The bid is not in the auction. With `send_again` that is not known, as nobody has looked."""
+
+    def __init__(self, code: Code, message: str, *, send_again: bool = False) -> None:
+        super().__init__(message)
+        self.code, self.message = code, message
+        self.send_again = send_again or code == Code.UNAVAILABLE
+
+    def as_json(self, key: str | None) -> dict[str, Any]:
+        refusal = {"type": "refusal", "key": key, "code": self.code, "message": self.message}
+        return refusal | {"send_again": True} if self.send_again else refusal
+
+
+class Order(NamedTuple):
+    """What a bidder states: a price or, in a two-way auction, a bid and an ask."""
+
+    key: UUID
+    capacity: Capacity
+    appointer: str | None
+    units: int
+    price: Decimal | None = None
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+
+    @classmethod
+    def new(cls, *content: Any) -> "Order":
+        return cls(uuid4(), *content)
+
+    def as_json(self) -> dict[str, Any]:
+        prices = {"price": self.price, "bid": self.bid, "ask": self.ask}
+        return {
+            "key": str(self.key),
+            "capacity": self.capacity.value,
+            "for": self.appointer,
+            "units": self.units,
+            **{name: f"{value:.2f}" for name, value in prices.items() if value is not None},
+        }
+
+
+def key_of(body: Any) -> str | None:
+    """The key as the client spelled it, which is how the answer must spell it."""
+    key = body.get("key") if isinstance(body, dict) else None
+    return key if isinstance(key, str) and KEY.fullmatch(key) else None
+
+
+def read_order(body: Any) -> Order:
+    """Raises a `malformed` Refusal. A null stands for a key's default."""
+    if not isinstance(body, dict):
+        raise _malformed("A bid is a JSON object.")
+    if body.get("type", "bid") != "bid":
+        raise _malformed('"type" must be "bid".')
+    if unknown := body.keys() - KEYS:
+        raise _malformed(f"The key {min(unknown)[:40]!a} is unknown.")
+    if (key := key_of(body)) is None:
+        raise _malformed('"key" must be a UUID that you make up for this bid.')
+    if body.get("affirm") is not True:
+        raise _malformed('"affirm" must be true: each bid repeats your representations.')
+    units = 1 if body.get("units") is None else body["units"]
+    if type(units) is not int or not 1 <= units <= UNITS_LIMIT:
+        raise _malformed(f'"units" must be a whole number from 1 to the limit of {UNITS_LIMIT:,}.')
+    price, bid, ask = _amount(body, "price"), _amount(body, "bid"), _amount(body, "ask")
+    if not (bid is None) == (ask is None) != (price is None):
+        raise _malformed('Give either "price" or, in a two-way auction, both "bid" and "ask".')
+    return Order(UUID(key), *_role(body), units, price, bid, ask)
+
+
+def _role(body: dict[str, Any]) -> tuple[Capacity, str | None]:
+    name, appointer = body.get("capacity"), body.get("for")
+    if name is None:
+        name = "mandatory"
+    if not isinstance(name, str) or name not in CAPACITIES:
+        raise _malformed(f'"capacity" must be one of {", ".join(CAPACITIES)}.')
+    capacity = CAPACITIES[name]
+    if capacity.is_appointed and not (isinstance(appointer, str) and appointer):
+        raise _malformed(f'In the capacity "{name}", "for" must name the appointer.')
+    if not capacity.is_appointed and appointer is not None:
+        raise _malformed(f'The capacity "{name}" has no appointer, so leave "for" out.')
+    return capacity, appointer
+
+
+def _amount(body: dict[str, Any], name: str) -> Decimal | None:
+    if (text := body.get(name)) is None:
+        return None
+    try:
+        return read_decimal(text if isinstance(text, str) else "")
+    except ValueError as error:
+        raise _malformed(f'"{name}" {error}.') from None
+
+
+def _malformed(message: str) -> BidRefused:
+    return BidRefused(Code.MALFORMED, message)

@@ -1,0 +1,151 @@
+"""Keeps this server's auction sockets current, from the database.
+
+One loop serves them all. A hint only wakes it early, so nothing is missed while Redis is away.
+"""
+
+import asyncio
+import logging
+import time
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import UUID
+
+import msgspec
+from django.utils import timezone
+
+from auctions.models import Auction
+from auctions.operations import presence
+from auctions.queries.snapshots import Snapshot, snapshots
+from core import live
+from core.db.threads import query
+from participants.consumers import UNAVAILABLE, SignedInConsumer, session_monitor
+from participants.models import Person
+
+logger = logging.getLogger(__name__)
+
+POLL_SECONDS = 1
+PRESENCE_SECONDS = 10
+EARLY_ANSWERS = 10_000
+GONE = 4404
+
+
+@dataclass(eq=False)
+class Guest:
+    socket: SignedInConsumer
+    revision: int | None = None
+    seen: Snapshot | None = None
+    early_answers: list[str] = field(default_factory=list)
+
+    @property
+    def person(self) -> Person:
+        return self.socket.caller.person
+
+    async def answer(self, frame: str) -> None:
+        """A bid does not wait for the first snapshot, but its answer does."""
+        if self.seen:
+            await self.socket.send(frame)
+        elif len(self.early_answers) < EARLY_ANSWERS:
+            self.early_answers.append(frame)
+        else:
+            await self.socket.close(UNAVAILABLE)
+
+    async def show(self, frame: str, news: Snapshot) -> None:
+        if news != self.seen:
+            await self.socket.send(frame)
+        while self.early_answers:
+            await self.socket.send(self.early_answers.pop(0))
+        self.seen = news
+
+
+class Rooms:
+    def __init__(self) -> None:
+        self._guests: dict[UUID, set[Guest]] = {}
+        self._wake = asyncio.Event()
+        self._task: asyncio.Task[None] | None = None
+        self._reported: presence.Visits = set()
+        self._reported_at = 0.0
+
+    def enter(self, auction_id: UUID, guest: Guest) -> None:
+        self._guests.setdefault(auction_id, set()).add(guest)
+        live.listeners.add(Auction(id=auction_id).chain, self._wake.set)
+        self._wake.set()
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self._serve())
+
+    def leave(self, auction_id: UUID, guest: Guest) -> None:
+        self._guests[auction_id].discard(guest)
+        if not self._guests[auction_id]:
+            del self._guests[auction_id]
+            live.listeners.discard(Auction(id=auction_id).chain, self._wake.set)
+
+    async def _serve(self) -> None:
+        while self._guests or self._reported:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
+            self._wake.clear()
+            try:
+                await self._update()
+                await self._report_presence()
+            except Exception as error:
+                logger.warning("Auction sockets could not be updated: %r", error)
+
+    async def _update(self) -> None:
+        rooms = {auction_id: list(guests) for auction_id, guests in self._guests.items()}
+        revisions = await query(_revisions, rooms)
+        for auction_id, guests in rooms.items():
+            if auction_id not in revisions:
+                for guest in guests:
+                    await guest.socket.close(GONE)
+            elif behind := [each for each in guests if each.revision != revisions[auction_id]]:
+                await self._catch_up(auction_id, behind)
+
+    async def _catch_up(self, auction_id: UUID, guests: list[Guest]) -> None:
+        revision, found = await query(_read, auction_id, {guest.person for guest in guests})
+        # After the read, so that nobody gets news that is younger than the loss of their rights.
+        if any(guest.seen for guest in guests):
+            await session_monitor.check()
+        head = {"type": "snapshot", "now": timezone.now().isoformat()}
+        frames = {
+            id(each): (msgspec.json.encode(head | each).decode(), _news_in(each))
+            for each in {id(each): each for each in found.values()}.values()
+        }
+        for guest in guests:
+            if guest.person in found and session_monitor.knows(guest.socket):
+                await guest.show(*frames[id(found[guest.person])])
+                guest.revision = revision
+
+    async def _report_presence(self) -> None:
+        present = {
+            (auction_id, firm_id)
+            for auction_id, guests in self._guests.items()
+            for guest in guests
+            if (firm_id := guest.person.firm_id)
+        }
+        is_news = present != self._reported
+        is_due = time.monotonic() - self._reported_at > PRESENCE_SECONDS
+        if is_news or is_due:
+            come, gone = present if is_due else present - self._reported, self._reported - present
+            self._reported = present
+            if is_due:
+                self._reported_at = time.monotonic()
+            await query(presence.report, present=come, gone=gone, is_news=is_news)
+
+
+def _revisions(auction_ids: Collection[UUID]) -> dict[UUID, int]:
+    return dict(Auction.objects.filter(id__in=auction_ids).order_by().values_list("id", "revision"))
+
+
+def _read(auction_id: UUID, people: set[Person]) -> tuple[int | None, dict[Person, Snapshot]]:
+    auction = Auction.objects.select_related("case", "shown").filter(id=auction_id).first()
+    return (auction.revision, snapshots(people, auction)) if auction else (None, {})
+
+
+def _news_in(snapshot: Snapshot) -> dict[str, Any]:
+    """Coverage alone is no news: else a change that the firm may not know of would send it."""
+    places = [place | {"covered_units": None} for place in snapshot.get("places", ())]
+    return snapshot | {"places": places}
+
+
+rooms = Rooms()

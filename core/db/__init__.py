@@ -1,0 +1,1 @@
+"""Model fields and the database backend."""

@@ -1,0 +1,1 @@
+"""Formatting, charts and PDF."""

@@ -1,0 +1,67 @@
+"""How figures are worded, for templates (as built-in filters) and for Python alike."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.utils import timezone
+
+register = template.Library()
+
+
+@register.filter("amount")
+def format_amount(value: Decimal | int) -> str:
+    """`1,250,000.50`, for a column whose heading names the currency."""
+    return f"{Decimal(value) or Decimal(0):,.2f}"
+
+
+@register.filter
+def money(value: Decimal | int, currency: str = "EUR") -> str:
+    return f"{currency} {format_amount(value)}"
+
+
+@register.filter
+def unsigned(value: Decimal) -> Decimal:
+    return value.copy_abs()
+
+
+@register.filter
+def number(value: Decimal | int) -> str:
+    """A count or a rate, with no trailing zeros."""
+    return f"{Decimal(value).normalize():,f}"
+
+
+@register.filter
+def day(value: date) -> str:
+    return f"{value.day} {value:%b %Y}"
+
+
+@register.filter
+def moment(value: datetime) -> str:
+    """`21 Dec 2026, 14:30:00 CET`, in the viewer's zone."""
+    local = timezone.localtime(value)
+    return f"{day(local)}, {local:%H:%M:%S %Z}"
+
+
+@register.filter
+def instant(value: datetime) -> str:
+    """A time of receipt, to the microsecond that settles a tie."""
+    local = timezone.localtime(value)
+    return f"{day(local)}, {local:%H:%M:%S.%f %Z}"
+
+
+@register.filter
+def at(mapping: dict[Any, Any], key: Any) -> Any:
+    return mapping.get(key)
+
+
+@register.simple_tag
+def is_demo() -> bool:
+    return bool(settings.DEMO)
+
+
+def today() -> date:
+    """The date at the clearing house, wherever the viewer is."""
+    return timezone.localdate(timezone=timezone.get_default_timezone())

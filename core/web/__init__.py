@@ -1,0 +1,1 @@
+"""Base views, forms and serializers for pages and the API."""

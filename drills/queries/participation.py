@@ -1,0 +1,145 @@
+"""What each firm did with each invitation in a drill. Nothing here tells a price."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from statistics import median_low
+from typing import Any, Self
+from uuid import UUID
+
+from django.db.models import F, Min, QuerySet
+
+from auctions.models import Auction, Award, Bid, Invitation, Presence, State
+from auctions.queries.coverage import units_by_holder, units_by_seat
+from auctions.queries.rulebook_inputs import all_as_ruled
+from participants.models import Firm, Notice
+from rulebook.conduct import BidClass, classes
+
+InvitationCoverage = tuple[UUID, str]
+"""An auction and a firm."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Turn:
+    """Reading is timed from the invitation, and the rest from when the firm could first bid."""
+
+    auction: Auction
+    firm: Firm
+    length: timedelta
+    read_after: timedelta | None
+    connected_after: timedelta | None
+    bid_after: timedelta | None
+    minimum_units: int
+    offered_units: int  # by valid bids that count toward its duty
+    units_won: int  # by bids that it made
+    bid_class: BidClass | None
+
+    @property
+    def covered_units(self) -> int:
+        return min(self.minimum_units, self.offered_units)
+
+    @property
+    def is_short(self) -> bool:
+        return self.covered_units < self.minimum_units
+
+
+@dataclass(frozen=True)
+class Step:
+    """How many invitations got this far, and the median time that it took."""
+
+    count: int
+    median: timedelta | None
+
+    @classmethod
+    def of(cls, delays: Iterable[timedelta | None]) -> Self:
+        known = [delay for delay in delays if delay is not None]
+        return cls(len(known), median_low(known) if known else None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tally:
+    invitations: int
+    read: Step
+    connected: Step
+    bid: Step
+    duties: int
+    duties_met: int
+
+    @classmethod
+    def of(cls, turns: Collection[Turn]) -> Self:
+        bound = [turn for turn in turns if turn.minimum_units]
+        return cls(
+            invitations=len(turns),
+            read=Step.of(turn.read_after for turn in turns),
+            connected=Step.of(turn.connected_after for turn in turns),
+            bid=Step.of(turn.bid_after for turn in turns),
+            duties=len(bound),
+            duties_met=sum(not turn.is_short for turn in bound),
+        )
+
+
+def turns_in(auctions: QuerySet[Auction]) -> list[Turn]:
+    """Every firm's, so no door shows them unfiltered. What came after expiry does not count."""
+    played = auctions.exclude(state__in=[State.DRAFT, State.CANCELLED]).order_by("name", "id")
+    by_id = {auction.id: auction for auction in played}
+    seats = Invitation.objects.filter(auction__in=by_id).select_related("firm")
+    firms, minimums = {}, Counter[InvitationCoverage]()
+    for seat in seats:
+        firms[seat.firm_id] = seat.firm
+        minimums[seat.auction_id, seat.firm_id] += seat.minimum_units
+    invited, read = _invitations(by_id.values())
+    present = Presence.objects.filter(auction__in=by_id, since__lte=F("auction__expires_at"))
+    connected = _earliest(present, "since")
+    bid = _earliest(Bid.objects.filter(auction__in=by_id, voiding=None), "received_at")
+    offered = {key: units_by_holder(each) for key, each in units_by_seat(by_id).items()}
+    decided = all_as_ruled(auction for auction in by_id.values() if auction.is_decided)
+    verdicts = {UUID(ruled.id): classes(ruled) for ruled in decided}
+    won = Counter[InvitationCoverage]()
+    awards = Award.objects.filter(bid__auction__in=by_id)
+    for auction_id, firm_id, units in awards.values_list("bid__auction", "bid__firm", "units"):
+        won[auction_id, firm_id] += units
+
+    def turn(place: InvitationCoverage) -> Turn:
+        auction, firm = by_id[place[0]], firms[place[1]]
+        sent_at = invited.get(place, auction.commences_at)
+        opened_at = max(sent_at, auction.commences_at)
+        read_at = read.get(place)
+        return Turn(
+            auction=auction,
+            firm=firm,
+            length=auction.expires_at - opened_at,
+            read_after=_after(sent_at, read_at)
+            if read_at and read_at <= auction.expires_at
+            else None,
+            connected_after=_after(opened_at, connected.get(place)),
+            bid_after=_after(opened_at, bid.get(place)),
+            minimum_units=minimums[place],
+            offered_units=offered[auction.id][firm.id],
+            units_won=won[place],
+            bid_class=verdicts.get(auction.id, {}).get(firm.id),
+        )
+
+    return sorted(map(turn, minimums), key=lambda it: (it.auction.name, it.firm.id))
+
+
+def _invitations(
+    auctions: Iterable[Auction],
+) -> tuple[dict[InvitationCoverage, datetime], dict[InvitationCoverage, datetime | None]]:
+    """When each was sent, and when anyone at the firm first opened it."""
+    ids = {auction.chain: auction.id for auction in auctions}
+    notices = Notice.objects.filter(about__in=ids, kind="auction.published").order_by()
+    rows = notices.values_list("about", "firm").annotate(Min("sent_at"), Min("reads__at"))
+    return (
+        {(ids[chain], firm_id): sent_at for chain, firm_id, sent_at, _ in rows},
+        {(ids[chain], firm_id): read_at for chain, firm_id, _, read_at in rows},
+    )
+
+
+def _earliest(rows: QuerySet[Any], field: str) -> dict[InvitationCoverage, datetime]:
+    found = rows.order_by().values_list("auction", "firm").annotate(first=Min(field))
+    return {(auction_id, firm_id): at for auction_id, firm_id, at in found}
+
+
+def _after(start: datetime, end: datetime | None) -> timedelta | None:
+    return None if end is None else max(end - start, timedelta(0))
