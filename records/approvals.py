@@ -1,4 +1,4 @@
-"""Four eyes: one member of staff proposes, and another approves exactly that."""
+"""Four-eyes approval: one operator proposes an action, and another approves exactly that."""
 
 from typing import Any, ClassVar
 from uuid import UUID
@@ -16,11 +16,24 @@ from records import audit
 from records.models import Approval
 from records.proposals import Proposal
 
+ACTIONS: dict[str, type["Action"]] = {}
+
 
 class Action(msgspec.Struct, frozen=True, kw_only=True):
-    """Something that binds others. Its fields are its arguments; each app registers its own."""
+    """A write that takes two operators. Its fields are its arguments, stored with the proposal.
+
+    A subclass with a `name` registers itself. It belongs in its app's `operations` package, which
+    is imported at startup. The name is stored, so it never changes once released.
+    """
 
     name: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            return
+        if cls.name in ACTIONS:
+            raise TypeError(f"{ACTIONS[cls.name].__qualname__} is already named {cls.name}.")
+        ACTIONS[cls.name] = cls
 
     def describe(self) -> Proposal:
         """Lock what this touches, refuse if it cannot be done, and say what it would do.
@@ -32,13 +45,6 @@ class Action(msgspec.Struct, frozen=True, kw_only=True):
     def run(self, *, by: User) -> None:
         """Do it, in the transaction in which `describe` has just passed."""
         raise NotImplementedError
-
-
-ACTIONS: dict[str, type[Action]] = {}
-
-
-def register(*actions: type[Action]) -> None:
-    ACTIONS.update({action.name: action for action in actions})
 
 
 @transaction.atomic

@@ -31,8 +31,7 @@ class Raise(approvals.Action, frozen=True):
 
 
 @pytest.fixture(autouse=True)
-def group(db, monkeypatch):
-    monkeypatch.setitem(approvals.ACTIONS, Raise.name, Raise)
+def group(db):
     make.group(margin="0")
 
 
@@ -121,3 +120,12 @@ def test_the_database_itself_refuses_self_approval_and_rewriting():
     decide(approval, make.staff("otto"))
     with pytest.raises(DatabaseError, match="Cannot update"):
         Approval.objects.update(state="pending")
+
+
+def test_two_actions_cannot_share_a_name():
+    with pytest.raises(TypeError, match="Raise is already named"):
+
+        class Twin(approvals.Action, frozen=True):
+            name = Raise.name
+
+    assert approvals.ACTIONS[Raise.name] is Raise
