@@ -1,32 +1,24 @@
 """The way in for socket, REST and form: a batch of bids, checked and stored in one transaction."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cached_property
 from typing import NamedTuple
 from uuid import UUID
 
 from django.db import connection, transaction
-from django.db.models import Count
 
 from auctions import receipts
 from auctions.models import Auction, Bid, LateBid, State
+from auctions.operations.bid_checks import BidChecker
 from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock_row, open_if_due, secure_transaction
 from auctions.orders import BidRefused, Code, Order
 from auctions.queries.access import bars_on
-from auctions.queries.duties import appointed_seats
 from auctions.receipts import Receipt
-from auctions.terms import Invitee
 from core import live
-from core.render import formatting
 from participants.credentials import Credential, Rights, current_rights
 from records import audit
-from rulebook.bidding import bound_firm
-from rulebook.case import Capacity
 
-BIDS_FOR_A_FIRM = 1000
 COLUMNS = [field.attname for field in Bid._meta.concrete_fields]
 
 Answer = Receipt | BidRefused
@@ -51,86 +43,6 @@ def place(auction_id: UUID, submissions: Sequence[Submission]) -> list[Answer]:
     return answers
 
 
-class Gate:
-    """What an auction asks of any bid, however it came. Make one only under the auction's lock."""
-
-    def __init__(self, auction: Auction, firm_ids: set[str]) -> None:
-        self.auction = auction
-        seats = auction.invitations.filter(firm__in=firm_ids).order_by()
-        self.seats = {
-            Invitee(firm, Capacity(capacity), appointer): (any(standing[:2]), any(standing[2:]))
-            for firm, capacity, appointer, *standing in seats.values_list(
-                *("firm", "capacity", "appointer", "firm__suspended_on", "firm__defaulted_on"),
-                *("appointer__suspended_on", "appointer__defaulted_on"),
-            )
-        }
-        bids = auction.bids.filter(firm__in=firm_ids).order_by()
-        self.counts = Counter(dict(bids.values_list("firm").annotate(count=Count("*"))))
-
-    @cached_property
-    def appointed(self) -> set[Invitee]:
-        return appointed_seats(self.auction)
-
-    @cached_property
-    def amended_at(self) -> list[datetime]:
-        if self.auction.version == 1:
-            return []
-        return list(self.auction.versions.filter(number__gt=1).values_list("at", flat=True))
-
-    def version_at(self, received_at: datetime) -> int:
-        """The terms that a bid answered. They can change while it waits to be stored."""
-        return 1 + sum(at <= received_at for at in self.amended_at)
-
-    def check(self, firm_id: str, order: Order, received_at: datetime) -> None:
-        self._check_time(received_at)
-        self._check_seat(Invitee(firm_id, order.capacity, order.appointer))
-        self._check_prices(order)
-        if self.counts[firm_id] >= BIDS_FOR_A_FIRM:
-            message = f"A firm may make at most {BIDS_FOR_A_FIRM:,} bids in one auction."
-            raise BidRefused(Code.TOO_MANY, message)
-
-    def _check_time(self, received_at: datetime) -> None:
-        auction = self.auction
-        if auction.state in (State.DRAFT, State.CANCELLED):
-            raise BidRefused(
-                Code.NOT_OPEN, f"This auction is not open: its state is {auction.state}."
-            )
-        if received_at < auction.commences_at:
-            raise BidRefused(
-                Code.NOT_OPEN, f"Bidding opens {formatting.moment(auction.commences_at)}."
-            )
-        if received_at > auction.expires_at:
-            raise BidRefused(
-                Code.EXPIRED, f"Bidding ended {formatting.moment(auction.expires_at)}."
-            )
-
-    def _check_seat(self, seat: Invitee) -> None:
-        if seat not in self.seats:
-            raise BidRefused(Code.NOT_ALLOWED, "Your firm is not invited to bid in this capacity.")
-        is_out, appointer_is_out = self.seats[seat]
-        if is_out:
-            raise BidRefused(Code.NOT_ALLOWED, "Your firm is suspended or in default.")
-        bound = bound_firm(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)
-        if appointer_is_out and bound == seat.appointer:
-            raise BidRefused(Code.NOT_ALLOWED, f"{seat.appointer} is suspended or in default.")
-        if seat.appointer and seat not in self.appointed:
-            raise BidRefused(Code.NOT_ALLOWED, f"Your appointment by {seat.appointer} has ended.")
-
-    def _check_prices(self, order: Order) -> None:
-        limit = self.auction.max_spread
-        if limit is None:
-            if order.price is None:
-                raise BidRefused(Code.MALFORMED, 'This auction is one-way: give "price" alone.')
-        elif order.bid is None or order.ask is None:
-            raise BidRefused(Code.MALFORMED, 'This auction is two-way: give "bid" and "ask".')
-        elif order.ask - order.bid > limit:
-            spread, most = (
-                formatting.format_amount(value) for value in (order.ask - order.bid, limit)
-            )
-            message = f"The spread is {spread}, and the maximum is {most} {self.auction.currency}."
-            raise BidRefused(Code.SPREAD_TOO_WIDE, message)
-
-
 class Batch:
     """All that these bids must be checked against, read afresh in a fixed number of queries."""
 
@@ -139,9 +51,9 @@ class Batch:
         self.rights = current_rights({submission.credential for submission in submissions})
         self.bars = dict(bars_on(auction).values_list("person", "reason"))
         firm_ids = {rights.firm_id for rights in self.rights.values() if rights.firm_id}
-        self.gate = Gate(auction, firm_ids)
+        self.checker = BidChecker(auction, firm_ids)
         keys = [submission.order.key for submission in submissions]
-        earlier = auction.bids.filter(firm__in=self.gate.counts, key__in=keys).order_by()
+        earlier = auction.bids.filter(firm__in=self.checker.counts, key__in=keys).order_by()
         self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
         self.signer = current_signer()
         self.taken: list[tuple[Bid, str]] = []
@@ -160,7 +72,7 @@ class Batch:
             if earlier.order != order:
                 raise BidRefused(Code.KEY_REUSED, "This key belongs to a different bid of yours.")
             return receipts.receipt_for(earlier, self.auction)
-        self.gate.check(firm_id, order, received_at)
+        self.checker.check(firm_id, order, received_at)
         if self.auction.state != State.OPEN:
             late = LateBid(
                 auction=self.auction, firm_id=firm_id, key=order.key, received_at=received_at
@@ -178,10 +90,10 @@ class Batch:
             firm_id=firm_id,
             person_id=credential.person_id,
             received_at=received_at,
-            version=self.gate.version_at(received_at),
+            version=self.checker.version_at(received_at),
         )
         self.known[firm_id, order.key] = receipt.bid
-        self.gate.counts[firm_id] += 1
+        self.checker.counts[firm_id] += 1
         self.taken.append((receipt.bid, rights.username))
         return receipt
 
@@ -198,7 +110,7 @@ class Batch:
 
     def save(self) -> None:
         if self.taken:
-            store(self.auction, self.taken)
+            insert_bids(self.auction, self.taken)
         if self.late:
             LateBid.objects.bulk_create(self.late)
             facts = ({"title": late.firm_id, "key": late.key} for late in self.late)
@@ -224,7 +136,7 @@ def signed_bid(auction: Auction, order: Order, signer: receipts.Signer, **facts:
     return Receipt(bid, statement)
 
 
-def store(auction: Auction, bids: Sequence[tuple[Bid, str]]) -> None:
+def insert_bids(auction: Auction, bids: Sequence[tuple[Bid, str]]) -> None:
     """Store bids, each with the username for its audit row."""
     with (
         connection.cursor() as cursor,

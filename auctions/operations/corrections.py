@@ -12,6 +12,7 @@ from django.utils import timezone
 from auctions import wording
 from auctions.models import Auction, Bid, Event, StoredFile, Voiding
 from auctions.operations import bidding, describing
+from auctions.operations.bid_checks import BidChecker
 from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
@@ -110,8 +111,8 @@ class EnterBid(Action, frozen=True, kw_only=True):
         if not auction.commences_at <= self.received_at <= min(auction.expires_at, timezone.now()):
             raise Refused("Give a past time at which bidding was open.", field="received_at")
         try:
-            gate = bidding.Gate(auction, {self.firm_id})
-            gate.check(self.firm_id, self.order, self.received_at)
+            checker = BidChecker(auction, {self.firm_id})
+            checker.check(self.firm_id, self.order, self.received_at)
         except BidRefused as refusal:
             raise Refused(f"The bidder would be told: {refusal.message}") from None
         earlier = auction.bids.filter(firm=self.firm_id)
@@ -149,10 +150,10 @@ class EnterBid(Action, frozen=True, kw_only=True):
             firm_id=self.firm_id,
             person_id=by.id,
             received_at=self.received_at,
-            version=bidding.Gate(auction, set()).version_at(self.received_at),
+            version=BidChecker(auction, set()).version_at(self.received_at),
             message_id=self.message_id,
         ).bid
-        bidding.store(auction, [(bid, by.username)])
+        bidding.insert_bids(auction, [(bid, by.username)])
         body = "The bid that came by e-mail is in the auction. Its page has the receipt."
         notify_invitees(auction, "bid.entered", "An e-mailed bid was entered", body, to=bid.parties)
 
