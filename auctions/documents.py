@@ -4,7 +4,7 @@ from django.http import Http404, HttpResponse
 
 from auctions import wording
 from auctions.models import Auction, State
-from auctions.queries.invitations import places
+from auctions.queries.invitations import own_invitations
 from auctions.terms import specific_terms
 from core.render import formatting
 from core.render.pdf import Document
@@ -35,8 +35,8 @@ def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:
             ("Reference", str(auction.id)),
         ]
     )
-    if held := places(auction, firm.id) if firm else []:
-        document.heading("Your firm's place")
+    if held := own_invitations(auction, firm.id) if firm else []:
+        document.heading("Your firm's invitation")
         document.table(
             ["Capacity", "Effect", "Minimum units"],
             [

@@ -72,7 +72,7 @@ def key_of(body: Any) -> str | None:
 
 
 def read_order(body: Any) -> Order:
-    """Raises a `malformed` Refusal. A null stands for a key's default."""
+    """Raises BidRefused with the code `malformed`. A null stands for a key's default."""
     if not isinstance(body, dict):
         raise _malformed("A bid is a JSON object.")
     if body.get("type", "bid") != "bid":
@@ -87,9 +87,15 @@ def read_order(body: Any) -> Order:
     if type(units) is not int or not 1 <= units <= UNITS_LIMIT:
         raise _malformed(f'"units" must be a whole number from 1 to the limit of {UNITS_LIMIT:,}.')
     price, bid, ask = _amount(body, "price"), _amount(body, "bid"), _amount(body, "ask")
-    if not (bid is None) == (ask is None) != (price is None):
+    if not is_one_quote(price=price, bid=bid, ask=ask):
         raise _malformed('Give either "price" or, in a two-way auction, both "bid" and "ask".')
     return Order(UUID(key), *_role(body), units, price, bid, ask)
+
+
+def is_one_quote(*, price: Decimal | None, bid: Decimal | None, ask: Decimal | None) -> bool:
+    is_one_way = price is not None and bid is None and ask is None
+    is_two_way = price is None and bid is not None and ask is not None
+    return is_one_way or is_two_way
 
 
 def _role(body: dict[str, Any]) -> tuple[Capacity, str | None]:

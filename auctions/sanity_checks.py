@@ -1,4 +1,4 @@
-"""Whether a bid looks like a slip of the hand. Only the firm's own bids are ever compared."""
+"""Whether a bid looks like a typing error. Only the firm's own bids are ever compared."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal

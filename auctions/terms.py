@@ -14,7 +14,8 @@ from auctions.models import Auction
 from core.refusals import Refused
 from core.render import formatting
 from records.proposals import Cell, Time
-from rulebook.case import Capacity, Kind
+from rulebook.case import Capacity
+from rulebook.formats import AuctionFormat
 
 TIMES = {
     "commences_at": "Bidding opens",
@@ -26,7 +27,7 @@ TIMES = {
 
 
 class Invitee(msgspec.Struct, frozen=True):
-    """A firm's place in one capacity."""
+    """A firm in one capacity."""
 
     firm: str
     capacity: Capacity
@@ -74,37 +75,39 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
         return {name for name in names if getattr(self, name) != getattr(other, name)}
 
     def check(self, kind: str) -> None:
+        format = self.format(kind)
         if not re.fullmatch("[A-Z]{3}", self.currency):
             raise Refused("Give three capital letters, such as EUR.", field="currency")
         if self.fx <= 0:
             raise Refused("The exchange rate must be above 0.", field="fx")
-        if self.margin is not None and (kind != Kind.DM or self.units != 1):
+        if self.margin is not None and not (format.is_single_unit and self.units == 1):
             raise Refused("Only a DM auction of a single unit has a margin.", field="margin")
         if self.margin is not None and self.margin <= 0:
             raise Refused("The margin must be above 0.", field="margin")
-        if kind == Kind.HEDGING and self.max_spread is None:
-            raise Refused("A hedging auction is two-way, so it needs one.", field="max_spread")
+        if format.is_two_way and self.max_spread is None:
+            raise Refused(
+                "Enter a maximum spread. Hedging auctions require one.", field="max_spread"
+            )
         if self.isin and not (isin.is_valid(self.isin) and isin.compact(self.isin) == self.isin):
-            raise Refused("This is no ISIN. Check its twelve characters.", field="isin")
+            raise Refused("This is not a valid ISIN. Check its twelve characters.", field="isin")
         for earlier, later in pairwise(TIMES):
             if getattr(self, later) < getattr(self, earlier):
                 message = f"“{TIMES[later]}” cannot come before “{TIMES[earlier]}”."
                 raise Refused(message, field=later)
 
-    @property
-    def shows_units(self) -> bool:
-        return self.discloses_units or self.margin is not None
+    def format(self, kind: str) -> AuctionFormat:
+        return AuctionFormat.of(kind, margin=self.margin, max_spread=self.max_spread)
 
-    def facts(self, *, for_staff: bool) -> dict[str, Cell]:
+    def facts(self, kind: str, *, for_staff: bool) -> dict[str, Cell]:
         """The terms in words. Invitees are not told how many units are on sale."""
-        facts = {label: value for label, value in self._facts(for_staff) if value}
+        stated = self._facts(self.format(kind), for_staff=for_staff)
+        facts = {label: value for label, value in stated if value}
         return facts | {label: Time(getattr(self, name)) for name, label in TIMES.items()}
 
-    def _facts(self, for_staff: bool) -> Iterator[tuple[str, Cell]]:
+    def _facts(self, format: AuctionFormat, *, for_staff: bool) -> Iterator[tuple[str, Cell]]:
         yield "Name", self.name
-        size = "Multi-unit" if self.margin is None else "Single-unit"
-        yield "Format", f"{size}, {'one' if self.max_spread is None else 'two'}-way, pay as you bid"
-        if self.shows_units:
+        yield "Format", format.description
+        if self.discloses_units or format.is_single_unit:
             yield "Units on sale", formatting.number(self.units)
         else:
             secret = f"{formatting.number(self.units)}, not disclosed to bidders"
@@ -125,7 +128,7 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
 def specific_terms(auction: Auction) -> dict[str, Cell]:
     """What every invitee is told (DM Auction Rules 4.3.1)."""
     subject = {"Kind": auction.get_kind_display(), "Liquidation Group": auction.group.name}
-    return {**subject, **Terms.of(auction).facts(for_staff=False)}
+    return {**subject, **Terms.of(auction).facts(auction.kind, for_staff=False)}
 
 
 def changes_between(

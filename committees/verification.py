@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from auctions.models import Bar
+from auctions.models import BiddingRestriction
 from committees.models import Attendance, Seat
 
 
 def bars() -> Iterator[str | None]:
-    placed: set[tuple[object, ...]] = set(Bar.objects.values_list("person", "source", "group"))
+    placed: set[tuple[object, ...]] = set(
+        BiddingRestriction.objects.values_list("person", "source", "group")
+    )
     for seat in Seat.objects.filter(ended_on=None).select_related("holder", "deputy"):
         for person in seat.people:
             barred = (person.id, seat.bar_source, None) in placed

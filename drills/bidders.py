@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 from random import Random
 
-from rulebook.case import Kind
+from rulebook.formats import AuctionFormat, Kind
 from rulebook.money import amount, cents
 
 EXPIRY = 1000
@@ -77,9 +77,13 @@ class Brief:
     max_spread: Decimal | None = None
 
     @property
+    def format(self) -> AuctionFormat:
+        return AuctionFormat.of(self.kind, margin=self.margin, max_spread=self.max_spread)
+
+    @property
     def value(self) -> Decimal:
         """One unit at the market. Bonds are at par, and derivatives have been marked to it."""
-        return BOND_UNIT if self.kind == Kind.BONDS else Decimal(0)
+        return BOND_UNIT if self.format.sells_bonds else Decimal(0)
 
     @property
     def risk(self) -> Decimal:
@@ -125,7 +129,7 @@ class Bidder:
         return Quote(units=units, bid=amount(-half), ask=amount(half))
 
     def _units(self, brief: Brief, minimum: int) -> int:
-        if brief.margin is not None:
+        if brief.format.is_single_unit:
             return 1
         wanted = {Temperament.KEEN: 2 * minimum, Temperament.SHORT: minimum // 2}
         return max(1, wanted.get(self.temperament, minimum))

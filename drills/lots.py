@@ -13,8 +13,8 @@ from drills import books
 from drills.bidders import BOND_UNIT, Brief
 from drills.scenarios import roughly
 from participants.models import Group
-from rulebook.case import Kind
 from rulebook.duties import bonds_minimum_units
+from rulebook.formats import FORMATS, Kind
 
 RISK_TO_FUND = Decimal("0.04")
 HEDGE_MINIMUM = 2
@@ -33,7 +33,7 @@ class Lot(NamedTuple):
 
     @property
     def kind(self) -> Kind:
-        return {Format.HEDGING: Kind.HEDGING, Format.BONDS: Kind.BONDS}.get(self.format, Kind.DM)
+        return FORMATS[self.format].kind
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,13 +66,13 @@ def design(lot: Lot, *, sizes: Mapping[str, Decimal], fund: Decimal) -> Design:
     return Design(
         terms=terms | {"name": name, "units": units, "note": _guide(brief)},
         duties=duties,
-        source=Source(file, quantity_column="Quantity" if brief.max_spread else ""),
+        source=Source(file, quantity_column="Quantity" if brief.format.is_two_way else ""),
     )
 
 
 def _guide(brief: Brief) -> str:
     """A made-up portfolio has no market, so people are told the level that the simulated know."""
-    if brief.max_spread:
+    if brief.format.is_two_way:
         price = "quotes a bid below 0 and an ask above it, about half the maximum spread apart"
     elif brief.value:
         price = f"pays about {money(brief.value - brief.risk / 2)} for a unit"

@@ -6,7 +6,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from auctions.api.serializers import Keywords, id_field
+from auctions.api.serializers import KeywordSafeSerializer, id_field
 from core.web.serializers import Amount, Day, Moment, StrictSerializer
 from drills.lots import Format
 from drills.models import Fund
@@ -106,7 +106,7 @@ class EarlierDrill(StrictSerializer):
     tally = DrillTally()
 
 
-class DrillTurn(Keywords):
+class DrillTurn(KeywordSafeSerializer):
     auction = serializers.UUIDField(source="auction.id")
     firm = serializers.CharField(source="firm.id")
     read_after_seconds = Seconds(source="read_after", allow_null=True)
@@ -132,7 +132,7 @@ class DrillCover(StrictSerializer):
     units_won = serializers.IntegerField(source="units_sold", allow_null=True)
 
 
-class DrillClass(Keywords):
+class DrillClass(KeywordSafeSerializer):
     class_ = serializers.ChoiceField(CLASSES, source="bid_class")
     real = serializers.IntegerField()
     simulated = serializers.IntegerField()

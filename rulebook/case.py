@@ -6,6 +6,8 @@ from decimal import Decimal
 from enum import StrEnum
 
 from rulebook.editions import Step
+from rulebook.formats import AuctionFormat
+from rulebook.formats import Kind as Kind
 
 CCP = "CCP"
 """The payer's id where the clearing house's own money pays."""
@@ -27,14 +29,6 @@ class Capacity(StrEnum):
     def is_appointed(self) -> bool:
         """Whether a bid in this capacity has to name an appointer."""
         return self not in (Capacity.MANDATORY, Capacity.MEMBER)
-
-
-class Kind(StrEnum):
-    """What an auction sells, which decides how its bidders are judged."""
-
-    DM = "dm"
-    BONDS = "bonds"
-    HEDGING = "hedging"
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -113,6 +107,10 @@ class Auction:
     penalties_paid: tuple[str, ...] = ()
     bids: tuple[Bid, ...]
     residual: tuple[Residual, ...] = ()
+
+    @property
+    def format(self) -> AuctionFormat:
+        return AuctionFormat.of(self.kind, margin=self.margin, max_spread=self.max_spread)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

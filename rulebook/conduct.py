@@ -11,7 +11,8 @@ from enum import StrEnum
 from fractions import Fraction
 
 from rulebook.bidding import bids_by_duty, ranked, units_missed
-from rulebook.case import ZERO, Auction, Contribution, Kind
+from rulebook.case import ZERO, Auction, Contribution
+from rulebook.formats import Criterion
 from rulebook.money import amount, cents, ratio, round_half_away
 
 SUFFICIENT_GAP = Fraction(1, 2)
@@ -75,7 +76,7 @@ def no_bid_penalty(share: Fraction) -> Decimal:
 
 def no_bid_penalties(auction: Auction, contributions: Iterable[Contribution]) -> dict[str, Decimal]:
     """What each Member with a duty would owe for not bidding. Only a margin brings the formula."""
-    if auction.margin is None:
+    if auction.format.judged_by is not Criterion.PRICE:
         return {}
     own = _own_contributions(auction, contributions)
     base = own.total()
@@ -98,20 +99,29 @@ def _own_contributions(auction: Auction, contributions: Iterable[Contribution]) 
 
 
 def _verdicts(auction: Auction) -> Mapping[str, tuple[BidClass, Fraction]]:
-    if auction.kind == Kind.HEDGING:
-        return {}
-    if auction.margin is None:
-        return {
-            member: (BidClass.SHORT, Fraction(1)) if missed else (BidClass.MET, Fraction(0))
-            for member, missed in units_held_against(auction).items()
-        }
+    match auction.format.judged_by:
+        case Criterion.PRICE:
+            return _verdicts_by_price(auction)
+        case Criterion.MINIMUM_UNITS:
+            return {
+                member: (BidClass.SHORT, Fraction(1)) if missed else (BidClass.MET, Fraction(0))
+                for member, missed in units_held_against(auction).items()
+            }
+        case Criterion.HEDGING_RATIOS:
+            return {}
+
+
+def _verdicts_by_price(auction: Auction) -> Mapping[str, tuple[BidClass, Fraction]]:
+    assert auction.margin is not None
     winning = next((cents(bid.price) for bid in ranked(auction)), 0)
-    return {
-        member: classify(Fraction(winning - cents(bids[0].price), cents(auction.margin)))
-        if bids
-        else (BidClass.NO_BID, Fraction(1))
-        for member, bids in bids_by_duty(auction).items()
-    }
+    verdicts = {}
+    for member, bids in bids_by_duty(auction).items():
+        if bids:
+            gap = Fraction(winning - cents(bids[0].price), cents(auction.margin))
+            verdicts[member] = classify(gap)
+        else:
+            verdicts[member] = BidClass.NO_BID, Fraction(1)
+    return verdicts
 
 
 def units_held_against(auction: Auction) -> dict[str, int]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from rulebook.bidding import fills
+from rulebook.bidding import awards
 from rulebook.case import Auction, Case
 from rulebook.money import cents, round_half_away, split
 
@@ -16,7 +16,7 @@ def payment(*, price: Decimal, units: int, fx: Decimal) -> int:
 
 def proceeds(auction: Auction) -> int:
     """What an auction's winners and residual takers pay."""
-    sales = [(bid.price, units) for bid, units in fills(auction)]
+    sales = [(award.price, award.units) for award in awards(auction)]
     sales += [(settlement.price, settlement.units) for settlement in auction.residual]
     return sum(payment(price=price, units=units, fx=auction.fx) for price, units in sales)
 

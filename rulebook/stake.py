@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from rulebook.case import ZERO, Auction, Case, Kind
+from rulebook.case import ZERO, Auction, Case
 from rulebook.conduct import no_bid_penalties
 from rulebook.money import amount, round_half_away
 from rulebook.slices import exact_slice
@@ -28,7 +28,7 @@ def at_stake(case: Case, auction: Auction, member: str) -> Stake:
     """The cost to a Member with a duty of making no bid, after the case's other auctions."""
     unbid = replace(auction, bids=(), residual=())
     others = [each for each in case.auctions if each.id != auction.id]
-    is_hedging = auction.kind == Kind.HEDGING
+    is_hedging = auction.format.is_hedging
     # For a hedge, earlier DM fractions are left out: a medium one would betray a winning price.
     fraction = standing(
         member=member,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from rulebook.bidding import units_won
-from rulebook.case import Auction, Kind
+from rulebook.case import Auction
 from rulebook.conduct import Conduct, units_held_against
 from rulebook.money import ratio
 
@@ -103,12 +103,12 @@ def all_hedging_ratios(auctions: Iterable[Auction]) -> dict[Seat, HedgingRatios]
     """The ratios of every Member that had a duty to hedge."""
     units: dict[Seat, Counter[str]] = defaultdict(Counter)
     for auction in auctions:
-        if auction.kind == Kind.BONDS:
+        if auction.format.sells_bonds:
             continue
         won, missed = units_won(auction), units_held_against(auction)
         for member, minimum in auction.duties.items():
             tally = units[member, auction.group]
-            if auction.kind == Kind.HEDGING:
+            if auction.format.is_hedging:
                 tally.update(minimum=minimum, missed=missed[member], won=min(won[member], minimum))
             else:
                 tally.update(dm_minimum=minimum, dm_won=won[member])

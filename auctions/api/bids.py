@@ -12,7 +12,13 @@ from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.serializers import CAPACITIES, Keywords, auction_for, id_field, units_field
+from auctions.api.serializers import (
+    CAPACITIES,
+    KeywordSafeSerializer,
+    auction_for,
+    id_field,
+    units_field,
+)
 from auctions.models import Auction, Bid, ReceiptKey, StoredFile
 from auctions.operations import corrections, keys
 from auctions.operations.bidding import Answer, Submission
@@ -43,7 +49,7 @@ STATUSES = {
 }
 
 
-class Quote(Keywords):
+class Quote(KeywordSafeSerializer):
     units = units_field(default=1)
     capacity = serializers.ChoiceField(CAPACITIES, default="mandatory")
     for_ = id_field(required=False, allow_null=True, help_text="The appointer.")

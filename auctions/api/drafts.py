@@ -17,7 +17,7 @@ from auctions.api.serializers import (
     TermChanges,
     auction_for,
     id_field,
-    seats,
+    read_invitees,
 )
 from auctions.models.auctions import KINDS
 from auctions.operations import bonds, drafting, publishing
@@ -109,7 +109,7 @@ class CaseAuctions(StaffEndpoint):
             group_id=body.pop("group"),
             kind=body.pop("kind"),
             duties=body.pop("duties", None),
-            invited=seats(body.pop("invited", None)),
+            invited=read_invitees(body.pop("invited", None)),
             terms=body,
             by=self.person,
         )
@@ -155,7 +155,7 @@ class ChooseInvitees(StaffEndpoint):
         drafting.choose_invitees(
             auction_id=auction.id,
             duties=body.get("duties"),
-            invited=seats(body.get("invited")),
+            invited=read_invitees(body.get("invited")),
             reason=body["reason"],
             by=self.person,
         )

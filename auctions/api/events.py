@@ -15,7 +15,7 @@ from auctions.api.serializers import (
     TermChanges,
     auction_for,
     id_field,
-    seats,
+    read_invitees,
 )
 from auctions.operations import acceptance, amending, publishing, residual, settlement
 from auctions.operations.portfolios import Source
@@ -69,7 +69,7 @@ class Amend(StaffEndpoint):
             reason=body.pop("reason"),
             prejudiced=body.pop("prejudiced"),
             duties=body.pop("duties", None),
-            invited=seats(body.pop("invited", None)) or [],
+            invited=read_invitees(body.pop("invited", None)) or [],
             changes=body,
         )
         return proposal_reply(self, action)

@@ -16,6 +16,7 @@ from core.web.api import Endpoint
 from core.web.serializers import Amount, Moment, StrictSerializer, Upload
 from rulebook.case import Capacity
 from rulebook.conduct import BidClass
+from rulebook.formats import FORMATS
 from sheets.amounts import NumberFormat
 
 CAPACITIES = [capacity.value for capacity in Capacity]
@@ -34,15 +35,15 @@ def id_field(**options: Any) -> serializers.CharField:
     return serializers.CharField(trim_whitespace=False, **options)
 
 
-class Keywords(StrictSerializer):
-    """Lets `for_` and `class_` stand for the keys that Python keeps to itself."""
+class KeywordSafeSerializer(StrictSerializer):
+    """Lets the fields `for_` and `class_` stand for keys that are Python keywords."""
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
         return {name.rstrip("_"): field for name, field in super().get_fields().items()}
 
 
 @extend_schema_serializer(component_name="Invitee")
-class InviteeSerializer(Keywords):
+class InviteeSerializer(KeywordSafeSerializer):
     firm = id_field()
     capacity = serializers.ChoiceField(CAPACITIES)
     for_ = id_field(**OPTIONAL)
@@ -55,7 +56,7 @@ class Invitees(StrictSerializer):
     invited = InviteeSerializer(many=True, **OPTIONAL)
 
 
-def seats(rows: list[dict[str, Any]] | None) -> list[Invitee] | None:
+def read_invitees(rows: list[dict[str, Any]] | None) -> list[Invitee] | None:
     if rows is None:
         return None
     return [Invitee(row["firm"], Capacity(row["capacity"]), row.get("for")) for row in rows]
@@ -93,7 +94,8 @@ class PortfolioSize(StrictSerializer):
     rows = serializers.IntegerField()
 
 
-class OwnPlace(Keywords):
+@extend_schema_serializer(component_name="OwnPlace")
+class OwnInvitation(KeywordSafeSerializer):
     capacity = serializers.ChoiceField(CAPACITIES)
     for_ = id_field(allow_null=True)
     minimum_units = serializers.IntegerField()
@@ -108,7 +110,7 @@ class OwnAward(StrictSerializer):
     price = Amount(signed=True, help_text="For one unit of the real portfolio.")
 
 
-class OwnResult(Keywords):
+class OwnResult(KeywordSafeSerializer):
     awards = OwnAward(many=True)
     class_ = serializers.ChoiceField([each.value for each in BidClass], allow_null=True)
     hedging = serializers.DictField(child=serializers.CharField(), allow_null=True)
@@ -131,7 +133,8 @@ class Snapshot(AuctionRow, TermChanges, Invitees):
     """Staff get `case`, `duties` and `invited`. An invitee gets `places` and `result`."""
 
     version = serializers.IntegerField()
+    format = serializers.ChoiceField(list(FORMATS), help_text="Follows from `kind` and `margin`.")
     portfolio = PortfolioSize(allow_null=True)
     case = serializers.UUIDField(required=False)
-    places = OwnPlace(many=True, required=False)
+    places = OwnInvitation(many=True, required=False)
     result = OwnResult(**OPTIONAL)

@@ -30,12 +30,12 @@ def read_ladder(text: str, auction: Auction, *, direction: str) -> list[dict[str
 
 def _row(line: str, auction: Auction, direction: str) -> dict[str, str]:
     cells = [cell.strip() for cell in line.strip().split("\t" if "\t" in line else ";")]
-    names = ["a bid", "an ask"] if auction.is_two_way else ["a price"]
+    names = ["a bid", "an ask"] if auction.format.is_two_way else ["a price"]
     if len(cells) != len(names) + 1:
         raise ValueError(f"Give {', '.join(names)} and units, each in a column of its own.")
     *prices, units = (parse_amount(cell, currency=auction.currency) for cell in cells)
     row = {"units": f"{units.normalize():f}"}
-    if auction.is_two_way:
+    if auction.format.is_two_way:
         return row | _side("price", prices[0], "pay") | _side("mirror", prices[1], "receive")
     if not direction and prices[0] > 0:
         raise ValueError("The price has no sign. Choose whether you pay or receive it.")

@@ -24,13 +24,13 @@ class QuoteForm(DirectedAmount):
         super().__init__(*args, **options)
         self.auction, currency = auction, auction.currency
         sides = {"price": "To take the portfolio"}
-        if auction.is_two_way:
+        if auction.format.is_two_way:
             sides = {"price": "Bid: to take it as shown", "mirror": "Ask: to take its mirror image"}
-        each = "" if auction.is_single_unit else " for each unit"
+        each = "" if auction.format.is_single_unit else " for each unit"
         for name, label in sides.items():
             self.fields[f"{name}_direction"] = direction_field(label, *self.words)
             self.fields[name] = AmountField(label=f"{currency}{each}", currency=currency)
-        if not auction.is_single_unit:
+        if not auction.format.is_single_unit:
             self.fields["units"] = units_field(initial=1)
 
     def sides(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
@@ -66,10 +66,10 @@ class QuoteForm(DirectedAmount):
             f"The spread is {size}: {'over' if spread > limit else 'within'} the maximum of {most}."
         )
 
-    def order(self, key: UUID, seat: Invitation) -> Order:
+    def order(self, key: UUID, invitation: Invitation) -> Order:
         data = self.cleaned_data
-        head = key, Capacity(seat.capacity), seat.appointer_id, data.get("units", 1)
-        if self.auction.is_two_way:
+        head = key, Capacity(invitation.capacity), invitation.appointer_id, data.get("units", 1)
+        if self.auction.format.is_two_way:
             return Order(*head, bid=data["price"], ask=0 - data["mirror"])
         return Order(*head, price=data["price"])
 
@@ -77,7 +77,7 @@ class QuoteForm(DirectedAmount):
 class EmailedBidForm(QuoteForm):
     words = "It pays", "It receives"
 
-    seat = forms.ModelChoiceField(
+    invitation = forms.ModelChoiceField(
         Invitation.objects.none(), label="Bidder", empty_label="Choose the firm and its role"
     )
     received_at = MomentField(label="When the e-mail was received")
@@ -85,10 +85,10 @@ class EmailedBidForm(QuoteForm):
 
     def __init__(self, *args: Any, auction: Auction) -> None:
         super().__init__(*args, auction=auction)
-        field: Any = self.fields["seat"]
+        field: Any = self.fields["invitation"]
         field.queryset = auction.invitations.select_related("firm", "appointer")
-        field.label_from_instance = lambda seat: f"{seat.firm}, as {seat}"
+        field.label_from_instance = lambda invitation: f"{invitation.firm}, as {invitation}"
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
-        return data if self.errors else data | {"order": self.order(uuid4(), data["seat"])}
+        return data if self.errors else data | {"order": self.order(uuid4(), data["invitation"])}

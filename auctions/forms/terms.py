@@ -17,16 +17,11 @@ from core.db.fields import UNITS_LIMIT
 from core.web.forms import AmountField, MomentField, ReasonField, UploadField
 from rulebook.case import Capacity, Kind
 from rulebook.duties import COVER_FACTOR
+from rulebook.formats import FORMATS, SINGLE_UNIT
 from sheets.amounts import NumberFormat
 
 USUAL_LENGTH = timedelta(hours=2)
 EVERYONE = " all "  # No Member ID starts with a space.
-FORMATS = [
-    ("single", "Single-unit DM auction"),
-    ("multi", "Multi-unit DM auction"),
-    ("hedging", "Hedging auction"),
-    ("bonds", "Bonds auction"),
-]
 
 
 def this_minute() -> datetime:
@@ -83,7 +78,7 @@ class TermsForm(forms.Form):
         fields["margin"].currency = fields["max_spread"].currency = currency.strip().upper()
         if auction and auction.kind != Kind.DM:
             del fields["margin"]
-        if auction and auction.kind != Kind.BONDS:
+        if auction and not auction.format.sells_bonds:
             del fields["isin"], fields["cluster"]
 
     def clean(self) -> dict[str, Any]:
@@ -100,7 +95,11 @@ class TermsForm(forms.Form):
 
 
 class NewAuctionForm(TermsForm):
-    format = forms.ChoiceField(choices=FORMATS, widget=forms.RadioSelect, initial="single")
+    format = forms.ChoiceField(
+        choices=[(name, each.title) for name, each in FORMATS.items()],
+        widget=forms.RadioSelect,
+        initial=SINGLE_UNIT.name,
+    )
     group = forms.ChoiceField(label="Liquidation Group")
 
     def __init__(self, *args: Any, case: Case, group_id: str | None) -> None:
@@ -113,12 +112,16 @@ class NewAuctionForm(TermsForm):
 
     def clean(self) -> dict[str, Any]:
         """The page hides the fields that the format has no use for, so they are dropped."""
-        data, chosen = super().clean(), self.cleaned_data.pop("format", None)
-        unused = {"single": ["units"], None: []}.get(chosen, ["margin"])
-        for name in unused + ([] if chosen == "bonds" else ["isin", "cluster"]):
+        data = super().clean()
+        if (format := FORMATS.get(data.pop("format", ""))) is None:
+            return data
+        unused = ["units" if format.is_single_unit else "margin"]
+        if not format.sells_bonds:
+            unused += ["isin", "cluster"]
+        for name in unused:
             data.pop(name, None)
             self.errors.pop(name, None)
-        return data | {"kind": Kind.DM.value if chosen in ("single", "multi") else chosen}
+        return data | {"kind": format.kind.value}
 
 
 class PortfolioForm(forms.Form):
@@ -144,7 +147,7 @@ class PortfolioForm(forms.Form):
         super().__init__(*args)
         fields, uses = self.fields, []
         fields["cut"].label = f"This is the whole portfolio: cut it into {auction.units:,} units"
-        if auction.is_two_way:
+        if auction.format.is_two_way:
             uses.append("has its sign turned for the mirror image")
         else:
             del fields["mirror"]
@@ -164,7 +167,7 @@ class CoverForm(forms.Form):
 
 
 class InviteesForm(forms.Form):
-    """A row for each Member, and a tick for each other seat that could be filled."""
+    """A row for each Member, and a tick for each other firm that could be invited."""
 
     reason = ReasonField(
         required=False, help_text="Needed if you depart from the proposal. It goes on the record."
@@ -188,28 +191,28 @@ class InviteesForm(forms.Form):
                 initial=minimums.get(each.firm.id),
             )
         firms = firms_in(auction.case).in_bulk()
-        seats = [Invitee(firm.id, Capacity.MEMBER) for firm in firms.values() if firm.is_direct]
-        seats += duties.appointees_of(auction, firms)
-        self.seats = {f"seat-{s.capacity}:{s.firm}:{s.appointer or ''}": s for s in seats}
-        for name, seat in self.seats.items():
-            role = CAPACITY_NAMES[seat.capacity]
-            whom = f"{role} for {firms[seat.appointer]}" if seat.appointer else "with no duty"
+        invitees = [Invitee(firm.id, Capacity.MEMBER) for firm in firms.values() if firm.is_direct]
+        invitees += duties.appointees_of(auction, firms)
+        self.invitees = {f"invitee-{s.capacity}:{s.firm}:{s.appointer or ''}": s for s in invitees}
+        for name, invitee in self.invitees.items():
+            role = CAPACITY_NAMES[invitee.capacity]
+            whom = f"{role} for {firms[invitee.appointer]}" if invitee.appointer else "with no duty"
             self.fields[name] = forms.BooleanField(
-                label=f"{firms[seat.firm]}, {whom}",
+                label=f"{firms[invitee.firm]}, {whom}",
                 required=False,
-                initial=seat in invited,
-                disabled=seat in invited and auction.state != State.DRAFT,
+                initial=invitee in invited,
+                disabled=invitee in invited and auction.state != State.DRAFT,
             )
 
     def rows(self) -> list[tuple[duties.Candidate, forms.BoundField, forms.BoundField]]:
         return [
-            (each, self[f"duty-{each.firm.id}"], self[f"seat-member:{each.firm.id}:"])
+            (each, self[f"duty-{each.firm.id}"], self[f"invitee-member:{each.firm.id}:"])
             for each in self.candidates
         ]
 
-    def other_seats(self) -> list[forms.BoundField]:
+    def other_invitees(self) -> list[forms.BoundField]:
         in_table = {Invitee(each.firm.id, Capacity.MEMBER) for each in self.candidates}
-        return [self[name] for name, seat in self.seats.items() if seat not in in_table]
+        return [self[name] for name, invitee in self.invitees.items() if invitee not in in_table]
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -218,7 +221,7 @@ class InviteesForm(forms.Form):
         reason = data.get("reason", "")
         if not reason and self.cover_factor and minimums == self.proposed:
             reason = f"As proposed for a cover factor of {self.cover_factor}."
-        invited = [seat for name, seat in self.seats.items() if data.get(name)]
+        invited = [invitee for name, invitee in self.invitees.items() if data.get(name)]
         return {"duties": minimums, "invited": invited, "reason": reason}
 
 

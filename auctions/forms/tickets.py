@@ -22,30 +22,32 @@ Data = Mapping[str, str]
 @dataclass(frozen=True)
 class Entry:
     auction: Auction
-    place: InvitationCoverage
+    role: InvitationCoverage
     order: Order
 
 
 @dataclass(frozen=True)
 class Row:
     form: QuoteForm
-    places: Sequence[InvitationCoverage]
+    invitations: Sequence[InvitationCoverage]
 
 
 class Ticket(forms.Form):
     """Its own field is the role. Each bid is a form of its own, and blank ones are passed over."""
 
-    place = forms.ChoiceField(label="You bid as", widget=forms.RadioSelect)
+    role = forms.ChoiceField(label="You bid as", widget=forms.RadioSelect)
 
     def __init__(self, data: Data | None, rows: Sequence[Row], **options: Any) -> None:
         super().__init__(data, **options)
         self.rows = rows
-        self.places = list({place.code: place for row in rows for place in row.places}.values())
-        field: Any = self.fields["place"]
-        field.choices = [(place.code, f"{place}. {place.effect}") for place in self.places]
+        self.invitations = list(
+            {held.code: held for row in rows for held in row.invitations}.values()
+        )
+        field: Any = self.fields["role"]
+        field.choices = [(held.code, f"{held}. {held.effect}") for held in self.invitations]
         field.error_messages["required"] = "Choose the role in which you bid."
-        if len(self.places) == 1:
-            field.initial, field.widget = self.places[0].code, forms.HiddenInput()
+        if len(self.invitations) == 1:
+            field.initial, field.widget = self.invitations[0].code, forms.HiddenInput()
 
     def clean(self) -> dict[str, Any]:
         if not self._filled():
@@ -53,44 +55,50 @@ class Ticket(forms.Form):
         if len(self._filled()) > MOST_ROWS:
             raise forms.ValidationError(f"Confirm at most {MOST_ROWS} bids at a time.")
         for row in self._filled():
-            if "place" in self.cleaned_data and row.form.is_valid() and not self._place_in(row):
+            if "role" in self.cleaned_data and row.form.is_valid() and not self._invitation_in(row):
                 row.form.add_error(None, "Your firm does not hold this role in this auction.")
         if not all(row.form.is_valid() for row in self._filled()):
-            raise forms.ValidationError("Nothing was sent. Mend what is marked below.")
+            raise forms.ValidationError("Nothing was sent. Correct the highlighted fields.")
         return self.cleaned_data
 
     def entries(self, seed: UUID) -> list[Entry]:
         """The same seed gives the same keys, so confirming twice never doubles a bid."""
         return [
-            Entry(form.auction, place, form.order(uuid5(seed, str(form.prefix)), place.invitation))
+            Entry(form.auction, held, form.order(uuid5(seed, str(form.prefix)), held.invitation))
             for row in self._filled()
-            if (form := row.form) and (place := self._place_in(row))
+            if (form := row.form) and (held := self._invitation_in(row))
         ]
 
     def _filled(self) -> list[Row]:
         return [row for row in self.rows if row.form.is_bound]
 
-    def _place_in(self, row: Row) -> InvitationCoverage | None:
-        return next((each for each in row.places if each.code == self.cleaned_data["place"]), None)
+    def _invitation_in(self, row: Row) -> InvitationCoverage | None:
+        return next(
+            (each for each in row.invitations if each.code == self.cleaned_data["role"]), None
+        )
 
 
 def row_for(
-    auction: Auction, places: Sequence[InvitationCoverage], prefix: str, data: Data, check: bool
+    auction: Auction,
+    invitations: Sequence[InvitationCoverage],
+    prefix: str,
+    data: Data,
+    check: bool,
 ) -> Row:
     """A row that shows what was typed in it. It is checked only if it holds a price."""
     form = QuoteForm(data, auction=auction, prefix=prefix)
     if form.is_blank or not check:
         typed = {name: form[name].data for name in form.fields if form[name].data}
         form = QuoteForm(auction=auction, prefix=prefix, initial=typed)
-    return Row(form, places)
+    return Row(form, invitations)
 
 
 def ladder(
-    auction: Auction, places: Sequence[InvitationCoverage], data: Data, *, check: bool
+    auction: Auction, invitations: Sequence[InvitationCoverage], data: Data, *, check: bool
 ) -> Ticket:
     """A ticket for one auction, with a row for each price."""
-    rows = [row_for(auction, places, str(n), data, check) for n in range(row_count(data))]
-    return Ticket(data if check else None, rows, initial=_role(data, places))
+    rows = [row_for(auction, invitations, str(n), data, check) for n in range(row_count(data))]
+    return Ticket(data if check else None, rows, initial=_role(data, invitations))
 
 
 def row_count(data: Data) -> int:
@@ -101,15 +109,17 @@ def sheet(
     held: Mapping[Auction, Sequence[InvitationCoverage]], data: Data, *, check: bool
 ) -> Ticket:
     """A ticket with a row for each of several auctions."""
-    rows = [row_for(each, places, str(each.id), data, check) for each, places in held.items()]
+    rows = [
+        row_for(each, invitations, str(each.id), data, check) for each, invitations in held.items()
+    ]
     for row in rows:
-        missing = max((place.missing_units for place in row.places), default=0)
+        missing = max((held.missing_units for held in row.invitations), default=0)
         row.form.initial.setdefault("units", missing or 1)
     return Ticket(data if check else None, rows, initial=_role(data, []))
 
 
-def _role(data: Data, places: Sequence[InvitationCoverage]) -> dict[str, str]:
-    return {"place": data["place"]} if "place" in data and len(places) != 1 else {}
+def _role(data: Data, invitations: Sequence[InvitationCoverage]) -> dict[str, str]:
+    return {"role": data["role"]} if "role" in data and len(invitations) != 1 else {}
 
 
 class PasteForm(forms.Form):
@@ -121,11 +131,11 @@ class PasteForm(forms.Form):
     def __init__(self, data: Data | None = None, *, auction: Auction) -> None:
         super().__init__(data, use_required_attribute=False)
         self.auction = auction
-        if auction.is_two_way:
+        if auction.format.is_two_way:
             del self.fields["direction"]
         self.fields["pasted"].help_text = (
             "Three columns: bid, ask and units. You pay a positive bid, and receive a positive ask."
-            if auction.is_two_way
+            if auction.format.is_two_way
             else "Two columns: price and units. A minus sign means that you receive."
         )
 

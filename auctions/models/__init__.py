@@ -1,5 +1,5 @@
 from auctions.models.auctions import Auction, Event, Invitation, Presence, State, TermsVersion
-from auctions.models.bids import Award, Bar, Bid, LateBid, ReceiptKey, Voiding
+from auctions.models.bids import Award, Bid, BiddingRestriction, LateBid, ReceiptKey, Voiding
 from auctions.models.cases import Case, CaseGroup, IndependentTrade, Player, TradeRestriction
 from auctions.models.hedging import HedgingAgreement, Survey, SurveyAnswer
 from auctions.models.portfolios import Portfolio, PortfolioBlock, StoredFile
@@ -13,8 +13,8 @@ from auctions.models.replies import (
 __all__ = [
     "Auction",
     "Award",
-    "Bar",
     "Bid",
+    "BiddingRestriction",
     "Case",
     "CaseGroup",
     "Declaration",

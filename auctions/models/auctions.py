@@ -15,7 +15,8 @@ from core.refusals import Refused
 from participants.models import Firm, Group
 from records import audit
 from rulebook import bidding
-from rulebook.case import Capacity, Kind
+from rulebook.case import Capacity
+from rulebook.formats import AuctionFormat, Kind
 
 KINDS = [("dm", "DM auction"), ("hedging", "Hedging auction"), ("bonds", "Bonds auction")]
 
@@ -50,6 +51,7 @@ class Event(Enum):
 
 
 def toss() -> bool:
+    """Draws whether bidders see the mirror image. A migration refers to it by this name."""
     return secrets.choice([True, False])
 
 
@@ -64,7 +66,9 @@ class Auction(RandomId):
     name = models.TextField()
     state = models.TextField(choices=State, default=State.DRAFT, db_index=True)
     version = models.PositiveIntegerField(default=1, help_text="Of the terms.")
-    revision = models.PositiveIntegerField(default=0, help_text="Rises with each change, not bid.")
+    revision = models.PositiveIntegerField(
+        default=0, help_text="Incremented on each change to the auction. Bids do not increment it."
+    )
 
     units = models.PositiveIntegerField(default=1)
     discloses_units = models.BooleanField(default=False)
@@ -133,13 +137,13 @@ class Auction(RandomId):
         return f"auction:{self.id}"
 
     @property
-    def is_two_way(self) -> bool:
-        return self.max_spread is not None
+    def format(self) -> AuctionFormat:
+        return AuctionFormat.of(self.kind, margin=self.margin, max_spread=self.max_spread)
 
     @property
-    def is_single_unit(self) -> bool:
-        """Only a margin marks the format: else how many units are on sale may be a secret."""
-        return self.margin is not None
+    def shows_units(self) -> bool:
+        """Whether invitees are told how many units are on sale."""
+        return self.discloses_units or self.format.is_single_unit
 
     @property
     def is_live(self) -> bool:
@@ -165,8 +169,9 @@ class Auction(RandomId):
 
     def require(self, event: Event) -> None:
         if self.state not in event.states:
+            state = "a draft" if self.state == State.DRAFT else self.state
             raise Refused(
-                f"This auction is {'a draft' if self.state == State.DRAFT else self.state}. "
+                f"This auction is {state}. "
                 f"It can {event.wording} only while it is {' or '.join(event.states)}."
             )
 
@@ -194,7 +199,7 @@ def simulated_only_in_drills() -> pgtrigger.Trigger:
 
 
 class Invitation(RandomId):
-    """A firm's place in an auction, in one capacity. A mandatory one carries the firm's duty."""
+    """A firm's invitation to an auction, in one capacity. A mandatory one carries its duty."""
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="invitations")
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")

@@ -150,18 +150,21 @@ class LateBid(RandomId):
         return f"Late bid of {self.firm_id}"
 
 
-class Bar(RandomId):
-    """Keeps one person from bids, and from the sight of them.
+class BiddingRestriction(RandomId):
+    """Stops one person from bidding, and from seeing the firm's bids.
 
     It covers one auction, or all of a case's auctions in a group, or with neither all auctions.
     """
 
-    person = models.ForeignKey(Person, models.PROTECT, related_name="bars")
+    person = models.ForeignKey(Person, models.PROTECT, related_name="bidding_restrictions")
     auction = models.ForeignKey(Auction, models.CASCADE, null=True, related_name="+")
     case = models.ForeignKey(Case, models.PROTECT, null=True, related_name="+")
     group = models.ForeignKey(Group, models.PROTECT, null=True, related_name="+")
     source = models.TextField(help_text="Names what imposed it, so that it can be lifted.")
     reason = models.TextField()
+
+    class Meta:
+        db_table = "auctions_bar"
 
     def __str__(self) -> str:
         return self.reason

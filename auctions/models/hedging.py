@@ -11,7 +11,7 @@ from participants.models import Firm, Group, Person
 
 
 class HedgingAgreement(RandomId):
-    """A Member's place on a group's hedging panel, which it signed for or was appointed to."""
+    """A Member's membership of a group's hedging panel, by signature or by appointment."""
 
     class Basis(models.TextChoices):
         SIGNED = "signed", "Signed an agreement"

@@ -34,14 +34,14 @@ class Accept(Action, frozen=True):
         waiting = Approval.objects.filter(chain=auction.chain, state=Approval.State.PENDING)
         if correction := waiting.filter(action__in=[EnterBid.name, VoidBid.name]).first():
             raise Refused(f"Approve or turn down this first: {correction}.")
-        ruled = rulebook_auction(auction)
-        awards = bidding.awards(ruled)
+        inputs = rulebook_auction(auction)
+        awards = bidding.awards(inputs)
         winners = Firm.objects.filter(id__in={award.firm for award in awards})
         if failed := winners.exclude(Q(defaulted_on=None)).first():
             raise Refused(f"A winning bid binds {failed}, which is in default. Void it first.")
-        proceeds = amount(loss.proceeds(ruled))
+        proceeds = amount(loss.proceeds(inputs))
         verb = "pays" if proceeds < 0 else "receives"
-        sold = auction.units - bidding.unsold_units(ruled)
+        sold = auction.units - bidding.unsold_units(inputs)
         return describing.proposal(
             auction,
             "Accept the bids in",
@@ -69,24 +69,24 @@ class Accept(Action, frozen=True):
                     columns=["Member", "Class"],
                     rows=[
                         [member, wording.class_name(bid_class)]
-                        for member, bid_class in sorted(conduct.classes(ruled).items())
+                        for member, bid_class in sorted(conduct.classes(inputs).items())
                     ],
                 ),
             ],
-            digest=audit.digest(ruled),
+            digest=audit.digest(inputs),
         )
 
     def run(self, *, by: Person) -> None:
         auction = lock(self.auction_id)
-        ruled = rulebook_auction(auction)
-        awards = bidding.awards(ruled)
+        inputs = rulebook_auction(auction)
+        awards = bidding.awards(inputs)
         Award.objects.bulk_create(
             Award(bid_id=award.bid, firm_id=award.firm, units=award.units, price=award.price)
             for award in awards
         )
         auction.state, auction.announced_at = State.ACCEPTED, timezone.now()
         save_auction(auction)
-        audit.record(auction, "auction.accepted", by=by, awards=awards, digest=audit.digest(ruled))
+        audit.record(auction, "auction.accepted", by=by, awards=awards, digest=audit.digest(inputs))
         body = (
             "The bids have been accepted. The auction's page shows your firm's own result. "
             f"Settlement is {formatting.moment(auction.settles_at)}."

@@ -10,7 +10,7 @@ from django.utils import timezone
 from auctions.models import Auction, Event, Portfolio, State
 from auctions.operations import describing
 from auctions.operations.drafting import outdates_portfolio
-from auctions.operations.inviting import check_invitees, seat_invitees
+from auctions.operations.inviting import check_invitees, save_invitations
 from auctions.operations.locking import lock, open_if_due, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.operations.portfolios import Source, Stored, read_and_store
@@ -46,9 +46,9 @@ class Amend(Action, frozen=True):
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         self._check_terms(auction)
-        before = Terms.of(auction).facts(for_staff=True)
-        changes = changes_between(before, self.terms.facts(for_staff=True))
-        duties, invited = self._changed_duties(auction), self._new_seats(auction)
+        before = Terms.of(auction).facts(auction.kind, for_staff=True)
+        changes = changes_between(before, self.terms.facts(auction.kind, for_staff=True))
+        duties, invited = self._changed_duties(auction), self._new_invitees(auction)
         check_invitees(auction, {firm: units for firm, units in duties.items() if units}, invited)
         if not (changes or duties or invited or self.portfolio):
             raise Refused("Nothing would change.")
@@ -74,7 +74,7 @@ class Amend(Action, frozen=True):
         word = "extended" if self._is_extension(auction) else "amended"
         known = invitee_ids(auction)
         duties = duties_in(auction) if self.duties is None else self.duties
-        seat_invitees(auction, duties, self.invited)
+        save_invitations(auction, duties, self.invited)
         if self.portfolio:
             self.portfolio.put_on(auction)
         _next_version(auction, self.terms)
@@ -105,7 +105,7 @@ class Amend(Action, frozen=True):
         standing = "Bids stand as they were quoted, so cancel the auction and draft another."
         if self.terms.currency != auction.currency:
             raise Refused(f"The currency cannot change. {standing}", field="currency")
-        if auction.is_two_way != (self.terms.max_spread is not None):
+        if auction.format.is_two_way != self.terms.format(auction.kind).is_two_way:
             raise Refused(f"One-way and two-way cannot be swapped. {standing}", field="max_spread")
         if outdates_portfolio(auction, self.terms) and not self.portfolio:
             message = "The portfolio was cut for other units. Replace it, and set the units there."
@@ -130,15 +130,15 @@ class Amend(Action, frozen=True):
         after = before if self.duties is None else dict.fromkeys(before, 0) | self.duties
         return {firm: units for firm, units in after.items() if units != before.get(firm)}
 
-    def _new_seats(self, auction: Auction) -> list[Invitee]:
+    def _new_invitees(self, auction: Auction) -> list[Invitee]:
         present = set(invited_to(auction))
-        return [seat for seat in dict.fromkeys(self.invited) if seat not in present]
+        return [invitee for invitee in dict.fromkeys(self.invited) if invitee not in present]
 
     def _is_extension(self, auction: Auction) -> bool:
         return (
             self.terms.expires_at > auction.expires_at
             and self.terms.differences(Terms.of(auction)) <= TIMES.keys() - {"commences_at"}
-            and not (self._changed_duties(auction) or self._new_seats(auction) or self.portfolio)
+            and not (self._changed_duties(auction) or self._new_invitees(auction) or self.portfolio)
         )
 
 

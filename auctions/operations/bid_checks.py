@@ -8,7 +8,7 @@ from django.db.models import Count
 
 from auctions.models import Auction, State
 from auctions.orders import BidRefused, Code, Order
-from auctions.queries.duties import appointed_seats
+from auctions.queries.duties import appointed_invitees
 from auctions.terms import Invitee
 from core.render import formatting
 from rulebook.bidding import bound_firm
@@ -22,10 +22,10 @@ class BidChecker:
 
     def __init__(self, auction: Auction, firm_ids: set[str]) -> None:
         self.auction = auction
-        seats = auction.invitations.filter(firm__in=firm_ids).order_by()
-        self.seats = {
+        invitees = auction.invitations.filter(firm__in=firm_ids).order_by()
+        self.invitees = {
             Invitee(firm, Capacity(capacity), appointer): (any(standing[:2]), any(standing[2:]))
-            for firm, capacity, appointer, *standing in seats.values_list(
+            for firm, capacity, appointer, *standing in invitees.values_list(
                 *("firm", "capacity", "appointer", "firm__suspended_on", "firm__defaulted_on"),
                 *("appointer__suspended_on", "appointer__defaulted_on"),
             )
@@ -35,7 +35,7 @@ class BidChecker:
 
     @cached_property
     def appointed(self) -> set[Invitee]:
-        return appointed_seats(self.auction)
+        return appointed_invitees(self.auction)
 
     @cached_property
     def amended_at(self) -> list[datetime]:
@@ -49,7 +49,7 @@ class BidChecker:
 
     def check(self, firm_id: str, order: Order, received_at: datetime) -> None:
         self._check_time(received_at)
-        self._check_seat(Invitee(firm_id, order.capacity, order.appointer))
+        self._check_invitee(Invitee(firm_id, order.capacity, order.appointer))
         self._check_prices(order)
         if self.counts[firm_id] >= BIDS_FOR_A_FIRM:
             message = f"A firm may make at most {BIDS_FOR_A_FIRM:,} bids in one auction."
@@ -70,17 +70,21 @@ class BidChecker:
                 Code.EXPIRED, f"Bidding ended {formatting.moment(auction.expires_at)}."
             )
 
-    def _check_seat(self, seat: Invitee) -> None:
-        if seat not in self.seats:
+    def _check_invitee(self, invitee: Invitee) -> None:
+        if invitee not in self.invitees:
             raise BidRefused(Code.NOT_ALLOWED, "Your firm is not invited to bid in this capacity.")
-        is_out, appointer_is_out = self.seats[seat]
+        is_out, appointer_is_out = self.invitees[invitee]
         if is_out:
             raise BidRefused(Code.NOT_ALLOWED, "Your firm is suspended or in default.")
-        bound = bound_firm(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)
-        if appointer_is_out and bound == seat.appointer:
-            raise BidRefused(Code.NOT_ALLOWED, f"{seat.appointer} is suspended or in default.")
-        if seat.appointer and seat not in self.appointed:
-            raise BidRefused(Code.NOT_ALLOWED, f"Your appointment by {seat.appointer} has ended.")
+        bound = bound_firm(
+            capacity=invitee.capacity, firm=invitee.firm, appointer=invitee.appointer
+        )
+        if appointer_is_out and bound == invitee.appointer:
+            raise BidRefused(Code.NOT_ALLOWED, f"{invitee.appointer} is suspended or in default.")
+        if invitee.appointer and invitee not in self.appointed:
+            raise BidRefused(
+                Code.NOT_ALLOWED, f"Your appointment by {invitee.appointer} has ended."
+            )
 
     def _check_prices(self, order: Order) -> None:
         limit = self.auction.max_spread

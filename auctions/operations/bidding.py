@@ -13,7 +13,7 @@ from auctions.operations.bid_checks import BidChecker
 from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock_row, open_if_due, secure_transaction
 from auctions.orders import BidRefused, Code, Order
-from auctions.queries.access import bars_on
+from auctions.queries.access import restrictions_in
 from auctions.receipts import Receipt
 from core import live
 from participants.credentials import Credential, Rights, current_rights
@@ -49,7 +49,7 @@ class Batch:
     def __init__(self, auction: Auction, submissions: Sequence[Submission]) -> None:
         self.auction = auction
         self.rights = current_rights({submission.credential for submission in submissions})
-        self.bars = dict(bars_on(auction).values_list("person", "reason"))
+        self.restrictions = dict(restrictions_in(auction).values_list("person", "reason"))
         firm_ids = {rights.firm_id for rights in self.rights.values() if rights.firm_id}
         self.checker = BidChecker(auction, firm_ids)
         keys = [submission.order.key for submission in submissions]
@@ -104,8 +104,8 @@ class Batch:
             raise BidRefused(
                 Code.NOT_ALLOWED, "You do not have the role of a bidder in this group."
             )
-        if credential.person_id in self.bars:
-            raise BidRefused(Code.NOT_ALLOWED, self.bars[credential.person_id])
+        if credential.person_id in self.restrictions:
+            raise BidRefused(Code.NOT_ALLOWED, self.restrictions[credential.person_id])
         return rights.firm_id, rights
 
     def save(self) -> None:

@@ -60,8 +60,8 @@ class Bonds(Importer):
                 by=by,
             )
             each, rest = _nominals(row)
-            auction.portfolio = auction.shown = _store(row, each, name=row["isin"])
-            auction.leftover = _store(row, rest, name="leftover")
+            auction.portfolio = auction.shown = _store_bond(row, each, name=row["isin"])
+            auction.leftover = _store_bond(row, rest, name="leftover")
             save_auction(auction)
 
     def _change(self, row: Record) -> Change:
@@ -102,6 +102,6 @@ def _nominals(row: Record) -> tuple[Decimal, Decimal]:
     return amount(each), amount(rest)
 
 
-def _store(row: Record, nominal: Decimal, *, name: str) -> Portfolio:
+def _store_bond(row: Record, nominal: Decimal, *, name: str) -> Portfolio:
     rows = [[row["isin"], row["name"] or "", row["currency"], f"{nominal:.2f}"]] if nominal else []
-    return portfolios.store(packing.pack(Table(COLUMNS, rows)), name=name)
+    return portfolios.store_portfolio(packing.pack(Table(COLUMNS, rows)), name=name)

@@ -17,7 +17,7 @@ from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.operations.portfolios import File, store_file
-from auctions.orders import BidRefused, Order
+from auctions.orders import BidRefused, Order, is_one_quote
 from auctions.queries import access
 from auctions.queries.invitations import revocable
 from core.refusals import Refused
@@ -168,7 +168,7 @@ def propose_entry(
     message: File,
     by: Person,
 ) -> Approval:
-    if not (order.bid is None) == (order.ask is None) != (order.price is None):
+    if not is_one_quote(price=order.price, bid=order.bid, ask=order.ask):
         raise Refused("Give either a price or, in a two-way auction, both a bid and an ask.")
     action = EnterBid(
         auction_id=auction.id,

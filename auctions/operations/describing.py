@@ -29,17 +29,17 @@ def proposal(auction: Auction, verb: str, *, effect: str, **parts: Any) -> Propo
 
 def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Invitee]) -> Exhibit:
     names = dict(Firm.with_simulated.values_list("id", "name"))
-    seats = [(Invitee(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())]
-    seats += [(seat, 0) for seat in invited]
+    listed = [(Invitee(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())]
+    listed += [(invitee, 0) for invitee in invited]
     return Exhibit(
         title=title,
         columns=["Member ID", "Firm", "Capacity", "For", "Minimum units"],
         rows=[
             [
-                *(seat.firm, names[seat.firm], CAPACITY_NAMES[seat.capacity]),
-                *(seat.appointer or "", formatting.number(units) if units else "No duty"),
+                *(invitee.firm, names[invitee.firm], CAPACITY_NAMES[invitee.capacity]),
+                *(invitee.appointer or "", formatting.number(units) if units else "No duty"),
             ]
-            for seat, units in seats
+            for invitee, units in listed
         ],
         figures=[4],
     )

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Case, Event
 from auctions.operations.cases import require_open
-from auctions.operations.inviting import check_invitees, seat_invitees
+from auctions.operations.inviting import check_invitees, save_invitations
 from auctions.operations.locking import lock, save_auction
 from auctions.queries import duties as who
 from auctions.terms import TIMES, Invitee, Terms
@@ -106,7 +106,7 @@ def discard(*, auction_id: UUID, by: Person) -> Case:
 def outdates_portfolio(auction: Auction, terms: Terms) -> bool:
     """Whether the portfolio was mirrored, or cut, for other terms than these."""
     was_cut_otherwise = auction.leftover_id is not None and terms.units != auction.units
-    return was_cut_otherwise or auction.is_two_way != (terms.max_spread is not None)
+    return was_cut_otherwise or auction.format.is_two_way != terms.format(auction.kind).is_two_way
 
 
 def _invite(
@@ -122,7 +122,7 @@ def _invite(
     invited = who.appointees_of(auction, duties) if invited is None else invited
     check_invitees(auction, duties, invited)
     auction.invitations.all().delete()
-    seat_invitees(auction, duties, invited)
+    save_invitations(auction, duties, invited)
     chosen = {"proposed": proposed, "duties": dict(duties), "invited": list(invited)}
     audit.record(auction, "invitees.chosen", by=by, reason=reason, **chosen)
 

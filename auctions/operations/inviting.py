@@ -1,17 +1,17 @@
-"""Who may hold which place in an auction (DM Auction Rules 3)."""
+"""Who may be invited to an auction, and in which capacity (DM Auction Rules 3)."""
 
 from collections.abc import Collection, Mapping
 
 from auctions.models import Auction, Invitation
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries.access import firms_in
-from auctions.queries.duties import appointed_seats, licensed_in
+from auctions.queries.duties import appointed_invitees, licensed_in
 from auctions.queries.hedging import participants_in
 from auctions.terms import Invitee
 from core.refusals import Refused
 from participants.models import Firm
 from rulebook.bidding import bound_firm
-from rulebook.case import Capacity, Kind
+from rulebook.case import Capacity
 
 
 def check_invitees(
@@ -28,18 +28,20 @@ def check_invitees(
             continue
         if firm_id not in licensed:
             raise Refused(f"{firm_id} has no licence for {auction.group}.", field="duties")
-        if auction.kind == Kind.HEDGING and firm_id not in hedgers:
+        if auction.format.is_hedging and firm_id not in hedgers:
             message = f"{firm_id} is no Hedging Auction Participant in {auction.group}."
             raise Refused(message, field="duties")
-    appointed = appointed_seats(auction)
-    for seat in invited:
-        firm = _in_good_standing(firms, seat.firm, auction, field="invited")
-        if fault := _fault(seat, firm, duties, appointed):
+    appointed = appointed_invitees(auction)
+    for invitee in invited:
+        firm = _in_good_standing(firms, invitee.firm, auction, field="invited")
+        if fault := _fault(invitee, firm, duties, appointed):
             raise Refused(fault, field="invited")
-        if seat.appointer:
-            _in_good_standing(firms, seat.appointer, auction, field="invited")
-        bound = firms[bound_firm(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)]
-        if auction.kind == Kind.HEDGING and bound.kind == Firm.Kind.FCM and bound.id not in hedgers:
+        if invitee.appointer:
+            _in_good_standing(firms, invitee.appointer, auction, field="invited")
+        bound = firms[
+            bound_firm(capacity=invitee.capacity, firm=invitee.firm, appointer=invitee.appointer)
+        ]
+        if auction.format.is_hedging and bound.kind == Firm.Kind.FCM and bound.id not in hedgers:
             raise Refused(
                 f"{bound.id} is an FCM, so it takes part only as a Hedging Auction Participant "
                 "(FCM Default Rules 4.2 (2)(iii)).",
@@ -61,42 +63,41 @@ def _in_good_standing(
 
 
 def _fault(
-    seat: Invitee, firm: Firm, duties: Mapping[str, int], appointed: Collection[Invitee]
+    invitee: Invitee, firm: Firm, duties: Mapping[str, int], appointed: Collection[Invitee]
 ) -> str:
-    role = CAPACITY_NAMES[seat.capacity]
-    if seat.capacity.is_appointed:
-        if not seat.appointer:
+    role = CAPACITY_NAMES[invitee.capacity]
+    if invitee.capacity.is_appointed:
+        if not invitee.appointer:
             return f"{firm.id} as {role} needs “for”, the firm that appointed it."
-        if seat not in appointed:
-            return (
-                f"No appointment lets {firm.id} bid in this auction as {seat.appointer}'s {role}."
-            )
-    elif seat.appointer:
+        if invitee not in appointed:
+            as_what = f"{invitee.appointer}'s {role}"
+            return f"No appointment lets {firm.id} bid in this auction as {as_what}."
+    elif invitee.appointer:
         return f"{firm.id} as {role} bids for itself, so it has no “for”."
-    elif seat.capacity == Capacity.MANDATORY and firm.id not in duties:
+    elif invitee.capacity == Capacity.MANDATORY and firm.id not in duties:
         return f"{firm.id} becomes a Mandatory Participant by being given a duty."
     elif not firm.is_direct:
         return f"{firm.id} is no member, so it can bid only for a firm that has appointed it."
     return ""
 
 
-def seat_invitees(
+def save_invitations(
     auction: Auction, duties: Mapping[str, int], invited: Collection[Invitee]
 ) -> None:
-    """Set the duties and add the seats. Nobody loses a seat, since it may have bid from it."""
+    """Set the duties and add the invitees. None is removed, since it may have bid."""
     auction.invitations.exclude(firm__in=duties).update(minimum_units=0)
-    seats = {seat: 0 for seat in invited if seat.capacity != Capacity.MANDATORY}
-    seats |= {Invitee(firm_id, Capacity.MANDATORY): units for firm_id, units in duties.items()}
+    invitees = {invitee: 0 for invitee in invited if invitee.capacity != Capacity.MANDATORY}
+    invitees |= {Invitee(firm_id, Capacity.MANDATORY): units for firm_id, units in duties.items()}
     Invitation.objects.bulk_create(
         [
             Invitation(
                 auction=auction,
-                firm_id=seat.firm,
-                capacity=seat.capacity,
-                appointer_id=seat.appointer,
+                firm_id=invitee.firm,
+                capacity=invitee.capacity,
+                appointer_id=invitee.appointer,
                 minimum_units=units,
             )
-            for seat, units in seats.items()
+            for invitee, units in invitees.items()
         ],
         update_conflicts=True,
         unique_fields=["auction", "firm", "capacity", "appointer"],

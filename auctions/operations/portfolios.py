@@ -63,7 +63,7 @@ def upload(*, auction: Auction, source: Source, by: Person) -> list[str]:
     with transaction.atomic():
         current = lock(auction.id)
         current.require(Event.EDIT)
-        if (current.units, current.is_two_way) != (auction.units, auction.is_two_way):
+        if (current.units, current.format.is_two_way) != (auction.units, auction.format.is_two_way):
             raise Refused("The terms were edited while the file was being read. Upload it again.")
         stored.put_on(current)
         save_auction(current)
@@ -81,33 +81,37 @@ def read_and_store(auction: Auction, source: Source, *, units: int) -> tuple[Sto
         quantity_column=source.quantity_column,
         number_format=NumberFormat(source.number_format) if source.number_format else None,
         cut_into=units if source.cut else None,
-        shows_mirror=auction.draws_mirror if auction.is_two_way else None,
+        shows_mirror=auction.draws_mirror if auction.format.is_two_way else None,
     )
     size_bytes = len(recipe.data) + len(recipe.mirror or b"")
     prepared = in_subprocess(packing.prepare, recipe, size_bytes=size_bytes)
     with transaction.atomic():
         if prepared.leftover:
-            unit = store(prepared.unit, name="unit")
+            unit = store_portfolio(prepared.unit, name="unit")
         elif prepared.has_other_sheets:
             # Nobody has checked them, and they may hold a valuation.
-            unit = store(prepared.unit, name=source.file.name)
+            unit = store_portfolio(prepared.unit, name=source.file.name)
             prepared.notes.append("Bidders get the table alone, and not the workbook.")
         else:
-            unit = store(prepared.unit, name=source.file.name, original=store_file(source.file))
+            unit = store_portfolio(
+                prepared.unit, name=source.file.name, original=store_file(source.file)
+            )
         # Bidders in a two-way auction get nothing of the upload: not even its name.
-        shown = store(prepared.shown, name="portfolio") if prepared.shown else unit
-        leftover = store(prepared.leftover, name="leftover").id if prepared.leftover else None
+        shown = store_portfolio(prepared.shown, name="portfolio") if prepared.shown else unit
+        leftover = (
+            store_portfolio(prepared.leftover, name="leftover").id if prepared.leftover else None
+        )
     return Stored(unit.id, shown.id, leftover), prepared.notes
 
 
 def _check(auction: Auction, source: Source) -> None:
-    if source.mirror and not auction.is_two_way:
+    if source.mirror and not auction.format.is_two_way:
         raise Refused("Only a two-way auction has a mirror image.", field="mirror")
     if source.mirror and (source.cut or source.quantity_column):
         raise Refused("Give either a mirror file or a quantity column.", field="mirror")
     if source.cut and not source.quantity_column:
         raise Refused("Name the column whose quantities are to be cut.", field="quantity_column")
-    if auction.is_two_way and not (source.mirror or source.quantity_column):
+    if auction.format.is_two_way and not (source.mirror or source.quantity_column):
         raise Refused(
             "A two-way auction needs a mirror image. Name the column whose sign is to be turned, "
             "or upload the mirror image as a second file.",
@@ -115,7 +119,9 @@ def _check(auction: Auction, source: Source) -> None:
         )
 
 
-def store(packed: packing.Packed, *, name: str, original: StoredFile | None = None) -> Portfolio:
+def store_portfolio(
+    packed: packing.Packed, *, name: str, original: StoredFile | None = None
+) -> Portfolio:
     portfolio = Portfolio.objects.create(
         name=name,
         columns=packed.columns,

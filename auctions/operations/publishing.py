@@ -48,7 +48,7 @@ class Publish(Action, frozen=True):
             facts=[
                 ("Case", str(auction.case)),
                 ("Kind and group", f"{auction.get_kind_display()}, {auction.group}"),
-                *Terms.of(auction).facts(for_staff=True).items(),
+                *Terms.of(auction).facts(auction.kind, for_staff=True).items(),
             ],
             exhibits=[
                 describing.invitees("Invitees", duties, invited),

@@ -22,7 +22,7 @@ from records.proposals import Proposal
 @transaction.atomic
 def ask_for_release(*, auction_id: UUID, reason: str, by: Person) -> ReleaseRequest:
     auction = lock(auction_id)
-    firm_id = access.require_bidder(by, auction, despite_bars=True)
+    firm_id = access.require_bidder(by, auction, even_if_barred=True)
     if not auction.is_live or auction.expires_at < timezone.now():
         raise Refused("Release can be asked for only until bidding ends.")
     if firm_id not in duties_in(auction):

@@ -97,11 +97,11 @@ class OfferResidual(Action, frozen=True):
         if (self.price is None) != (number == 1):
             rule = "The first round is at the highest price accepted. You set that of the second."
             raise Refused(rule, field="price")
-        ruled = rulebook_auction(auction)
+        inputs = rulebook_auction(auction)
         if self.price is None:
-            offers = residual.first_offers(ruled, round_up=self.round_up)
+            offers = residual.first_offers(inputs, round_up=self.round_up)
         else:
-            offers = residual.second_offers(ruled, price=self.price, round_up=self.round_up)
+            offers = residual.second_offers(inputs, price=self.price, round_up=self.round_up)
         if not offers:
             raise Refused(
                 "A residual settlement needs some units sold, some unsold, and a Member that "

@@ -37,7 +37,7 @@ def settle(*, auction_id: UUID, by: Person) -> Auction:
 @transaction.atomic
 def declare(*, auction_id: UUID, kind: str, circumstances: str = "", by: Person) -> Declaration:
     auction = lock(auction_id)
-    firm_id = access.require_bidder(by, auction, despite_bars=True)
+    firm_id = access.require_bidder(by, auction, even_if_barred=True)
     if kind == Declaration.Kind.UNABLE and not circumstances:
         raise Refused("Say what stands in the way.", field="circumstances")
     if kind == Declaration.Kind.REPEATED and not auction.is_decided:

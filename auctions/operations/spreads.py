@@ -20,7 +20,7 @@ from records import audit
 def ask_for_spreads(*, auction_id: UUID, description: str, by: Person) -> Auction:
     auction = lock(auction_id)
     auction.require(Event.EDIT)
-    if not auction.is_two_way:
+    if not auction.format.is_two_way:
         raise Refused("Only a two-way auction has a maximum spread.")
     unasked = duties_in(auction).keys() - {each.firm_id for each in auction.recommendations.all()}
     if not unasked:
@@ -49,7 +49,7 @@ def ask_for_spreads(*, auction_id: UUID, description: str, by: Person) -> Auctio
 @transaction.atomic
 def recommend(*, recommendation: SpreadRecommendation, spread: Decimal, by: Person) -> None:
     auction = lock(recommendation.auction_id)
-    access.require_bidder(by, auction, despite_bars=True)
+    access.require_bidder(by, auction, even_if_barred=True)
     if auction.state != State.DRAFT:
         raise Refused("The maximum spread has been set.")
     recommendation.spread = spread

@@ -43,8 +43,8 @@ class Suspend(Action, frozen=True):
 
     def run(self, *, by: Person) -> None:
         mark_suspended(_lock_firm(self.firm_id), on=today(), reason=self.reason, by=by)
-        seats = invitations_of([self.firm_id]).filter(auction__state__in=Auction.UNDECIDED)
-        for auction_id in sorted(set(seats.values_list("auction", flat=True))):
+        invitations = invitations_of([self.firm_id]).filter(auction__state__in=Auction.UNDECIDED)
+        for auction_id in sorted(set(invitations.values_list("auction", flat=True))):
             if (auction := lock(auction_id)).state in Auction.UNDECIDED:
                 self._withdraw_from(auction, by=by)
 
@@ -57,8 +57,8 @@ class Suspend(Action, frozen=True):
             auction.invitations.filter(firm=self.firm_id).update(minimum_units=0)
         facts = {"title": self.firm_id, "reason": self.reason, "lifts_duty": self.lifts_duties}
         audit.record(auction, "invitee.suspended", by=by, **facts)
-        seats = auction.invitations.filter(theirs).values_list("firm", "appointer")
-        affected = {self.firm_id, *(firm_id for seat in seats for firm_id in seat if firm_id)}
+        invitations = auction.invitations.filter(theirs).values_list("firm", "appointer")
+        affected = {self.firm_id, *(firm_id for pair in invitations for firm_id in pair if firm_id)}
         save_auction(auction, known_to=affected)
         body = (
             f"{self.firm_id} is suspended. Bids made by it or for it are void, and none is taken."

@@ -28,10 +28,10 @@ def record_trade(
     within_limit: bool = False,
     by: Person,
 ) -> IndependentTrade:
-    """Its proceeds come off the group's loss. A mistake is mended by an opposite entry.
+    """Its proceeds come off the group's loss. A mistake is corrected by an opposite entry.
 
-    `within_limit` is for the caller that has checked the limit on trades against advice. No door
-    takes it.
+    `within_limit` is for the caller that has checked the limit on trades against advice. No page
+    or route takes it.
     """
     case = lock_case(case)
     check_trade(case, group_id, traded_on=traded_on)

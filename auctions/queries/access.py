@@ -8,8 +8,8 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from auctions.models import (
     Auction,
-    Bar,
     Bid,
+    BiddingRestriction,
     Case,
     Declaration,
     Invitation,
@@ -26,7 +26,7 @@ from records.models import Approval
 from records.queries import approvals
 from rulebook.case import Capacity
 
-BAR_SCOPE = {"auction": "pk", "case": "case", "group": "group"}
+RESTRICTION_SCOPE = {"auction": "pk", "case": "case", "group": "group"}
 
 
 def cases(viewer: Person) -> QuerySet[Case]:
@@ -45,29 +45,29 @@ def auctions(viewer: Person) -> QuerySet[Auction]:
     found = Auction.objects.select_related("case__defaulter", "group", "shown")
     if viewer.is_staff:
         return found.filter(case__is_practice=False)
-    seats = invitations_of([viewer.firm_id] if viewer.firm_id else [])
+    invitations = invitations_of([viewer.firm_id] if viewer.firm_id else [])
     return found.exclude(state=State.DRAFT).filter(
-        Exists(seats.filter(auction=OuterRef("pk"))), in_groups_of(viewer)
+        Exists(invitations.filter(auction=OuterRef("pk"))), in_groups_of(viewer)
     )
 
 
 def barred(viewer: Person) -> QuerySet[Auction]:
     """The auctions in which this person may neither bid nor learn of the firm's bids."""
-    bars = viewer.bars.filter(
-        *(Q(**{name: None}) | Q(**{name: OuterRef(of)}) for name, of in BAR_SCOPE.items())
+    restrictions = viewer.bidding_restrictions.filter(
+        *(Q(**{name: None}) | Q(**{name: OuterRef(of)}) for name, of in RESTRICTION_SCOPE.items())
     )
-    return Auction.objects.filter(Exists(bars))
+    return Auction.objects.filter(Exists(restrictions))
 
 
 def biddable(viewer: Person) -> QuerySet[Auction]:
-    """The auctions in which this person has a role that may bid, and no bar."""
+    """The auctions in which this person has a role that may bid, and is not barred."""
     roles = viewer.roles.filter(Q(group=None) | Q(group=OuterRef("group")))
     unbarred = auctions(viewer).exclude(id__in=barred(viewer))
     return unbarred.filter(Exists(roles.filter(level__in=BIDDING_LEVELS)))
 
 
 def invitations_of(firm_ids: Collection[str]) -> QuerySet[Invitation]:
-    """The places that these firms hold, and those held for them."""
+    """These firms' invitations, and those of the firms that they appointed."""
     return Invitation.objects.filter(Q(firm__in=firm_ids) | Q(appointer__in=firm_ids))
 
 
@@ -76,21 +76,21 @@ def invitee_ids(auction: Auction) -> set[str]:
     return {firm_id for pair in pairs for firm_id in pair if firm_id}
 
 
-def require_bidder(person: Person, auction: Auction, *, despite_bars: bool = False) -> str:
+def require_bidder(person: Person, auction: Auction, *, even_if_barred: bool = False) -> str:
     """The id of the firm for which this person may act in the auction."""
     if person.firm_id is None or not person.may_bid_in(auction.group_id):
         raise PermissionDenied("This takes the role of a bidder or manager in the auction's group.")
-    if not despite_bars and (bar := bar_on(person, auction)):
-        raise PermissionDenied(bar.reason)
+    if not even_if_barred and (restriction := restriction_on(person, auction)):
+        raise PermissionDenied(restriction.reason)
     return person.firm_id
 
 
-def bar_on(person: Person, auction: Auction) -> Bar | None:
-    return bars_on(auction).filter(person=person).first()
+def restriction_on(person: Person, auction: Auction) -> BiddingRestriction | None:
+    return restrictions_in(auction).filter(person=person).first()
 
 
-def bars_on(auction: Auction) -> QuerySet[Bar]:
-    return Bar.objects.filter(
+def restrictions_in(auction: Auction) -> QuerySet[BiddingRestriction]:
+    return BiddingRestriction.objects.filter(
         Q(auction=None) | Q(auction=auction),
         Q(case=None) | Q(case=auction.case_id),
         Q(group=None) | Q(group=auction.group_id),
@@ -101,7 +101,7 @@ def bids(viewer: Person, auction: Auction) -> QuerySet[Bid]:
     """Staff see every bid, but see its price only if `sees_prices` says so."""
     if viewer.is_staff:
         return _with_results(auction.bids.all())
-    if viewer.firm_id is None or bar_on(viewer, auction):
+    if viewer.firm_id is None or restriction_on(viewer, auction):
         return auction.bids.none()
     return bids_of([viewer.firm_id], auction)
 
@@ -129,7 +129,7 @@ def offers(viewer: Person, auction: Auction) -> QuerySet[ResidualOffer]:
     """An offer states a price, so it is kept from those who may not see bids."""
     if viewer.is_staff:
         return auction.offers.all()
-    if bar_on(viewer, auction):
+    if restriction_on(viewer, auction):
         return auction.offers.none()
     return auction.offers.filter(firm=viewer.firm_id)
 

@@ -34,8 +34,8 @@ class Coverage:
         return self.covered_units < self.minimum_units
 
 
-def units_by_seat(auction_ids: Collection[UUID]) -> dict[UUID, dict[Invitee, int]]:
-    """The units of the valid bids made from each seat."""
+def units_by_invitee(auction_ids: Collection[UUID]) -> dict[UUID, dict[Invitee, int]]:
+    """The units of the valid bids of each invitee."""
     within_spread = Q(price__isnull=False) | Q(ask__lte=F("bid") + F("auction__max_spread"))
     valid = Bid.objects.filter(within_spread, auction__in=auction_ids, voiding=None).order_by()
     rows = valid.values_list("auction", "firm", "capacity", "appointer").annotate(Sum("units"))
@@ -45,40 +45,39 @@ def units_by_seat(auction_ids: Collection[UUID]) -> dict[UUID, dict[Invitee, int
     return found
 
 
-def units_by_holder(by_seat: dict[Invitee, int]) -> Counter[str | None]:
+def units_by_holder(by_invitee: dict[Invitee, int]) -> Counter[str | None]:
     """The same units, by the Member toward whose duty they count."""
     found: Counter[str | None] = Counter()
-    for seat, units in by_seat.items():
-        found[duty_holder(capacity=seat.capacity, firm=seat.firm, appointer=seat.appointer)] += (
-            units
-        )
+    for each, units in by_invitee.items():
+        holder = duty_holder(capacity=each.capacity, firm=each.firm, appointer=each.appointer)
+        found[holder] += units
     return found
 
 
 def short_of_duty(auction: Auction) -> list[str]:
-    covered = units_by_holder(units_by_seat([auction.id])[auction.id])
+    covered = units_by_holder(units_by_invitee([auction.id])[auction.id])
     return [firm for firm, minimum in duties_in(auction).items() if covered[firm] < minimum]
 
 
 def coverage(auction: Auction) -> list[Coverage]:
     """Every invited firm, those that need a call first."""
-    covered = units_by_holder(units_by_seat([auction.id])[auction.id])
+    covered = units_by_holder(units_by_invitee([auction.id])[auction.id])
     bids = dict(
         auction.bids.filter(voiding=None).order_by().values_list("firm").annotate(count=Count("*"))
     )
     present_until = dict(auction.presences.values_list("firm").annotate(Max("until")))
     reads = NoticeRead.objects.filter(notice__about=auction.chain, notice__kind="auction.published")
     readers = set(reads.values_list("notice__firm", flat=True))
-    seats: dict[Firm, list[Invitation]] = {}
-    for seat in auction.invitations.select_related("firm", "appointer"):
-        seats.setdefault(seat.firm, []).append(seat)
+    invitations: dict[Firm, list[Invitation]] = {}
+    for invitation in auction.invitations.select_related("firm", "appointer"):
+        invitations.setdefault(invitation.firm, []).append(invitation)
     now, rows = timezone.now(), []
-    for firm, held in seats.items():
-        minimum = sum(seat.minimum_units for seat in held)
+    for firm, held in invitations.items():
+        minimum = sum(invitation.minimum_units for invitation in held)
         rows.append(
             Coverage(
                 firm=firm,
-                roles=[str(seat) for seat in held],
+                roles=[str(invitation) for invitation in held],
                 minimum_units=minimum,
                 covered_units=min(minimum, covered[firm.id]),
                 bids=bids.get(firm.id, 0),

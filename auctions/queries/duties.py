@@ -39,18 +39,18 @@ class Candidate:
 
 
 def duties_in(auction: Auction) -> dict[str, int]:
-    seats = auction.invitations.filter(minimum_units__gt=0)
-    return dict(seats.values_list("firm", "minimum_units"))
+    invitations = auction.invitations.filter(minimum_units__gt=0)
+    return dict(invitations.values_list("firm", "minimum_units"))
 
 
 def invited_to(auction: Auction) -> list[Invitee]:
-    seats = auction.invitations.exclude(capacity=Capacity.MANDATORY)
-    rows = seats.values_list("firm", "capacity", "appointer")
+    invitations = auction.invitations.exclude(capacity=Capacity.MANDATORY)
+    rows = invitations.values_list("firm", "capacity", "appointer")
     return [Invitee(firm, Capacity(capacity), appointer) for firm, capacity, appointer in rows]
 
 
-def appointed_seats(auction: Auction) -> set[Invitee]:
-    """The seats that appointments allow now.
+def appointed_invitees(auction: Auction) -> set[Invitee]:
+    """The invitees that appointments allow now.
 
     Notice does not end a Selected Auction Participant's part in an auction that had begun.
     """
@@ -68,12 +68,12 @@ def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Invitee
     """Those who are invited along with these firms."""
     able = firms_in(auction.case).filter(suspended_on=None, defaulted_on=None)
     able_ids = set(able.exclude(id=auction.case.defaulter_id).values_list("id", flat=True))
-    seats = (
-        seat
-        for seat in appointed_seats(auction)
-        if seat.appointer in appointers and seat.firm in able_ids
+    invitees = (
+        invitee
+        for invitee in appointed_invitees(auction)
+        if invitee.appointer in appointers and invitee.firm in able_ids
     )
-    return sorted(seats, key=lambda seat: (seat.appointer, seat.firm, seat.capacity))
+    return sorted(invitees, key=lambda invitee: (invitee.appointer, invitee.firm, invitee.capacity))
 
 
 def licensed_in(group_id: str) -> set[str]:
@@ -103,7 +103,7 @@ def candidates(auction: Auction, *, cover_factor: Decimal = rules.COVER_FACTOR) 
     found = []
     for firm in members:
         minimum, own = minimums.get(firm.id), activity[firm.id]
-        may_release = minimum and auction.is_single_unit
+        may_release = minimum and auction.format.is_single_unit
         found.append(
             Candidate(
                 firm=firm,
@@ -119,9 +119,9 @@ def candidates(auction: Auction, *, cover_factor: Decimal = rules.COVER_FACTOR) 
 def _activity(auction: Auction) -> dict[str, rules.Activity]:
     """Each Member's matching figures, with those of its ISA Direct members."""
     rows = Activity.objects.filter(group=auction.group_id).select_related("firm")
-    if auction.kind == Kind.BONDS and auction.cluster:
+    if auction.format.sells_bonds and auction.cluster:
         rows = rows.filter(cluster=auction.cluster)
-    if auction.is_single_unit:
+    if auction.format.is_single_unit:
         rows = rows.filter(currency=auction.currency)
     parts = defaultdict(list)
     for row in rows:
@@ -157,7 +157,7 @@ def _obstacles(
 ) -> dict[str, str]:
     """Why each Member has no duty. It is empty for one that has."""
     licensed = licensed_in(auction.group_id)
-    is_hedging = auction.kind == Kind.HEDGING
+    is_hedging = auction.format.is_hedging
     panel = set(participants_in(auction.group_id) if is_hedging else members)
     found = {firm.id: "" for firm in members}
     for firm in (each for each in members if not each.is_simulated):
@@ -167,7 +167,7 @@ def _obstacles(
             activity=activity[firm.id],
             in_default=_in_default(firm, auction),
         )
-        # A place on the hedging panel binds, whatever the Member has traded lately.
+        # Membership of the hedging panel binds, whatever the Member has traded lately.
         reasons = [UNMET[u] for u in unmet if not (is_hedging and u == rules.Unmet.RECENT_TRADE)]
         if firm not in panel:
             reasons.append("It is not on the group's hedging panel.")
@@ -178,34 +178,37 @@ def _obstacles(
 
 
 def _takes_currency(firm: Firm, auction: Auction) -> bool:
-    if auction.kind == Kind.BONDS:
+    if auction.format.sells_bonds:
         return auction.currency in firm.bond_currencies
-    return not (auction.is_single_unit and firm.currencies) or auction.currency in firm.currencies
+    return (
+        not (auction.format.is_single_unit and firm.currencies)
+        or auction.currency in firm.currencies
+    )
 
 
 def _minimums(
     auction: Auction, bound: Mapping[str, rules.Activity], cover_factor: Decimal
 ) -> dict[str, rules.Minimum]:
     units = auction.units
-    if auction.kind == Kind.HEDGING:
+    if auction.format.is_hedging:
         share = Fraction(1, len(bound) or 1)
         found = dict.fromkeys(
             bound, rules.Minimum(share, ceil(units * Fraction(cover_factor) * share))
         )
-    elif auction.kind == Kind.BONDS:
+    elif auction.format.sells_bonds:
         margins = {member: each.margin for member, each in bound.items()}
         found = rules.bonds_minimum_units(margins, units=units, cover_factor=cover_factor)
     else:
         found = rules.minimum_units(bound, units=units, cover_factor=cover_factor)
-    if auction.is_single_unit:
+    if auction.format.is_single_unit:
         return {member: rules.Minimum(each.share, 1) for member, each in found.items()}
     return found
 
 
 def _why(auction: Auction, minimum: rules.Minimum) -> str:
-    if auction.kind == Kind.HEDGING:
+    if auction.format.is_hedging:
         return "It is on the hedging panel, whose Members all have the same minimum."
-    if auction.kind == Kind.BONDS:
+    if auction.format.sells_bonds:
         return f"It has {_percent(minimum.share)} of the participants' margin in the cluster."
     return f"Its shares of trades, notional and margin average {_percent(minimum.share)}."
 

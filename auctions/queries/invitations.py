@@ -1,4 +1,4 @@
-"""A firm's own places in auctions, and how far it may know their duties to be covered."""
+"""A firm's own invitations to auctions, and how far it may know their duties to be covered."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -8,7 +8,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from auctions.models import Auction, Bid, Invitation, State
-from auctions.queries.coverage import units_by_holder, units_by_seat
+from auctions.queries.coverage import units_by_holder, units_by_invitee
 from auctions.terms import Invitee
 from participants.models import Firm
 from rulebook.case import Capacity
@@ -42,43 +42,49 @@ class InvitationCoverage:
     @property
     def binds(self) -> Firm | None:
         """The firm that must take the units, or None for the bidder's own."""
-        seat = self.invitation
-        return None if seat.bound_id == seat.firm_id else seat.appointer
+        invitation = self.invitation
+        return None if invitation.bound_id == invitation.firm_id else invitation.appointer
 
     @property
     def effect(self) -> str:
-        seat = self.invitation
-        if seat.duty_holder_id is None or not (seat.appointer or self.minimum_units):
+        invitation = self.invitation
+        if invitation.duty_holder_id is None or not (invitation.appointer or self.minimum_units):
             duty = "no duty"
         else:
-            duty = f"the duty of {seat.appointer}" if seat.appointer else "your firm's own duty"
+            duty = (
+                f"the duty of {invitation.appointer}"
+                if invitation.appointer
+                else "your firm's own duty"
+            )
         return f"The bid binds {self.binds or 'your firm'}, and counts toward {duty}."
 
 
-def places(auction: Auction, firm_id: str) -> list[InvitationCoverage]:
-    return places_in([auction.id], [firm_id])[auction.id, firm_id]
+def own_invitations(auction: Auction, firm_id: str) -> list[InvitationCoverage]:
+    return own_invitations_in([auction.id], [firm_id])[auction.id, firm_id]
 
 
-def places_in(
+def own_invitations_in(
     auction_ids: Collection[UUID], firm_ids: Collection[str]
 ) -> dict[tuple[UUID, str], list[InvitationCoverage]]:
     """By auction and firm, in three queries however many are asked for."""
-    seats = Invitation.objects.filter(auction__in=auction_ids)
-    duties = seats.filter(minimum_units__gt=0).values_list("auction", "firm", "minimum_units")
+    invitations = Invitation.objects.filter(auction__in=auction_ids)
+    duties = invitations.filter(minimum_units__gt=0).values_list("auction", "firm", "minimum_units")
     minimums = {(auction_id, firm): units for auction_id, firm, units in duties.order_by()}
-    by_seat = units_by_seat(auction_ids)
-    by_holder = {auction_id: units_by_holder(units) for auction_id, units in by_seat.items()}
+    by_invitee = units_by_invitee(auction_ids)
+    by_holder = {auction_id: units_by_holder(units) for auction_id, units in by_invitee.items()}
     found = defaultdict(list)
-    for seat in seats.filter(firm__in=firm_ids).select_related("appointer"):
-        capacity, auction_id = Capacity(seat.capacity), seat.auction_id
+    for invitation in invitations.filter(firm__in=firm_ids).select_related("appointer"):
+        capacity, auction_id = Capacity(invitation.capacity), invitation.auction_id
         is_told = capacity in TOLD_THE_MINIMUM
-        minimum = minimums.get((auction_id, seat.duty_holder_id or ""), 0) if is_told else 0
+        minimum = minimums.get((auction_id, invitation.duty_holder_id or ""), 0) if is_told else 0
         if capacity == Capacity.MANDATORY:
-            units = by_holder[auction_id][seat.firm_id]
+            units = by_holder[auction_id][invitation.firm_id]
         else:
-            units = by_seat[auction_id].get(Invitee(seat.firm_id, capacity, seat.appointer_id), 0)
-        found[auction_id, seat.firm_id].append(
-            InvitationCoverage(seat, minimum, min(minimum, units))
+            units = by_invitee[auction_id].get(
+                Invitee(invitation.firm_id, capacity, invitation.appointer_id), 0
+            )
+        found[auction_id, invitation.firm_id].append(
+            InvitationCoverage(invitation, minimum, min(minimum, units))
         )
     return found
 

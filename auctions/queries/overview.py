@@ -10,7 +10,7 @@ from django.db.models.functions import Coalesce
 
 from auctions.models import Auction, Award, Case, CaseGroup, ResidualOffer, State
 from auctions.queries import access
-from auctions.queries.invitations import InvitationCoverage, places_in
+from auctions.queries.invitations import InvitationCoverage, own_invitations_in
 from participants.models import Person
 from rulebook.case import Kind
 
@@ -27,7 +27,7 @@ UNFINISHED = list(NEXT_STEPS)
 @dataclass(frozen=True)
 class Line:
     auction: Auction
-    places: list[InvitationCoverage]
+    invitations: list[InvitationCoverage]
 
     @property
     def next_step(self) -> tuple[str, datetime] | None:
@@ -37,7 +37,7 @@ class Line:
 
     @property
     def duty(self) -> InvitationCoverage | None:
-        return next((place for place in self.places if place.minimum_units), None)
+        return next((each for each in self.invitations if each.minimum_units), None)
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def lines(viewer: Person, auctions: Iterable[Auction]) -> list[Line]:
     if viewer.firm_id is None:
         return [Line(auction, []) for auction in auctions]
     barred = set(access.barred(viewer).values_list("id", flat=True))
-    held = places_in({auction.id for auction in auctions} - barred, [viewer.firm_id])
+    held = own_invitations_in({auction.id for auction in auctions} - barred, [viewer.firm_id])
     return [Line(auction, held[auction.id, viewer.firm_id]) for auction in auctions]
 
 

@@ -11,7 +11,6 @@ from auctions import packing
 from auctions.models import Auction, Portfolio, PortfolioBlock, StoredFile
 from core.processes import in_subprocess
 from participants.models import Person
-from rulebook.case import Kind
 
 SIDES = {"shown": "What bidders see", "portfolio": "The real unit", "leftover": "What is left over"}
 
@@ -54,7 +53,7 @@ class Rows:
 
 def nominals(auctions: Collection[Auction]) -> dict[UUID | None, Decimal]:
     """By portfolio, the nominal amount of a unit in these bonds auctions, where it is stated."""
-    shown = [auction.shown_id for auction in auctions if auction.kind == Kind.BONDS]
+    shown = [auction.shown_id for auction in auctions if auction.format.sells_bonds]
     blocks = PortfolioBlock.objects.filter(portfolio__in=shown, portfolio__row_count=1)
     rows = {
         portfolio_id: dict(zip(columns, next(packing.unpack([bytes(packed)])), strict=True))

@@ -40,11 +40,11 @@ class Ranking:
 def ranking(viewer: Person, auction: Auction) -> Ranking | None:
     if not (viewer.is_staff and auction.is_unsealed):
         return None
-    ruled = rulebook_auction(auction)
+    inputs = rulebook_auction(auction)
     stored = {str(bid.id): bid for bid in access.bids(viewer, auction)}
-    valid = bidding.ranked(ruled)
+    valid = bidding.ranked(inputs)
     ranks = {bid.id: rank for rank, bid in enumerate(valid, 1)}
-    won = {bid.id: units for bid, units in bidding.fills(ruled)}
+    won = {bid.id: units for bid, units in bidding.fills(inputs)}
     rows = [
         Ranked(
             bid=stored[bid.id],
@@ -55,11 +55,11 @@ def ranking(viewer: Person, auction: Auction) -> Ranking | None:
             if auction.margin and bid.id in ranks
             else None,
         )
-        for bid in [*valid, *(bid for bid in ruled.bids if bid.id not in ranks)]
+        for bid in [*valid, *(bid for bid in inputs.bids if bid.id not in ranks)]
     ]
     return Ranking(
         rows=rows,
-        classes=dict(sorted(conduct.classes(ruled).items())),
+        classes=dict(sorted(conduct.classes(inputs).items())),
         units_sold=sum(won.values()),
-        proceeds=amount(loss.proceeds(ruled)),
+        proceeds=amount(loss.proceeds(inputs)),
     )

@@ -9,8 +9,7 @@ from django.db.models import Sum
 from auctions import wording
 from auctions.models import Auction, Award, Bid, ResidualOffer, State
 from auctions.queries.access import bids_of
-from auctions.queries.rulebook_inputs import all_as_ruled, rulebook_auction
-from rulebook.case import Kind
+from auctions.queries.rulebook_inputs import rulebook_auction, rulebook_auctions
 from rulebook.conduct import BidClass, classes
 from rulebook.residual import first_offers
 from rulebook.standing import HedgingRatios, all_hedging_ratios
@@ -50,7 +49,7 @@ def units_left(auction: Auction) -> int:
 
 def owes_residual_offer(auction: Auction) -> bool:
     """In a hedging auction the first round is a duty (FCM Default Rules 4.2 (2)(viii)(a))."""
-    if auction.kind != Kind.HEDGING or auction.state != State.ACCEPTED or auction.taken_over_by:
+    if not auction.format.is_hedging or auction.state != State.ACCEPTED or auction.taken_over_by:
         return False
     return not auction.offers.exists() and bool(first_offers(rulebook_auction(auction)))
 
@@ -81,14 +80,16 @@ def results(auction: Auction, firm_ids: Collection[str]) -> dict[str, Result]:
     for offer in auction.offers.filter(firm__in=firm_ids):
         found[offer.firm_id].offers.append(offer)
     for result in found.values():
-        if auction.is_two_way and (result.won or result.offers):
+        if auction.format.is_two_way and (result.won or result.offers):
             result.mirror_shown = auction.draws_mirror
     return found
 
 
 def hedging_ratios(auction: Auction) -> dict[str, HedgingRatios]:
     """For a hedging auction, each participant's ratios in its group as they stand."""
-    if auction.kind != Kind.HEDGING:
+    if not auction.format.is_hedging:
         return {}
     decided = auction.case.auctions.filter(group=auction.group_id, state__in=Auction.DECIDED)
-    return {member: each for (member, _), each in all_hedging_ratios(all_as_ruled(decided)).items()}
+    return {
+        member: each for (member, _), each in all_hedging_ratios(rulebook_auctions(decided)).items()
+    }

@@ -1,4 +1,4 @@
-"""Auctions in the rulebook's terms. These hold prices, so no door shows them unfiltered."""
+"""Auctions in the rulebook's terms. These hold prices, so nothing may show them unfiltered."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,19 +16,19 @@ from rulebook.residual import settlements
 
 
 def rulebook_auction(auction: Auction) -> rules.Auction:
-    return all_as_ruled([auction])[0]
+    return rulebook_auctions([auction])[0]
 
 
 def accepted_auctions(case: Case) -> list[rules.Auction]:
     """The auctions that count toward the case's outcome. The fund adds its own keys to them."""
-    return all_as_ruled(case.auctions.filter(state__in=Auction.DECIDED))
+    return rulebook_auctions(case.auctions.filter(state__in=Auction.DECIDED))
 
 
-def all_as_ruled(auctions: Iterable[Auction]) -> list[rules.Auction]:
+def rulebook_auctions(auctions: Iterable[Auction]) -> list[rules.Auction]:
     by_id = {auction.id: auction for auction in auctions}
     duties: dict[UUID, dict[str, int]] = defaultdict(dict)
-    seats = Invitation.objects.filter(auction__in=by_id, minimum_units__gt=0)
-    for auction_id, firm_id, units in seats.values_list("auction", "firm", "minimum_units"):
+    invitations = Invitation.objects.filter(auction__in=by_id, minimum_units__gt=0)
+    for auction_id, firm_id, units in invitations.values_list("auction", "firm", "minimum_units"):
         duties[auction_id][firm_id] = units
     residual = defaultdict(list)
     for offer in ResidualOffer.objects.filter(auction__in=by_id, answer=Answer.ACCEPTED):

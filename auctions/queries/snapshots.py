@@ -5,11 +5,11 @@ from datetime import UTC
 from typing import Any
 
 from auctions.models import Auction
-from auctions.queries.access import bars_on
+from auctions.queries.access import restrictions_in
 from auctions.queries.duties import duties_in, invited_to
-from auctions.queries.invitations import InvitationCoverage, places_in
+from auctions.queries.invitations import InvitationCoverage, own_invitations_in
 from auctions.queries.results import Result, results
-from auctions.terms import TIMES, Terms
+from auctions.terms import TIMES
 from participants.models import Person
 
 Snapshot = dict[str, Any]
@@ -23,17 +23,17 @@ def snapshot(viewer: Person, auction: Auction) -> Snapshot:
 def snapshots(viewers: Collection[Person], auction: Auction) -> dict[Person, Snapshot]:
     """For people who have passed `access.auctions`. Those who see the same share one object."""
     firm_ids = {viewer.firm_id for viewer in viewers if viewer.firm_id}
-    barred = set(bars_on(auction).values_list("person", flat=True))
-    held, outcomes = places_in([auction.id], firm_ids), results(auction, firm_ids)
+    barred = set(restrictions_in(auction).values_list("person", flat=True))
+    held, outcomes = own_invitations_in([auction.id], firm_ids), results(auction, firm_ids)
     terms = _terms(auction)
     made: dict[tuple[str | None, bool], Snapshot] = {}
 
     def make(firm_id: str | None, is_barred: bool) -> Snapshot:
         if firm_id is None:
             return terms | _for_staff(auction)
-        places = [_place(each, is_barred) for each in held[auction.id, firm_id]]
+        invitations = [_invitation(each, is_barred) for each in held[auction.id, firm_id]]
         result = None if is_barred else outcomes.get(firm_id)
-        return terms | {"places": places, "result": result and _result(result)}
+        return terms | {"places": invitations, "result": result and _result(result)}
 
     found = {}
     for viewer in viewers:
@@ -53,6 +53,7 @@ def _terms(auction: Auction) -> Snapshot:
         "name": auction.name,
         "group": auction.group_id,
         "kind": auction.kind,
+        "format": auction.format.name,
         "currency": auction.currency,
         "fx": f"{auction.fx.normalize():f}",
         "margin": None if auction.margin is None else f"{auction.margin:.2f}",
@@ -65,7 +66,7 @@ def _terms(auction: Auction) -> Snapshot:
         **{name: getattr(auction, name).astimezone(UTC).isoformat() for name in TIMES},
         "portfolio": shown and {"columns": shown.columns, "rows": shown.row_count},
     }
-    return terms | ({"units": auction.units} if Terms.of(auction).shows_units else {})
+    return terms | ({"units": auction.units} if auction.shows_units else {})
 
 
 def _for_staff(auction: Auction) -> Snapshot:
@@ -74,18 +75,18 @@ def _for_staff(auction: Auction) -> Snapshot:
         "units": auction.units,
         "duties": duties_in(auction),
         "invited": [
-            {"firm": seat.firm, "capacity": seat.capacity.value, "for": seat.appointer}
-            for seat in invited_to(auction)
+            {"firm": invitee.firm, "capacity": invitee.capacity.value, "for": invitee.appointer}
+            for invitee in invited_to(auction)
         ],
     }
 
 
-def _place(place: InvitationCoverage, is_barred: bool) -> Snapshot:
+def _invitation(own: InvitationCoverage, is_barred: bool) -> Snapshot:
     return {
-        "capacity": place.capacity.value,
-        "for": place.invitation.appointer_id,
-        "minimum_units": place.minimum_units,
-        "covered_units": None if is_barred else place.covered_units,
+        "capacity": own.capacity.value,
+        "for": own.invitation.appointer_id,
+        "minimum_units": own.minimum_units,
+        "covered_units": None if is_barred else own.covered_units,
     }
 
 

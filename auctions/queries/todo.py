@@ -12,7 +12,7 @@ from core.web.pages import Todo
 from participants.models import Person
 from participants.models.people import BIDDING_LEVELS
 from records.queries import pending
-from rulebook.case import Capacity, Kind
+from rulebook.case import Capacity
 
 SETTLEMENT_WARNING = timedelta(hours=2)
 
@@ -43,7 +43,7 @@ def _for_operators(viewer: Person) -> Iterator[Todo]:
             continue
         if auction.state == State.CLOSED:
             yield _item(auction, "bidding has ended.", "Review bids", due=auction.accepts_at)
-        elif auction.state == State.DRAFT and auction.kind != Kind.BONDS:
+        elif auction.state == State.DRAFT and not auction.format.sells_bonds:
             yield _item(auction, "this draft is not published yet.", "Finish")
         elif auction.is_decided and auction.settles_at < timezone.now() + SETTLEMENT_WARNING:
             yield _item(auction, "settlement is due.", "Settle", due=auction.settles_at)
@@ -63,7 +63,9 @@ def _bids_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
     lines = overview.lines(viewer, overview.current(viewer).filter(state=State.OPEN))
     short = [line.auction for line in lines if line.duty and line.duty.missing_units]
     # The one screen for all bonds takes one-way bids only.
-    bonds = [auction for auction in short if auction.kind == Kind.BONDS and not auction.is_two_way]
+    bonds = [
+        auction for auction in short if auction.format.sells_bonds and not auction.format.is_two_way
+    ]
     if len(bonds) > 1:
         text = bonds[0].case.marked(f"{len(bonds)} bonds auctions wait for your firm's bids.")
         yield bonds[0], Todo(text=text, url=reverse("bonds"), button="Bid", due=bonds[0].expires_at)

@@ -44,7 +44,9 @@ def amendments(viewer: Person, auction: Auction) -> list[Amendment]:
 
 
 def _facts(viewer: Person, version: TermsVersion) -> dict[str, Cell]:
-    facts = msgspec.convert(version.terms, Terms).facts(for_staff=viewer.is_staff)
+    facts = msgspec.convert(version.terms, Terms).facts(
+        version.auction.kind, for_staff=viewer.is_staff
+    )
     for firm_id, units in version.duties.items():
         if viewer.is_staff or firm_id == viewer.firm_id:
             facts[f"Minimum units of {firm_id}"] = f"{units:,}"

@@ -43,7 +43,7 @@ def _for_staff(request: Request, auction: Auction) -> HttpResponse:
     viewer, rows, ranked = request.user, coverage(auction), ranking(request.user, auction)
     context: dict[str, Any] = {
         "auction": auction,
-        "facts": Terms.of(auction).facts(for_staff=True).items(),
+        "facts": Terms.of(auction).facts(auction.kind, for_staff=True).items(),
         "amendments": amendments(viewer, auction),
         "pending": pending(viewer, about=auction),
         "coverage": rows,

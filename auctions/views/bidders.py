@@ -14,7 +14,7 @@ from auctions.forms.events import SpreadForm, UnableForm
 from auctions.models import Auction, Declaration
 from auctions.operations import corrections, release, residual, settlement, spreads
 from auctions.queries import access
-from auctions.queries.invitations import places, revocable
+from auctions.queries.invitations import own_invitations, revocable
 from auctions.queries.results import results
 from auctions.queries.versions import amendments
 from auctions.receipts import receipt_for
@@ -31,7 +31,7 @@ from participants.operations.notices import mark_read
 def page(request: Request, auction: Auction) -> HttpResponse:
     viewer, firm_id = request.user, str(request.user.firm_id)
     mark_read(viewer, auction.chain)
-    bar, held = access.bar_on(viewer, auction), places(auction, firm_id)
+    restriction, held = access.restriction_on(viewer, auction), own_invitations(auction, firm_id)
     bids = page_of(request, access.bids(viewer, auction).reverse())
     declarations = list(access.declarations(viewer, auction))
     context = {
@@ -39,13 +39,13 @@ def page(request: Request, auction: Auction) -> HttpResponse:
         "facts": specific_terms(auction).items(),
         "preamble": wording.TERMS_PREAMBLE,
         "amendments": amendments(viewer, auction),
-        "places": held,
-        "duty": next((place for place in held if place.minimum_units), None),
-        "bar": bar,
+        "invitations": held,
+        "duty": next((each for each in held if each.minimum_units), None),
+        "restriction": restriction,
         "may_act": viewer.may_bid_in(auction.group_id),
         "page": bids,
         "revocable": revocable(auction, bids),
-        "result": None if bar else results(auction, [firm_id]).get(firm_id),
+        "result": None if restriction else results(auction, [firm_id]).get(firm_id),
         "release_requests": list(access.release_requests(viewer, auction)),
         "declarations": declarations,
         "declared": {each.kind for each in declarations},
@@ -92,7 +92,7 @@ def answer_offer(request: Request, auction_id: UUID, offer_id: UUID) -> HttpResp
 
 def declare(request: Request, auction_id: UUID, kind: str) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
-    access.require_bidder(request.user, auction, despite_bars=True)
+    access.require_bidder(request.user, auction, even_if_barred=True)
 
     def act(data: dict[str, str]) -> Auction:
         settlement.declare(auction_id=auction.id, kind=kind, by=request.user, **data)
@@ -115,7 +115,7 @@ def declare(request: Request, auction_id: UUID, kind: str) -> HttpResponse:
 
 def ask_for_release(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
-    access.require_bidder(request.user, auction, despite_bars=True)
+    access.require_bidder(request.user, auction, even_if_barred=True)
     return form_page(
         request,
         ReasonForm,
@@ -138,7 +138,7 @@ def recommendation(request: Request, recommendation_id: UUID) -> HttpResponse:
     asked = get_object_or_404(access.recommendations(request.user), id=recommendation_id)
     if request.user.is_staff:
         raise PermissionDenied("Only the firm that was asked can answer.")
-    access.require_bidder(request.user, asked.auction, despite_bars=True)
+    access.require_bidder(request.user, asked.auction, even_if_barred=True)
 
     def act(data: dict[str, Any]) -> str:
         spreads.recommend(recommendation=asked, by=request.user, **data)

@@ -97,7 +97,7 @@ def record_trade(request: Request, case_id: UUID) -> HttpResponse:
         title="Record an independent trade",
         intro=(
             "A sale outside an auction: of what was left after cutting units, or in place of an "
-            "auction. A mistake is mended by an opposite entry."
+            "auction. A mistake is corrected by an opposite entry."
         ),
         button="Record the trade",
         back=case,

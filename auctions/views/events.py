@@ -183,7 +183,7 @@ def enter_bid(request: Request, auction_id: UUID) -> HttpResponse:
         partial(EmailedBidForm, auction=auction),
         lambda data: corrections.propose_entry(
             auction=auction,
-            firm_id=data["seat"].firm_id,
+            firm_id=data["invitation"].firm_id,
             order=data["order"],
             received_at=data["received_at"],
             message=File.of(data["message"]),

@@ -38,7 +38,8 @@ def browse(request: Request, auction_id: UUID) -> HttpResponse:
     sides = {
         name: label
         for name, label in SIDES.items()
-        if portfolio_for(request.user, auction, name) and (auction.is_two_way or name != "shown")
+        if portfolio_for(request.user, auction, name)
+        and (auction.format.is_two_way or name != "shown")
     }
     context = {"auction": auction, "portfolio": portfolio, "side": side, "sides": sides}
     page = page_of(request, Rows(portfolio, search, column))

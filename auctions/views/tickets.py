@@ -17,7 +17,7 @@ from auctions.models import Auction, Bid, State
 from auctions.operations.bidding import Submission
 from auctions.orders import BidRefused
 from auctions.queries import access
-from auctions.queries.invitations import places, places_in
+from auctions.queries.invitations import own_invitations, own_invitations_in
 from auctions.queries.portfolios import nominals
 from auctions.realtime.bid_writer import writer
 from auctions.views.shared import auction_or_404
@@ -34,7 +34,7 @@ CONFIRMATION = {"csrfmiddlewaretoken", "step", *ConfirmationForm.base_fields}
 
 def ladder_context(auction: Auction, firm_id: str, data: tickets.Data) -> dict[str, Any]:
     return {
-        "ticket": tickets.ladder(auction, places(auction, firm_id), data, check=False),
+        "ticket": tickets.ladder(auction, own_invitations(auction, firm_id), data, check=False),
         "paste": PasteForm(auction=auction),
     }
 
@@ -51,7 +51,7 @@ def bid(request: Request, auction_id: UUID) -> HttpResponse:
         pasted = attempt.after(data)
         data, paste = pasted or data, paste if pasted else attempt
     check = step in ("review", "confirm", "spread")
-    ticket = tickets.ladder(auction, places(auction, firm_id), data, check=check)
+    ticket = tickets.ladder(auction, own_invitations(auction, firm_id), data, check=check)
     context = {"auction": auction, "ticket": ticket, "paste": paste, "back": auction}
     if step == "spread":
         return render(request, "auctions/bidding/spreads.html", context)
@@ -67,7 +67,7 @@ def bonds(request: Request) -> HttpResponse:
         for auction in access.biddable(viewer).filter(kind=Kind.BONDS, max_spread=None)
         if auction.state == State.OPEN or f"{auction.id}-price" in data
     ]
-    held = places_in([auction.id for auction in auctions], [viewer.firm_id or ""])
+    held = own_invitations_in([auction.id for auction in auctions], [viewer.firm_id or ""])
     own = {each: found for each in auctions if (found := held[each.id, viewer.firm_id or ""])}
     mark_read(viewer, *(auction.chain for auction in own))
     ticket = tickets.sheet(own, data, check=data.get("step") in ("review", "confirm"))

@@ -139,6 +139,8 @@ def _draft(
     terms["expires_at"] = timezone.now().replace(second=0, microsecond=0) + length
     auction = drafting.draft(case=case, group_id=group_id, kind=kind, terms=terms, by=by)
     file = portfolios.File(f"{auction.name}.csv", table)
-    source = portfolios.Source(file, quantity_column="Quantity" if auction.is_two_way else "")
+    source = portfolios.Source(
+        file, quantity_column="Quantity" if auction.format.is_two_way else ""
+    )
     portfolios.upload(auction=auction, source=source, by=by)
     return auction

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.db import transaction
 from django.utils import timezone
 
-from auctions.models import Bar
+from auctions.models import BiddingRestriction
 from auctions.operations.portfolios import File, store_file
 from auctions.queries.access import cases
 from committees import queries
@@ -59,8 +59,8 @@ def attend(*, meeting_id: UUID, username: str = "", by: Person) -> Meeting:
         raise Refused("Name a holder or deputy who is called to this meeting.", field="person")
     attendance, is_new = meeting.attendances.get_or_create(person=person)
     if is_new:
-        Bar.objects.bulk_create(
-            Bar(
+        BiddingRestriction.objects.bulk_create(
+            BiddingRestriction(
                 person=person,
                 case=meeting.case,
                 group=group,

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 
-from auctions.models import Bar
+from auctions.models import BiddingRestriction
 from committees.models import Committee, Seat
 from committees.models.seats import NOTICE_MONTHS
 from core import live
@@ -182,17 +182,19 @@ def _lock_seat(seat_id: UUID) -> Seat:
 
 
 def _bar_people(seat: Seat) -> None:
-    Bar.objects.filter(source=seat.bar_source).delete()
+    BiddingRestriction.objects.filter(source=seat.bar_source).delete()
     reason = "You have a seat on a Default Management Committee."
-    Bar.objects.bulk_create(
-        Bar(person=person, source=seat.bar_source, reason=reason)
+    BiddingRestriction.objects.bulk_create(
+        BiddingRestriction(person=person, source=seat.bar_source, reason=reason)
         for person in (() if seat.ended_on else seat.people)
     )
 
 
 def _require_other_bidders(seat: Seat) -> None:
     """A Member must not miss a duty because the clearing house took its only bidder."""
-    seated_elsewhere = Bar.objects.filter(auction=None, case=None).exclude(source=seat.bar_source)
+    seated_elsewhere = BiddingRestriction.objects.filter(auction=None, case=None).exclude(
+        source=seat.bar_source
+    )
     roles = Role.objects.filter(
         person__firm=seat.firm, person__is_active=True, level__in=BIDDING_LEVELS
     ).exclude(person__in=seated_elsewhere.values("person"))

@@ -28,7 +28,7 @@ def advice_on(viewer: Person, case: Case) -> QuerySet[Advice]:
 
 @register.filter
 def advice_for(viewer: Person, auction: Auction) -> QuerySet[Advice]:
-    kind = Matter.HEDGE if auction.kind == "hedging" else Matter.AUCTION
+    kind = Matter.HEDGE if auction.format.is_hedging else Matter.AUCTION
     return advice_on(viewer, auction.case).filter(
         group=auction.group_id,
         matter__in={kind, Matter.AUCTION, Matter.SPREAD},

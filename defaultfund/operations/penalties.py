@@ -21,7 +21,7 @@ from participants.operations.notices import notify
 from records import audit
 from records.approvals import Action
 from records.proposals import Exhibit, Proposal
-from rulebook.case import ZERO, Kind
+from rulebook.case import ZERO
 from rulebook.conduct import BidClass
 
 RULE = "FCM Default Rules 4.3.3"
@@ -145,7 +145,7 @@ def _dedicate(
 
 
 def _require_assessable(auction: Auction) -> None:
-    if auction.kind == Kind.HEDGING:
+    if auction.format.is_hedging:
         raise Refused("A hedging auction has no penalties: it changes the hedging ratios instead.")
     if not auction.is_decided:
         raise Refused("Penalties are assessed once the auction has been accepted.")

@@ -11,7 +11,7 @@ import msgspec
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from auctions.models import Auction, Case
-from auctions.queries.rulebook_inputs import all_as_ruled
+from auctions.queries.rulebook_inputs import rulebook_auctions
 from core.render.formatting import today
 from defaultfund.models import Penalty, PenaltyReview
 from defaultfund.queries import requirements
@@ -62,7 +62,7 @@ def to_assess(auctions: QuerySet[Auction]) -> list[Auction]:
     found = auctions.filter(Q(penalty_review=None) | Exists(cleared), state__in=Auction.DECIDED)
     found = found.exclude(kind=rules.Kind.HEDGING).select_related("case", "penalty_review")
     due = []
-    for auction, ruled in zip(found, all_as_ruled(found), strict=True):
+    for auction, ruled in zip(found, rulebook_auctions(found), strict=True):
         failed = {member for member, bid_class in classes(ruled).items() if bid_class in PENALISED}
         if hasattr(auction, "penalty_review"):
             owing = Penalty.objects.filter(auction=auction, paid_on=None)
@@ -95,7 +95,7 @@ def with_penalties(case: Case, auctions: Iterable[rules.Auction]) -> Iterator[ru
         paid = tuple(p.firm_id for p in assessed[auction.id] if p.paid_on)
         if twin and auction.id not in in_the_books:
             amounts, paid = twin.penalties, twin.paid
-        if auction.margin is None:
+        if not auction.format.is_single_unit:
             yield replace(auction, penalties=amounts, penalties_paid=paid)
         else:
             base = _base(auction, [twin] if twin else foreseen, booked)

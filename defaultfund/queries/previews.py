@@ -77,7 +77,7 @@ def own_penalty(auction: Auction, member_id: str) -> Penalty | None:
     """As it was assessed or, until then, as the formula gives it: a row that is not stored."""
     if assessed := Penalty.objects.filter(auction=auction, firm=member_id).first():
         return assessed
-    if auction.margin is None:
+    if not auction.format.is_single_unit:
         return None
     owed = (each.penalty for each in verdicts(auction) if each.member == member_id)
     amount = next(owed, rules.ZERO)
@@ -86,7 +86,7 @@ def own_penalty(auction: Auction, member_id: str) -> Penalty | None:
 
 def may_yet_be_penalised(auction: Auction, member_id: str) -> bool:
     """Whether the Member was short, and staff have still to say what that costs."""
-    if auction.margin is not None or PenaltyReview.objects.filter(auction=auction).exists():
+    if auction.format.is_single_unit or PenaltyReview.objects.filter(auction=auction).exists():
         return False
     return classes(rulebook_auction(auction)).get(member_id) == BidClass.SHORT
 

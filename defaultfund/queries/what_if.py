@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from auctions.models import Auction, Case, State
-from auctions.queries.rulebook_inputs import all_as_ruled
+from auctions.queries.rulebook_inputs import rulebook_auctions
 from core.refusals import Refused
 from defaultfund.queries.case_file import case_file, completed, decided
 from defaultfund.queries.penalties import with_penalties
@@ -52,7 +52,7 @@ def baseline(case: Case) -> Decided:
     file = case_file(case)
     known = [auction.id for auction in file.auctions]
     closed = Auction.objects.filter(case=case, state=State.CLOSED).exclude(id__in=known)
-    waiting = with_penalties(case, all_as_ruled(each for each in closed if each.is_unsealed))
+    waiting = with_penalties(case, rulebook_auctions(each for each in closed if each.is_unsealed))
     return decided(completed(case, file, [*file.auctions, *waiting]))
 
 

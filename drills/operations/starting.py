@@ -33,7 +33,7 @@ from participants.operations.firms import lock_register
 from records import approvals, audit
 from records.models import Approval
 from rulebook import case as rules
-from rulebook.case import Capacity, Kind
+from rulebook.case import Capacity
 
 LARGEST_SEED = 999_999_999
 LONGEST_MINUTES = 7 * 24 * 60
@@ -229,5 +229,5 @@ def _draft(
 
 def _with_bonds(figures: cases.Figures, drafts: Collection[Auction]) -> cases.Figures:
     """Bonds are sold to get back the cash that was lent on them, so that cash is in the loss."""
-    lent = {each.group_id: each.units * BOND_UNIT for each in drafts if each.kind == Kind.BONDS}
+    lent = {each.group_id: each.units * BOND_UNIT for each in drafts if each.format.sells_bonds}
     return {g: (loss + lent.get(g, 0), collateral) for g, (loss, collateral) in figures.items()}

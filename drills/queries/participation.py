@@ -11,8 +11,8 @@ from uuid import UUID
 from django.db.models import F, Min, QuerySet
 
 from auctions.models import Auction, Award, Bid, Invitation, Presence, State
-from auctions.queries.coverage import units_by_holder, units_by_seat
-from auctions.queries.rulebook_inputs import all_as_ruled
+from auctions.queries.coverage import units_by_holder, units_by_invitee
+from auctions.queries.rulebook_inputs import rulebook_auctions
 from participants.models import Firm, Notice
 from rulebook.conduct import BidClass, classes
 
@@ -92,8 +92,8 @@ def turns_in(auctions: QuerySet[Auction]) -> list[Turn]:
     present = Presence.objects.filter(auction__in=by_id, since__lte=F("auction__expires_at"))
     connected = _earliest(present, "since")
     bid = _earliest(Bid.objects.filter(auction__in=by_id, voiding=None), "received_at")
-    offered = {key: units_by_holder(each) for key, each in units_by_seat(by_id).items()}
-    decided = all_as_ruled(auction for auction in by_id.values() if auction.is_decided)
+    offered = {key: units_by_holder(each) for key, each in units_by_invitee(by_id).items()}
+    decided = rulebook_auctions(auction for auction in by_id.values() if auction.is_decided)
     verdicts = {UUID(ruled.id): classes(ruled) for ruled in decided}
     won = Counter[InvitationCoverage]()
     awards = Award.objects.filter(bid__auction__in=by_id)

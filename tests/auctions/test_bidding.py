@@ -8,7 +8,7 @@ from django.db import DatabaseError, transaction
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from auctions.models import Bar, Bid, LateBid
+from auctions.models import Bid, BiddingRestriction, LateBid
 from auctions.operations import bidding
 from auctions.operations.amending import Cancel
 from auctions.orders import Order
@@ -24,8 +24,8 @@ from tests.support.auctions import (
     bid,
     closed,
     frame,
+    invitee,
     published,
-    seat,
     send,
     url,
 )
@@ -134,7 +134,9 @@ def test_an_uninvited_firm_cannot_tell_the_auction_from_none():
 
 def test_only_a_bidder_in_an_invited_capacity_may_bid():
     auction, barred = published(), make.person(username="barred")
-    Bar.objects.create(person=barred, source="test", reason="You have seen the real side.")
+    BiddingRestriction.objects.create(
+        person=barred, source="test", reason="You have seen the real side."
+    )
     for person in (make.person(level=Level.VIEWER), make.staff(), barred):
         answer = make.api(person).post(url(auction, "bids/"), frame("1"))
         assert refusal(answer) == (403, "not_allowed")
@@ -183,7 +185,7 @@ def test_each_capacity_binds_and_counts_as_the_rules_say():
         ("ECHO", "clearing_agent", "PENSION"),
         ("FOX", "selected", "CHARLIE"),
     ]
-    auction = published(units=10, invited=[seat(*role) for role in roles])
+    auction = published(units=10, invited=[invitee(*role) for role in roles])
     for firm_id, capacity, appointer in roles:
         bid(auction, firm_id, "5", capacity=capacity, **{"for": appointer})
     staff = make.api(make.staff())
@@ -201,7 +203,7 @@ def test_each_capacity_binds_and_counts_as_the_rules_say():
 
 
 def test_an_agent_does_not_learn_that_its_appointer_has_bid():
-    auction = published(invited=[seat("AGENT", "bidding_agent", "ALFA")])
+    auction = published(invited=[invitee("AGENT", "bidding_agent", "ALFA")])
     bid(auction, "ALFA", "5")
     [place] = make.api(make.person("AGENT")).get(url(auction)).json()["places"]
     assert (place["minimum_units"], place["covered_units"]) == (1, 0)

@@ -24,8 +24,8 @@ from tests.support.auctions import (
     case,
     drafted,
     fresh,
+    invitee,
     published,
-    seat,
     url,
 )
 from tests.support.tampering import tamper
@@ -83,7 +83,7 @@ def test_an_independent_trade_moves_the_loss_unless_a_committee_is_against(staff
 
 
 def test_the_fixed_keys_are_enough_for_a_draft_and_nulls_are_defaults(staff):
-    seat("FUND", "client", "ALFA")
+    invitee("FUND", "client", "ALFA")
     invited = [{"firm": "FUND", "capacity": "client", "for": "ALFA"}] * 2
     invited += [{"firm": "ALFA", "capacity": "member"}]
     made = draft(staff, duties={"ALFA": 2}, invited=invited, margin=None, fx=None, units=3)
@@ -118,7 +118,7 @@ def test_minimums_follow_the_mean_share_with_isa_direct_members_added(staff):
     active("BRAVO", 25, 25)
     active("OMEGA", 500, 500)
     make.firm("IDLE")
-    seat("FUND", "client", "BRAVO")
+    invitee("FUND", "client", "BRAVO")
     auction = drafted(duties=None, invited=None, units=10)
     seen = staff.get(url(auction)).json()
     assert (seen["duties"], seen["invited"][0]["firm"]) == ({"ALFA": 12, "BRAVO": 4}, "FUND")

@@ -29,8 +29,8 @@ from tests.support.auctions import (
     drafted,
     frame,
     fresh,
+    invitee,
     published,
-    seat,
     send,
     url,
 )
@@ -315,7 +315,7 @@ def test_a_released_member_loses_its_duty_and_its_bid_stands():
 
 @pytest.mark.parametrize("lifts", [True, False])
 def test_a_suspension_reaches_clients_and_voids_the_bids_that_bind_the_firm(lifts):
-    invited = [seat("FUND", "client", "ALFA"), seat("FOX", "selected", "ALFA")]
+    invited = [invitee("FUND", "client", "ALFA"), invitee("FOX", "selected", "ALFA")]
     auction, for_alfa = published(invited=invited), {"for": "ALFA"}
     bid(auction, "ALFA", "1")
     bid(auction, "FUND", "2", capacity="client", **for_alfa)
@@ -332,7 +332,7 @@ def test_a_suspension_reaches_clients_and_voids_the_bids_that_bind_the_firm(lift
 
 
 def test_a_member_is_told_when_its_agent_is_suspended():
-    published(invited=[seat("HOTEL", "bidding_agent", "CHARLIE")])
+    published(invited=[invitee("HOTEL", "bidding_agent", "CHARLIE")])
     make.approved(Suspend(firm_id="HOTEL", reason="Leak", lifts_duties=False))
     assert told("invitee.suspended") == ["CHARLIE", "HOTEL"]
 

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
-from auctions.models import Auction, Bar, State
+from auctions.models import Auction, BiddingRestriction, State
 from rulebook.case import Kind
 from tests.rulebook import builders
 from tests.support import auctions, fund, make
@@ -83,10 +83,10 @@ def test_a_participant_sees_its_own_ratios_and_no_others(case):
 
 def test_whoever_may_not_see_the_firms_bids_does_not_see_its_ratios(case):
     auction, other, person = hedge(case), hedge(case), make.person()
-    Bar.objects.create(person=person, case=case, group_id="FX")
+    BiddingRestriction.objects.create(person=person, case=case, group_id="FX")
     assert list(ratios(auction, person)) == ["ALFA"]
     for scope in ({}, {"case": case, "group_id": "RATES"}, {"auction": other}):
-        bar = Bar.objects.create(person=person, **scope)
+        bar = BiddingRestriction.objects.create(person=person, **scope)
         assert ratios(auction, person) == {}
         bar.delete()
 

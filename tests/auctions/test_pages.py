@@ -7,7 +7,14 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from auctions.models import Auction, Bar, Bid, Declaration, ReleaseRequest, SpreadRecommendation
+from auctions.models import (
+    Auction,
+    Bid,
+    BiddingRestriction,
+    Declaration,
+    ReleaseRequest,
+    SpreadRecommendation,
+)
 from auctions.queries.duties import duties_in
 from auctions.queries.portfolios import Rows
 from auctions.queries.todo import todo
@@ -64,7 +71,7 @@ def test_an_auction_is_extended_reopened_and_cancelled():
 def test_one_bid_is_voided_another_entered_and_the_auction_settled():
     auction = published(margin="100", commences_at=in_hours(-1), asks_deletion=True)
     submit(auction, f"bids/{bid(auction, 'ALFA', '900')['id']}/void", **WHY)
-    mailed = {"seat": auction.invitations.get(firm="BRAVO").id, "message": book(b"Our bid")}
+    mailed = {"invitation": auction.invitations.get(firm="BRAVO").id, "message": book(b"Our bid")}
     price = {"price_direction": "receive", "price": "1,250.50"}
     submit(auction, "emailed-bid", received_at=typed(in_hours(-0.5)), **mailed, **price)
     submit(auction, "unable", make.person("CHARLIE"), circumstances="A leak")
@@ -159,7 +166,9 @@ def test_a_script_that_uploads_is_told_the_next_page_and_its_messages_wait_there
 
 def test_a_bar_hides_the_duty_only_in_the_auctions_that_it_covers():
     barred, _ = published(name="Barred"), published(name="Free")
-    Bar.objects.create(person=make.person(), auction=barred, source="test", reason="Saw it")
+    BiddingRestriction.objects.create(
+        person=make.person(), auction=barred, source="test", reason="Saw it"
+    )
     assert [each.text for each in todo(make.person())] == ["Free: a duty to bid is open."]
 
 

@@ -69,8 +69,8 @@ def asked_to(words, firm_ids):
 
 def test_a_bid_asks_its_submitter_and_the_firm_that_it_binds_to_repeat_the_representations():
     seats = [
-        auctions.seat("AGENT", "bidding_agent", "ALFA"),
-        auctions.seat("PEER", "selected", "BRAVO"),
+        auctions.invitee("AGENT", "bidding_agent", "ALFA"),
+        auctions.invitee("PEER", "selected", "BRAVO"),
     ]
     auction = auctions.published(invited=seats)
     for seat, price in zip(seats, (9, 5), strict=True):
@@ -82,7 +82,10 @@ def test_a_bid_asks_its_submitter_and_the_firm_that_it_binds_to_repeat_the_repre
 
 
 def test_only_those_without_units_are_asked_to_delete_the_portfolio():
-    seats = [auctions.seat("AGENT", "bidding_agent", "ALFA"), auctions.seat("DELTA", "member")]
+    seats = [
+        auctions.invitee("AGENT", "bidding_agent", "ALFA"),
+        auctions.invitee("DELTA", "member"),
+    ]
     auction = auctions.published(invited=seats, units=3, asks_deletion=True)
     auctions.bid(auction, "AGENT", 9, capacity="bidding_agent", **{"for": "ALFA"})
     offer_and_answer(auctions.accepted(auction), accept=True)

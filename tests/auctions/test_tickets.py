@@ -6,7 +6,7 @@ import pytest
 
 from auctions.models import Bid
 from tests.support import make
-from tests.support.auctions import bid, closed, published, seat
+from tests.support.auctions import bid, closed, invitee, published
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -21,9 +21,7 @@ class Form:
         self.client, self.url = make.pages(make.person(firm_id)), f"/auctions/{auction.id}/bid/"
 
     def press(self, step, data):
-        return self.client.post(
-            self.url, {"place": "mandatory:", **data, "step": step}, follow=True
-        )
+        return self.client.post(self.url, {"role": "mandatory:", **data, "step": step}, follow=True)
 
     def review(self, data):
         page = self.press("review", data)
@@ -113,9 +111,9 @@ def test_a_bond_priced_as_a_percentage_is_asked_about_again():
 
 
 def test_a_firm_with_several_roles_picks_one_and_reads_whom_it_binds():
-    form = Form(published(invited=[seat("ALFA", "selected", "BRAVO")]))
-    assert "Choose the role" in form.press("review", row(0, "pay", "5") | {"place": ""}).text
-    page = form.review(row(0, "pay", "5") | {"place": "selected:BRAVO"})
+    form = Form(published(invited=[invitee("ALFA", "selected", "BRAVO")]))
+    assert "Choose the role" in form.press("review", row(0, "pay", "5") | {"role": ""}).text
+    page = form.review(row(0, "pay", "5") | {"role": "selected:BRAVO"})
     assert "binds your firm, and counts toward the duty of Bravo Example Bank" in page
     form.confirm()
     assert stored("capacity", "appointer") == [("selected", "BRAVO")]

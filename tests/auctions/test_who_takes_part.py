@@ -57,7 +57,7 @@ def test_a_member_whose_licences_have_ended_has_no_duty():
 @pytest.mark.parametrize("seat", [("FCM", "member"), ("AGENT", "bidding_agent", "FCM")])
 def test_an_fcm_takes_part_in_a_hedging_auction_only_from_the_panel(seat):
     fcm = make.firm("FCM", kind="fcm")
-    invited = [auctions.seat(*seat), auctions.seat("DELTA", "member")]
+    invited = [auctions.invitee(*seat), auctions.invitee("DELTA", "member")]
     terms = {"kind": "hedging", "max_spread": 10, "invited": invited, "table": None}
     with pytest.raises(Refused, match="FCM is an FCM"):
         auctions.drafted(**terms)

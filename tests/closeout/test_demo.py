@@ -43,7 +43,7 @@ def play(logins, given):
     proposer.put(url(auction, "portfolio/"), upload, format="multipart")
     approved("publish/")
     for bid in given["bids"]:
-        if not bid.get("void") and (bid.get("mirror_price") or not auction.is_two_way):
+        if not bid.get("void") and (bid.get("mirror_price") or not auction.format.is_two_way):
             stated = {key: bid.get(key) for key in ("capacity", "for", "units")}
             body = frame(**stated, **quote(auction, bid))
             answer = client(logins["firms"][bid["firm"]]).post(url(auction, "bids/"), body).json()
@@ -59,7 +59,7 @@ def play(logins, given):
 
 
 def quote(auction, bid):
-    if not auction.is_two_way:
+    if not auction.format.is_two_way:
         return {"price": bid["price"]}
     shown, other = [bid["price"], bid["mirror_price"]][:: -1 if auction.draws_mirror else 1]
     return {"bid": shown, "ask": f"-{other}".removeprefix("--")}

@@ -192,7 +192,7 @@ def test_only_an_operator_notes_that_somebody_else_came():
     assert note(make.auditor(), "alfa-expert") == 403
     assert note(make.staff(), "alfa-manager") == 400
     assert note(make.staff(), "alfa-expert") == note(make.staff(), "alfa-expert") == 200
-    assert expert().bars.filter(case=case, group="RATES").count() == 1
+    assert expert().bidding_restrictions.filter(case=case, group="RATES").count() == 1
 
 
 def test_lists_take_as_many_queries_for_many_rows_as_for_few():

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from auctions.models import Bar
+from auctions.models import BiddingRestriction
 from committees import queries
 from committees.models import Seat
 from committees.verification import bars
@@ -21,7 +21,7 @@ def selected(committee, firm_id="ALFA", selected_on="2025-10-31", notified_on="2
 
 
 def barred():
-    return sorted(Bar.objects.values_list("person__username", flat=True))
+    return sorted(BiddingRestriction.objects.values_list("person__username", flat=True))
 
 
 def test_a_committee_needs_known_groups_and_a_name_of_its_own():
@@ -105,7 +105,7 @@ def test_verify_finds_a_bar_that_has_gone_missing():
     case = committees.default()
     committees.meeting(committees.committee("ALFA"), case, committees.expert())
     assert list(bars()) == [None, None]
-    Bar.objects.all().delete()
+    BiddingRestriction.objects.all().delete()
     assert list(bars()) == [
         "Alfa-Expert has a seat on Rates Committee, but can bid.",
         "Alfa-Expert attended a meeting on Rates, but can bid there.",

@@ -5,7 +5,7 @@ import pytest
 from django.urls import reverse
 from pypdf import PdfReader
 
-from auctions.models import Bar
+from auctions.models import BiddingRestriction
 from defaultfund.queries.statements import statement
 from participants.models import Firm
 from tests.rulebook.builders import worked
@@ -42,7 +42,7 @@ def test_a_statement_explains_each_line_from_the_members_own_figures(case):
 
 def test_whoever_may_not_see_the_firms_bids_sees_neither_its_class_nor_its_standing(case):
     free, barred = (make.person("CHARLIE", username=name) for name in ("free", "barred"))
-    Bar.objects.create(person=barred, source="test", reason="Sits on a committee")
+    BiddingRestriction.objects.create(person=barred, source="test", reason="Sits on a committee")
     seen = [statement(each, case.id, "CHARLIE", number=None).explanation for each in (free, barred)]
     assert [(len(each.duties), len(each.standings)) for each in seen] == [(1, 1), (0, 0)]
 

@@ -138,7 +138,7 @@ def test_simulated_firms_also_play_an_auction_that_staff_draft_and_take_its_unso
 
 
 def test_appointees_come_along_unless_staff_say_otherwise():
-    auctions.seat("HOTEL", "bidding_agent", "ALFA")
+    auctions.invitee("HOTEL", "bidding_agent", "ALFA")
     for with_appointees, invited in ((True, ["HOTEL"]), (False, [])):
         auction = drills.started(with_appointees=with_appointees).auctions.get()
         assert [seat["firm"] for seat in fund.get(f"auctions/{auction.id}/")["invited"]] == invited

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from auctions.models import Bar, Presence
+from auctions.models import BiddingRestriction, Presence
 from auctions.operations.bidding import Submission, place
 from auctions.operations.presence import THIS_SERVER
 from auctions.orders import read_order
@@ -113,7 +113,9 @@ def test_before_expiry_the_report_shows_no_class_and_no_price():
 
 def test_a_person_who_is_barred_from_bids_does_not_learn_of_them_from_the_part(case):
     barred = make.person("ALFA", "bidder")
-    Bar.objects.create(person=barred, case=case, source="test", reason="Sits on a committee.")
+    BiddingRestriction.objects.create(
+        person=barred, case=case, source="test", reason="Sits on a committee."
+    )
     own = fund.get(f"drills/{case.id}/parts/ALFA/", barred)
     assert (own["turns"], own["tally"]["bid"]["count"]) == ([], 0)
 

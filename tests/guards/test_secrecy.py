@@ -66,7 +66,7 @@ class Bid(NamedTuple):
 @pytest.fixture
 def stage(world):
     for seat in INVITED:
-        auctions.seat(*seat)
+        auctions.invitee(*seat)
     world.visitors.add(**{seat.firm: make.person(seat.firm) for seat in SEATS})
     invited = [{"firm": s.firm, "capacity": s.capacity, "for": s.appointer} for s in INVITED]
     for name, terms in FORMATS.items():

@@ -32,8 +32,8 @@ def case():
     )
 
 
-def seat(firm_id, capacity, appointer=None):
-    """A seat to invite, with the firm and the appointment that it needs."""
+def invitee(firm_id, capacity, appointer=None):
+    """An invitee, with the firm and the appointment that it needs."""
     is_member = capacity in ("member", "selected", "clearing_agent")
     firm = make.firm(firm_id) if is_member else make.firm(firm_id, groups=(), kind=capacity)
     if appointer:
@@ -61,7 +61,7 @@ def drafted(*, kind="dm", duties=DUTIES, invited=(), table=TABLE, group="RATES",
         by=make.staff(),
     )
     if table:
-        column = "Quantity" if auction.is_two_way else ""
+        column = "Quantity" if auction.format.is_two_way else ""
         source = portfolios.Source(portfolios.File("book.csv", table), quantity_column=column)
         portfolios.upload(auction=auction, source=source, by=make.staff())
     return fresh(auction)

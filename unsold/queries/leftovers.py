@@ -37,7 +37,7 @@ class Leftover:
         auction = self.auction
         if self.bar:
             return self.bar
-        if auction.kind == Kind.HEDGING:
+        if auction.format.is_hedging:
             return "A hedging auction sells none of the defaulter's positions."
         if not auction.is_decided:
             return (
