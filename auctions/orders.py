@@ -49,6 +49,13 @@ class Order(NamedTuple):
     price: Decimal | None = None
     bid: Decimal | None = None
     ask: Decimal | None = None
+    version: int | None = None  # of the terms that were priced
+    max_duplicates: int | None = None  # how many identical bids of the firm the bidder knows of
+
+    @property
+    def content(self) -> tuple[object, ...]:
+        """What is offered. Two bids with the same content are duplicates."""
+        return self.capacity, self.appointer, self.units, self.price, self.bid, self.ask
 
     @classmethod
     def new(cls, *content: Any) -> "Order":

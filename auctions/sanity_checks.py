@@ -27,7 +27,7 @@ def doubts(
             f"A unit is {formatting.money(nominal, currency)} of nominal. Its price is the whole "
             "amount that you pay for it, and not a percentage."
         )
-    if any(other[1:] == order[1:] for other in others):
+    if any(other.content == order.content for other in others):
         yield "You have another bid just like this one. Both would stand."
     for position, (side, price) in enumerate(wording.sides(order)):
         subject = f"The price {side}".strip()

@@ -69,7 +69,7 @@ class Batch:
         order, credential, received_at = submission
         firm_id, rights = self._bidder(credential)
         if earlier := self.known.get((firm_id, order.key)):
-            if earlier.order != order:
+            if earlier.order.content != order.content:
                 raise BidRefused(Code.KEY_REUSED, "This key belongs to a different bid of yours.")
             return receipts.receipt_for(earlier, self.auction)
         self.checker.check(firm_id, order, received_at)

@@ -118,7 +118,7 @@ class EnterBid(Action, frozen=True, kw_only=True):
         earlier = auction.bids.filter(firm=self.firm_id)
         same_mail = earlier.filter(received_at=self.received_at).exclude(message=None)
         if earlier.filter(key=self.order.key).exists() or any(
-            bid.order[1:] == self.order[1:] for bid in same_mail
+            bid.order.content == self.order.content for bid in same_mail
         ):
             raise Refused("This bid has been entered already.")
         message = StoredFile.objects.defer("packed").get(id=self.message_id)
