@@ -10,6 +10,7 @@ import participants.queries.todo
 import records.queries
 import unsold.queries.todo
 from core.web.pages import Request
+from records.approvals import api_needs_approval
 
 SOURCES = [
     records.queries.todo,
@@ -23,4 +24,6 @@ SOURCES = [
 
 def home(request: Request) -> HttpResponse:
     todo = [item for source in SOURCES for item in source(request.user)]
-    return render(request, "home.html", {"todo": todo})
+    api_takes_one_operator = request.user.is_staff and not api_needs_approval()
+    context = {"todo": todo, "api_takes_one_operator": api_takes_one_operator}
+    return render(request, "home.html", context)

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 from uuid import UUID
 
@@ -10,7 +11,7 @@ from rest_framework.response import Response
 
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
-from core.web.serializers import Moment, Reason, StrictSerializer
+from core.web.serializers import Moment, Proposed, Reason, StrictSerializer
 from records import approvals, queries
 from records.models import Approval
 
@@ -18,6 +19,40 @@ from records.models import Approval
 def proposal_reply(endpoint: Endpoint, action: approvals.Action) -> Response:
     """The answer of a route that ends in a proposal, for a second operator to approve."""
     return endpoint.proposed(approvals.propose(action, by=endpoint.person))
+
+
+def reply_or_proposal(
+    endpoint: Endpoint,
+    action: approvals.Action,
+    reply: Callable[[Any], Response] = lambda _: Response(status=204),
+) -> Response:
+    """The answer of a route that was released without approval, and must keep its `reply`.
+
+    It ends in a proposal only once the house has turned on the second operator for the API.
+    """
+    alone = not approvals.api_needs_approval()
+    result = approvals.submit(action, by=endpoint.person, alone=alone)
+    return endpoint.proposed(result) if isinstance(result, Approval) else reply(result)
+
+
+class ApiApproval(StrictSerializer):
+    is_on = serializers.BooleanField(
+        help_text="If so, the API needs each approval that pages need."
+    )
+
+
+class ApiApprovalSetting(StaffEndpoint):
+    @extend_schema(summary="Read whether the API takes a second operator", responses=ApiApproval)
+    def get(self, request: Request) -> Response:
+        return Response({"is_on": approvals.api_needs_approval()})
+
+    @extend_schema(
+        summary="Propose to turn the second operator on or off for the API",
+        request=ApiApproval,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request) -> Response:
+        return proposal_reply(self, approvals.SetApiApproval(**self.read(ApiApproval)))
 
 
 class ApprovalRow(StrictSerializer):
@@ -58,7 +93,7 @@ class Approve(StaffEndpoint):
 
 
 class Reject(StaffEndpoint):
-    @extend_schema(summary="Turn a proposal down", request=Reason, responses=ApprovalRow)
+    @extend_schema(summary="Reject a proposal", request=Reason, responses=ApprovalRow)
     def post(self, request: Request, approval_id: UUID) -> Response:
         get_object_or_404(queries.approvals(self.person), id=approval_id)
         approval = approvals.reject(approval_id=approval_id, by=self.person, **self.read(Reason))

@@ -6,6 +6,7 @@ from uuid import UUID
 import msgspec
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 
 from core import live
@@ -13,7 +14,7 @@ from core.refusals import Refused
 from core.users import User
 from core.web.pages import require_operator
 from records import audit
-from records.models import Approval
+from records.models import Approval, HouseSetting
 from records.proposals import Proposal
 
 ACTIONS: dict[str, type["Action"]] = {}
@@ -42,15 +43,86 @@ class Action(msgspec.Struct, frozen=True, kw_only=True):
         """
         raise NotImplementedError
 
-    def run(self, *, by: User) -> None:
+    def run(self, *, by: User) -> object:
         """Do it, in the transaction in which `describe` has just passed."""
         raise NotImplementedError
+
+    def is_routine(self) -> bool:
+        """Whether these arguments move nobody's money or rights, so that one operator is enough.
+
+        It is asked after `describe`, under the same locks.
+        """
+        return False
+
+
+class SetApiApproval(Action, frozen=True):
+    """Turn the second operator on or off for the API routes that were released without one."""
+
+    name = "house.set_api_approval"
+
+    is_on: bool
+
+    def describe(self) -> Proposal:
+        if api_needs_approval() == self.is_on:
+            raise Refused(f"The second operator is already {self._state} for the API.")
+        if self.is_on:
+            effect = (
+                "Each API call that takes two operators on the pages will answer 202, and wait for "
+                "approval. Check first that the clearing house's own programs expect that."
+            )
+        else:
+            effect = (
+                "Through the API, one operator alone will be able to open a default, backdate a "
+                "requirement or invite a firm's first manager."
+            )
+        return Proposal(
+            chain=audit.HOUSE.chain,
+            title=f"Turn the second operator {self._state} for the API",
+            effect=effect,
+            url=reverse("approvals"),
+        )
+
+    def run(self, *, by: User) -> None:
+        HouseSetting.objects.update_or_create(
+            name=HouseSetting.API_APPROVAL, defaults={"is_on": self.is_on}
+        )
+        audit.record(
+            audit.HOUSE,
+            "house.api_approval_set",
+            by=by,
+            before={"api_approval": not self.is_on},
+            after={"api_approval": self.is_on},
+        )
+
+    @property
+    def _state(self) -> str:
+        return "on" if self.is_on else "off"
+
+
+def api_needs_approval() -> bool:
+    return HouseSetting.objects.filter(name=HouseSetting.API_APPROVAL, is_on=True).exists()
+
+
+@transaction.atomic
+def submit(action: Action, *, by: User, alone: bool = False) -> Any:
+    """Propose the action and return its `Approval`, or run it now and return what it returns.
+
+    It runs now if it is routine, or if the caller says that one operator may act `alone`.
+    """
+    require_operator(by)
+    proposal = action.describe()
+    if alone or action.is_routine():
+        return action.run(by=by)
+    return _store(action, proposal, by=by)
 
 
 @transaction.atomic
 def propose(action: Action, *, by: User) -> Approval:
     require_operator(by)
-    proposal = action.describe()
+    return _store(action, action.describe(), by=by)
+
+
+def _store(action: Action, proposal: Proposal, *, by: User) -> Approval:
     approval, is_new = Approval.objects.get_or_create(
         action=action.name,
         arguments=_plain(action),
@@ -73,7 +145,8 @@ def approve(*, approval_id: UUID, by: User) -> Approval:
         action = msgspec.convert(approval.arguments, ACTIONS[approval.action])
         if not (obstacle := _obstacle(approval, action)):
             _decide(approval, Approval.State.APPROVED, by=by)
-            action.run(by=by)
+            with audit.proposed_by(approval.proposed_by):
+                action.run(by=by)
             _lapse_repeats(approval, by=by)
             return approval
         _decide(approval, Approval.State.LAPSED, by=by, reason=obstacle)
@@ -83,7 +156,7 @@ def approve(*, approval_id: UUID, by: User) -> Approval:
 
 @transaction.atomic
 def reject(*, approval_id: UUID, reason: str, by: User) -> Approval:
-    """Turn a proposal down, or take back one's own."""
+    """Reject a proposal, or withdraw one's own."""
     require_operator(by)
     approval = _lock_pending(approval_id)
     _decide(approval, Approval.State.REJECTED, by=by, reason=reason)
@@ -113,7 +186,9 @@ def _lapse_repeats(approved: Approval, *, by: User) -> None:
         state=Approval.State.PENDING, action=approved.action, arguments=approved.arguments
     )
     for repeat in repeats:
-        _decide(repeat, Approval.State.LAPSED, by=by, reason="A like proposal was approved.")
+        _decide(
+            repeat, Approval.State.LAPSED, by=by, reason="The same was proposed twice, and is done."
+        )
 
 
 def _decide(approval: Approval, state: Approval.State, *, by: User, reason: str = "") -> None:

@@ -1,7 +1,14 @@
-"""The audit trail: one hash chain for each auction, case or firm."""
+"""The audit trail: one hash chain for each auction, case or firm.
+
+A row's data is free, but the audit log gives some keys a meaning: `title` and `reason` are text,
+and `before` and `after` map the name of each changed value to that value. No row holds a price that
+is still sealed.
+"""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, Protocol
 
@@ -19,7 +26,7 @@ class Chained(Protocol):
 
 
 class Chain(NamedTuple):
-    """A chain with no row of its own to stand for it."""
+    """A chain that belongs to no model instance."""
 
     chain: str
 
@@ -31,6 +38,19 @@ class Event(NamedTuple):
     action: str
     actor: str
     data: dict[str, Any]
+
+
+_proposer: ContextVar[str | None] = ContextVar("proposer", default=None)
+
+
+@contextmanager
+def proposed_by(proposer: User) -> Iterator[None]:
+    """Name the proposer in every row that an approved action writes. The actor is its approver."""
+    token = _proposer.set(proposer.username)
+    try:
+        yield
+    finally:
+        _proposer.reset(token)
 
 
 def record(subject: Chained, action: str, /, *, by: User | None, **data: Any) -> None:
@@ -47,12 +67,14 @@ def record_all(subject: Chained, events: Iterable[Event]) -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [chain])
         last = AuditRow.objects.filter(chain=chain).order_by("-position")
         position, previous = last.values_list("position", "hash").first() or (0, "")
-        at = timezone.now()
+        at, proposer = timezone.now(), _proposer.get()
         # COPY, because the closing second brings hundreds of rows at a time.
         with cursor.copy(
             "COPY records_auditrow (chain, position, at, actor, action, data, hash) FROM STDIN"
         ) as copy:
             for action, actor, data in events:
+                if proposer:
+                    data = data | {"proposed_by": proposer}
                 position += 1
                 previous = link(previous, chain, position, at, actor, action, data)
                 row = (chain, position, at, actor, action, canonical(data).decode(), previous)

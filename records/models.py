@@ -89,6 +89,18 @@ class Approval(RandomId):
         return msgspec.convert(self.shown | unsealed, Proposal)
 
 
+class HouseSetting(models.Model):
+    """A switch that two operators set. It is off until it has a row."""
+
+    API_APPROVAL = "api_approval"
+
+    name = models.TextField(primary_key=True)
+    is_on = models.BooleanField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Mail(RandomId):
     """A message in the outbox. It is written with the change that it announces, and sent later."""
 

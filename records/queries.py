@@ -17,7 +17,7 @@ def pending(viewer: User, *, about: Chained | None = None) -> QuerySet[Approval]
 
 
 def history(viewer: User, *subjects: Chained) -> QuerySet[AuditRow]:
-    """Newest first. A row's data may hold a sealed price, so pages show only title and reason."""
+    """Newest first. The audit log shows the rows' values; other pages, only title and reason."""
     rows = AuditRow.objects.filter(chain__in=[subject.chain for subject in subjects])
     return rows.order_by("-at", "-position") if viewer.is_staff else rows.none()
 

@@ -31,6 +31,7 @@ from core.web.forms import UploadField
 from core.web.pages import HasPage, Request, button_press, form_page, page_of, require_operator
 from core.web.serializers import StrictSerializer
 from core.web.serializers import Upload as UploadedFile
+from records import approvals
 from records.models import Approval
 from sheets.amounts import NumberFormat
 from sheets.dates import DateOrder
@@ -75,15 +76,20 @@ class Importer:
         """Lock what the file touches and say what would change, or raise SheetError."""
         raise NotImplementedError
 
-    def apply(self, upload: Upload, *, by: User) -> Approval | None:
-        """Make the changes or propose them, in the transaction in which `plan` has just passed."""
+    def apply(self, upload: Upload, *, by: User) -> None:
+        """Make the changes, in the transaction in which `plan` has just passed."""
         raise NotImplementedError
+
+    def action(self, upload: Upload) -> approvals.Action | None:
+        """Where a file may take two operators: the action that stands in for `apply`."""
+        return None
 
 
 @dataclass(frozen=True)
 class Preview:
     upload: Upload
     changes: list[Change]
+    needs_approval: bool = False
 
     @property
     def digest(self) -> str:
@@ -96,12 +102,19 @@ class Preview:
 
 @transaction.atomic
 def preview(importer: Importer, upload: Upload) -> Preview:
-    return Preview(upload, importer.plan(upload))
+    changes = importer.plan(upload)
+    action = importer.action(upload) if changes else None
+    return Preview(upload, changes, needs_approval=bool(action and not action.is_routine()))
 
 
 @transaction.atomic
 def apply(
-    importer: Importer, upload: Upload, *, previewed: str | None = None, by: User
+    importer: Importer,
+    upload: Upload,
+    *,
+    previewed: str | None = None,
+    alone: bool = False,
+    by: User,
 ) -> tuple[Preview, Approval | None]:
     """With the digest of a preview, refuse unless the file would still do just that."""
     require_operator(by)
@@ -111,7 +124,13 @@ def apply(
     current = preview(importer, upload)
     if previewed not in (None, current.digest):
         raise Refused("The data has changed since the preview, so nothing was saved. Check again.")
-    return current, importer.apply(upload, by=by) if current.changes else None
+    if not current.changes:
+        return current, None
+    if (action := importer.action(upload)) is None:
+        importer.apply(upload, by=by)
+        return current, None
+    result = approvals.submit(action, by=by, alone=alone)
+    return current, result if isinstance(result, Approval) else None
 
 
 def template_download(layout: Layout) -> HttpResponse:
@@ -272,8 +291,9 @@ class UploadEndpoint(StaffEndpoint):
         if body["dry_run"]:
             found, approval = preview(importer, upload), None
         else:
+            alone = not approvals.api_needs_approval()
             found, approval = apply(
-                importer, upload, previewed=body.get("previewed"), by=self.person
+                importer, upload, previewed=body.get("previewed"), alone=alone, by=self.person
             )
         result = {
             "changes": found.changes,

@@ -8,6 +8,10 @@ pages = [
     path("approvals/<uuid:approval_id>/", views.approval_page, name="approval"),
     path("approvals/<uuid:approval_id>/approve/", views.approve, name="approve"),
     path("approvals/<uuid:approval_id>/reject/", views.reject, name="reject"),
+    path("settings/api-approval/on/", views.set_api_approval, {"is_on": True}, "api_approval_on"),
+    path(
+        "settings/api-approval/off/", views.set_api_approval, {"is_on": False}, "api_approval_off"
+    ),
 ]
 
 api = [
@@ -15,4 +19,5 @@ api = [
     path("approvals/<uuid:approval_id>/", endpoints.ApprovalDetail.as_view()),
     path("approvals/<uuid:approval_id>/approve/", endpoints.Approve.as_view()),
     path("approvals/<uuid:approval_id>/reject/", endpoints.Reject.as_view()),
+    path("settings/api-approval/", endpoints.ApiApprovalSetting.as_view()),
 ]

@@ -1,18 +1,25 @@
+from functools import partial
 from uuid import UUID
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 
 from core.web.forms import ReasonForm
 from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
 from records import approvals, queries
 from records.models import Approval
+from records.pages import proposal_button
 
 
 @staff_only
 def approval_list(request: Request) -> HttpResponse:
     decided = queries.approvals(request.user).exclude(state=Approval.State.PENDING)
-    context = {"pending": queries.pending(request.user), "page": page_of(request, decided)}
+    context = {
+        "pending": queries.pending(request.user),
+        "page": page_of(request, decided),
+        "api_needs_approval": approvals.api_needs_approval(),
+    }
     return render(request, "records/approvals.html", context)
 
 
@@ -45,3 +52,9 @@ def reject(request: Request, approval_id: UUID) -> HttpResponse:
         button="Turn it down",
         back=approval,
     )
+
+
+@operators_only
+def set_api_approval(request: Request, *, is_on: bool) -> HttpResponse:
+    action = partial(approvals.SetApiApproval, is_on=is_on)
+    return proposal_button(request, action, back=reverse("approvals"))

@@ -13,7 +13,7 @@ from core.refusals import Refused
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.downloads import download
 from core.web.schema import list_of
-from core.web.serializers import Day, Moment, Reason, StrictSerializer
+from core.web.serializers import Day, Moment, Proposed, Reason, StrictSerializer
 from participants.api.fields import Address, Codes, Line, OptionalLine
 from participants.documents import appointment_pdf
 from participants.models import Appointment
@@ -22,6 +22,7 @@ from participants.operations import endings
 from participants.queries.appointments import appointments
 from participants.queries.firms import known_appointees
 from participants.wording import FORMS, wording_of
+from records.api import reply_or_proposal
 
 CAPACITIES = [str(capacity) for capacity in FORMS]
 
@@ -170,9 +171,12 @@ class Accept(StaffEndpoint, AppointmentEndpoint):
 
 
 class Veto(StaffEndpoint, AppointmentEndpoint):
-    @extend_schema(summary="Veto, at any time", request=Reason, responses=AppointmentRow)
+    @extend_schema(
+        summary="Veto, at any time", request=Reason, responses={200: AppointmentRow, 202: Proposed}
+    )
     def post(self, request: Request, appointment_id: UUID) -> Response:
-        return self.step(endings.veto, appointment_id, Reason)
+        action = endings.Veto(appointment_id=self.find(appointment_id).id, **self.read(Reason))
+        return reply_or_proposal(self, action, lambda row: Response(AppointmentRow(row).data))
 
 
 class Withdraw(AppointmentEndpoint):

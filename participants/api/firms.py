@@ -9,12 +9,13 @@ from rest_framework.response import Response
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.pages import require_operator
 from core.web.schema import list_of
-from core.web.serializers import Amount, Day, Reason, StrictSerializer
+from core.web.serializers import Amount, Day, Proposed, Reason, StrictSerializer
 from participants.api.fields import Address, Codes, Line, OptionalLine
 from participants.models import CalendarDay, Firm
 from participants.operations import calendar
 from participants.operations import firms as operations
 from participants.queries import firms as queries
+from records.api import reply_or_proposal
 
 
 class FirmDetails(StrictSerializer):
@@ -99,14 +100,16 @@ class FirmDetail(Endpoint):
         summary="Change a firm",
         description="Its managers change its contacts and `bond_currencies`; operators, anything.",
         request=FirmDetails,
-        responses=FirmRow,
+        responses={200: FirmRow, 202: Proposed},
     )
     def patch(self, request: Request, firm_id: str) -> Response:
         get_object_or_404(queries.firms(self.person), id=firm_id)
         changes = self.read(FirmDetails, partial=True)
-        return Response(
-            FirmRow(operations.edit_firm(firm_id=firm_id, by=self.person, **changes)).data
-        )
+        if self.person.is_staff:
+            action = operations.ChangeFirms.of_one(firm_id, changes)
+            return reply_or_proposal(self, action, lambda _: self.get(request, firm_id))
+        operations.edit_contacts(firm_id=firm_id, by=self.person, **changes)
+        return self.get(request, firm_id)
 
 
 class Groups(Endpoint):
@@ -128,12 +131,15 @@ class Calendar(Endpoint):
 
 
 class CalendarOverride(StaffEndpoint):
-    @extend_schema(summary="Override a day", request=CalendarRuling, responses=CalendarDayRow)
+    @extend_schema(
+        summary="Override a day",
+        request=CalendarRuling,
+        responses={200: CalendarDayRow, 202: Proposed},
+    )
     def put(self, request: Request, day: date) -> Response:
-        ruled = calendar.set_day(day=day, by=self.person, **self.read(CalendarRuling))
-        return Response(CalendarDayRow(ruled).data)
+        action = calendar.SetDay(day=day, **self.read(CalendarRuling))
+        return reply_or_proposal(self, action, lambda row: Response(CalendarDayRow(row).data))
 
-    @extend_schema(summary="Let a day follow TARGET again", responses={204: None})
+    @extend_schema(summary="Let a day follow TARGET again", responses={204: None, 202: Proposed})
     def delete(self, request: Request, day: date) -> Response:
-        calendar.clear_day(day=day, by=self.person)
-        return Response(status=204)
+        return reply_or_proposal(self, calendar.ClearDay(day=day))

@@ -11,12 +11,12 @@ from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
 from core.web.serializers import Moment, Proposed, Reason, StrictSerializer
 from participants.api.fields import Address, Line
-from participants.models import Invite, Level, Person
+from participants.models import Level, Person
 from participants.operations import invites, staff
 from participants.operations import people as operations
 from participants.queries import people as queries
 from participants.queries.firms import firms
-from records.api import proposal_reply
+from records.api import proposal_reply, reply_or_proposal
 
 
 class RoleRow(StrictSerializer):
@@ -95,9 +95,14 @@ class PersonDetail(PersonEndpoint):
     def get(self, request: Request, person_id: UUID) -> Response:
         return Response(PersonRow(self.find(person_id)).data)
 
-    @extend_schema(summary="Close the account of one of a firm's people", responses={204: None})
+    @extend_schema(
+        summary="Close the account of one of a firm's people", responses={204: None, 202: Proposed}
+    )
     def delete(self, request: Request, person_id: UUID) -> Response:
-        operations.remove_person(person_id=self.find(person_id).id, by=self.person)
+        person = self.find(person_id)
+        if self.person.is_staff:
+            return reply_or_proposal(self, staff.RemovePerson(person_id=person.id))
+        operations.remove_person(person_id=person.id, by=self.person)
         return Response(status=204)
 
 
@@ -155,16 +160,16 @@ class InviteDetail(Endpoint):
 class ManagerInvites(StaffEndpoint):
     @extend_schema(
         summary="Invite a manager of a firm",
-        description="The first is invited at once. Any later one needs an approval.",
+        description="It needs an approval, except for the first while the house's setting is off.",
         request=Newcomer,
         responses={201: InviteRow, 202: Proposed},
     )
     def post(self, request: Request, firm_id: str) -> Response:
         firm = get_object_or_404(firms(self.person), id=firm_id)
-        result = staff.invite_manager(firm=firm, by=self.person, **self.read(Newcomer))
-        if isinstance(result, Invite):
-            return Response(InviteRow(result).data, status=201)
-        return self.proposed(result)
+        action = staff.manager_invitation(firm=firm, **self.read(Newcomer))
+        if firm.people.exists():
+            return proposal_reply(self, action)
+        return reply_or_proposal(self, action, lambda row: Response(InviteRow(row).data, 201))
 
 
 class StaffInvites(StaffEndpoint):

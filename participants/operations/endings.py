@@ -8,13 +8,14 @@ from django.db.models import Q
 
 from core.refusals import Refused
 from core.render import formatting
-from core.web.pages import require_operator
 from participants.models import Appointment, Firm, Person
 from participants.operations.appointments import lock, record, require_signatory, tell, wrong_state
 from participants.operations.notices import tell_operators
 from participants.queries.appointments import live_appointments
 from participants.queries.calendar import business_calendar
 from participants.wording import NOTICE_BUSINESS_DAYS
+from records.approvals import Action
+from records.proposals import Proposal
 from rulebook.case import Capacity
 
 State = Appointment.State
@@ -38,14 +39,32 @@ def decline(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
     return _stop(appointment, State.DECLINED, reason=reason, by=by)
 
 
-@transaction.atomic
-def veto(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
-    """At any time, and with no notice (DM Auction Rules 3.5.5 and 3.6.6)."""
-    require_operator(by)
-    appointment = lock(appointment_id)
-    if not (appointment.is_pending or appointment.is_granted):
-        raise wrong_state(appointment, "vetoed")
-    return _stop(appointment, State.VETOED, reason=reason, by=by)
+class Veto(Action, frozen=True, kw_only=True):
+    """The clearing house may veto at any time, with no notice (DM Auction Rules 3.5.5, 3.6.6)."""
+
+    name = "appointment.veto"
+
+    appointment_id: UUID
+    reason: str
+
+    def describe(self) -> Proposal:
+        appointment = lock(self.appointment_id)
+        if not (appointment.is_pending or appointment.is_granted):
+            raise wrong_state(appointment, "vetoed")
+        return Proposal(
+            chain=appointment.chain,
+            title=f"Veto {appointment}",
+            effect=f"{appointment.company} can no longer bid under it, even in an open auction.",
+            url=appointment.get_absolute_url(),
+            facts=[("Reason, which both firms read", self.reason)],
+        )
+
+    def run(self, *, by: Person) -> Appointment:
+        return _stop(lock(self.appointment_id), State.VETOED, reason=self.reason, by=by)
+
+    def is_routine(self) -> bool:
+        """A form that is not accepted yet has given nobody a right."""
+        return lock(self.appointment_id).is_pending
 
 
 @transaction.atomic

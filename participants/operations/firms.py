@@ -1,19 +1,25 @@
 """The register of firms. A form, the API and an upload all change it in the same way."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from datetime import date
+from typing import Any, NamedTuple, Self
 
 from django.core.exceptions import PermissionDenied
 from django.db import connection, transaction
+from django.urls import reverse
 
 from core import live
 from core.refusals import Refused
+from core.render import formatting
 from core.web.pages import require_operator
 from participants.models import Firm, Group, Licence, Person
 from participants.operations.typed import tidied
 from participants.queries.appointments import live_appointments
 from records import audit
+from records.approvals import Action
+from records.proposals import Exhibit, Proposal
 from rulebook.case import Capacity
+from sheets.columns import spell
 
 # What a firm's own managers keep current.
 CONTACT_FIELDS = (
@@ -30,6 +36,23 @@ FIELDS = (
     *("lei", "street", "postcode", "city", "country"),
     *("currencies", *CONTACT_FIELDS, "licences_ended_on", "trades_settled_on"),
 )
+
+# These decide what a firm owes, what it must bid for, or who is paid and told.
+BINDING_FIELDS = (
+    *("name", "lei", "kind", "clearing_agent", "indemnified", "licences"),
+    *("currencies", "bond_currencies", "licences_ended_on", "trades_settled_on"),
+    "coordinator_email",
+)
+DATE_FIELDS = ("licences_ended_on", "trades_settled_on")
+LABELS = {
+    "kind": "Type",
+    "lei": "LEI",
+    "clearing_agent": "Clearing Agent",
+    "currencies": "Currencies cleared",
+    "bond_currencies": "Bonds Trading Sheet",
+    "coordinator_email": "Coordinator's e-mail",
+    "deputy_email": "Deputy's e-mail",
+}
 
 # A firm's `FIELDS` and its `licences`, with ids in place of rows.
 Details = dict[str, Any]
@@ -91,6 +114,14 @@ class Register:
                         f"An appointment rests on this: {appointment}. End it first.",
                     )
 
+    def check(self) -> None:
+        for flaw in self.flaws():
+            raise Refused(flaw.message, field=flaw.field)
+
+    def changed_fields(self, firm_id: str) -> list[str]:
+        old = self.before.get(firm_id, {})
+        return [field for field, value in self.after[firm_id].items() if value != old.get(field)]
+
     def save(self, *, by: Person) -> None:
         changed = {key: new for key, new in self.after.items() if new != self.before.get(key)}
         Firm.objects.bulk_create(
@@ -106,14 +137,70 @@ class Register:
             for group_id in details["licences"]
         )
         for firm_id, details in sorted(changed.items()):
-            old = self.before.get(firm_id, {})
+            old, fields = self.before.get(firm_id, {}), self.changed_fields(firm_id)
             audit.record(
                 Firm(id=firm_id),
                 "firm.edited" if old else "firm.added",
                 by=by,
-                changes={key: value for key, value in details.items() if value != old.get(key)},
+                before={field: old[field] for field in fields if old},
+                after={field: details[field] for field in fields if old or details[field]},
             )
         live.hint(live.STAFF, *live.firm_topics(changed))
+
+
+class ChangeFirms(Action, frozen=True):
+    """Staff's changes to the register, from a form, the API or an upload."""
+
+    name = "firms.change"
+
+    changes: dict[str, Details]
+
+    @classmethod
+    def of_one(cls, firm_id: str, changes: Details) -> Self:
+        return cls({firm_id: tidied(changes)})
+
+    def describe(self) -> Proposal:
+        register = self._register()
+        register.check()
+        rows = []
+        for firm_id, new in sorted(register.after.items()):
+            if (old := register.before.get(firm_id)) is None:
+                rows.append([firm_id, "New firm", "", new["name"]])
+                continue
+            for field in register.changed_fields(firm_id):
+                label = LABELS.get(field) or field.replace("_", " ").capitalize()
+                rows.append([firm_id, label, _shown(field, old), _shown(field, new)])
+        if len(register.after) == 1:
+            [(firm_id, details)] = register.after.items()
+            firm = Firm(id=firm_id)
+            chain, url, title = firm.chain, firm.get_absolute_url(), f"Change {details['name']}"
+            url = url if firm_id in register.before else reverse("firms")
+        else:
+            chain, url, title = audit.HOUSE.chain, reverse("firms"), "Change the register of firms"
+        columns = ["Firm", "Detail", "Now", "Afterwards"]
+        return Proposal(
+            chain=chain,
+            title=title,
+            effect="Type, agent and leaving dates decide what a firm is liable for in a default, "
+            "also in one that has begun. Licences and currencies decide where it must bid.",
+            url=url,
+            exhibits=[Exhibit(title="Changes", columns=columns, rows=rows)],
+        )
+
+    def run(self, *, by: Person) -> None:
+        self._register().save(by=by)
+
+    def is_routine(self) -> bool:
+        """New firms, addresses and telephone numbers bind nobody."""
+        register = self._register()
+        return not any(
+            field in BINDING_FIELDS
+            for firm_id in register.after.keys() & register.before.keys()
+            for field in register.changed_fields(firm_id)
+        )
+
+    def _register(self) -> Register:
+        return Register({firm_id: _with_dates(each) for firm_id, each in self.changes.items()})
 
 
 @transaction.atomic
@@ -127,14 +214,13 @@ def add_firm(*, id: str, by: Person, **details: Any) -> Firm:
 
 
 @transaction.atomic
-def edit_firm(*, firm_id: str, by: Person, **changes: Any) -> Firm:
-    """Operators change anything. A firm's managers change its `CONTACT_FIELDS`."""
-    if not (by.firm_id == firm_id and by.manages() and changes.keys() <= set(CONTACT_FIELDS)):
-        if not by.is_staff:
-            raise PermissionDenied(
-                "Managers of the whole firm change its contacts, and staff the rest."
-            )
-        require_operator(by)
+def edit_contacts(*, firm_id: str, by: Person, **changes: Any) -> Firm:
+    """A firm's own managers change its `CONTACT_FIELDS`. Staff use `ChangeFirms`."""
+    is_manager = by.firm_id == firm_id and by.manages()
+    if not is_manager or changes.keys() - set(CONTACT_FIELDS):
+        raise PermissionDenied(
+            "Managers of the whole firm change its contacts, and staff the rest."
+        )
     return _save_one(Register({firm_id: tidied(changes)}), by=by)
 
 
@@ -143,10 +229,28 @@ def details_of(firm: Firm) -> Details:
 
 
 def _save_one(register: Register, *, by: Person) -> Firm:
-    for flaw in register.flaws():
-        raise Refused(flaw.message, field=flaw.field)
+    register.check()
     register.save(by=by)
     return Firm.objects.get(id__in=register.after)
+
+
+def _with_dates(details: Details) -> Details:
+    """A stored proposal holds its dates as text."""
+    dates = {
+        field: date.fromisoformat(details[field])
+        for field in DATE_FIELDS
+        if isinstance(details.get(field), str)
+    }
+    return details | dates
+
+
+def _shown(field: str, details: Details) -> str:
+    value = details[field]
+    if field == "kind":
+        return Firm.Kind(value).label
+    if isinstance(value, date):
+        return formatting.day(value)
+    return spell(value) or "(empty)"
 
 
 def _flaws(

@@ -13,6 +13,7 @@ from core import live
 from core.refusals import Refused
 from core.web.pages import require_operator
 from participants.models import Firm, Invite, Person
+from participants.operations.notices import notify_coordinator
 from participants.operations.people import Roles, add_person, refuse_if_taken, require_manager
 from participants.operations.typed import require_groups, tidied
 from participants.queries.people import digest_of, open_invite
@@ -59,6 +60,8 @@ def send_invite(
     )
     outbox.queue([Mail(to=email, subject="Your invitation to Closeout", body=body)])
     _record(invite, "invite.sent", by=by)
+    if by.is_staff:
+        notify_coordinator(firm, f"The clearing house invited {invite} ({email}) as a manager.")
     return invite
 
 

@@ -42,6 +42,23 @@ def notify(notices: Iterable[Notice], *, by_mail: bool = True) -> None:
     )
 
 
+def notify_coordinator(firm: Firm | None, change: str) -> None:
+    """Report a change of the firm's managers. It is mailed: a coordinator needs no account."""
+    if firm is None:
+        return
+    subject, url = f"The managers of {firm} are changing", firm.get_absolute_url()
+    notice = Notice(
+        firm=firm, about=firm.chain, kind="firm.managers", subject=subject, body=change, url=url
+    )
+    notify([notice], by_mail=False)
+    if address := firm.coordinator_email or firm.deputy_email:
+        body = (
+            f"{change}\n\nA manager can bid for the firm, and decides who else may. If you did not "
+            f"expect this, call the clearing house at once.\n\n{settings.PUBLIC_URL}{url}\n"
+        )
+        outbox.queue([Mail(to=address, subject=subject, body=body)])
+
+
 def tell_operators(subject: str, *, url: str) -> None:
     """Staff have no private area: what waits for them is on their first page, and in this mail."""
     operators = Person.objects.filter(is_active=True, staff_role=Person.StaffRole.OPERATOR)

@@ -13,8 +13,8 @@ from knox.models import AuthToken
 
 from core import live
 from core.refusals import Refused
-from core.web.pages import require_operator
 from participants.models import Firm, Invite, Level, Person, Role
+from participants.operations.notices import notify_coordinator
 from participants.operations.typed import require_groups
 from records import audit
 
@@ -48,44 +48,54 @@ def add_person(
     person.save()
     EmailAddress.objects.get_or_create(user=person, email=email, verified=True, primary=True)
     _grant(person, roles if firm else {})
-    record(person, "person.added", by=by, roles=roles_of(person), staff_role=staff_role)
+    record(person, "person.added", by=by, after={"roles": describe_roles(person)})
+    if by and is_manager(person):
+        notify_coordinator(person.firm, f"{person} ({email}) has joined as a manager.")
     return person
 
 
 @transaction.atomic
 def set_roles(*, person_id: UUID, roles: Roles, by: Person) -> Person:
-    person = _lock_colleague(person_id)
+    person = lock_colleague(person_id)
     old = dict(roles_of(person))
     changed = [key for key in old.keys() | roles.keys() if old.get(key) != roles.get(key)]
     require_manager(by, firm_id=person.firm_id, group_ids=changed)
     require_groups(roles, field="roles")
     if roles.get(None) != Level.MANAGER:
         _refuse_if_last_manager(person)
+    before = describe_roles(person)
     _grant(person, roles)
+    after = describe_roles(person)
     if any(old.get(key) == Level.MANAGER for key in changed):
         Invite.objects.filter(invited_by=person).delete()
-    record(person, "person.roles_set", by=by, roles=roles_of(person))
+    record(person, "person.roles_set", by=by, before={"roles": before}, after={"roles": after})
+    if any(Level.MANAGER in (old.get(key), roles.get(key)) for key in changed):
+        change = f"{by} changed the roles of {person}. They were: {before}. They are: {after}."
+        notify_coordinator(person.firm, change)
     return person
 
 
 @transaction.atomic
 def remove_person(*, person_id: UUID, by: Person) -> Person:
-    """Close one of a firm's accounts. Its bids and signatures stand."""
-    person = _lock_colleague(person_id)
-    require_remover(by, person)
-    if not by.is_staff:
-        _refuse_if_last_manager(person)
+    """A manager closes a colleague's account. Its bids and signatures stand."""
+    person = lock_colleague(person_id)
+    require_manager(by, firm_id=person.firm_id, group_ids=[None])
+    _refuse_if_last_manager(person)
     close_account(person, by=by)
     return person
 
 
 def close_account(person: Person, *, by: Person) -> None:
+    before = describe_roles(person)
+    if is_manager(person):
+        remover = "The clearing house" if by.is_staff else by
+        notify_coordinator(person.firm, f"{remover} removed the manager {person} ({person.email}).")
     person.is_active = False
     person.save(update_fields=["is_active"])
     person.roles.all().delete()
     Invite.objects.filter(invited_by=person).delete()
     void_credentials(person)
-    record(person, "person.removed", by=by)
+    record(person, "person.removed", by=by, before={"roles": before}, after={"roles": "None"})
 
 
 def void_credentials(person: Person) -> None:
@@ -105,13 +115,6 @@ def require_manager(by: Person, *, firm_id: str | None, group_ids: Collection[st
             raise PermissionDenied(f"Only a manager in {group_id or 'all groups'} can do this.")
 
 
-def require_remover(by: Person, person: Person) -> None:
-    if by.is_staff:
-        require_operator(by)
-    else:
-        require_manager(by, firm_id=person.firm_id, group_ids=[None])
-
-
 def refuse_if_taken(login: str, *, firm: Firm | None) -> None:
     """People sign in by username or by address, so neither may be another's of either kind."""
     holders = Person.objects.filter(Q(username__iexact=login) | Q(email__iexact=login))
@@ -123,13 +126,22 @@ def roles_of(person: Person) -> list[tuple[str | None, str]]:
     return list(person.roles.values_list("group", "level"))
 
 
+def describe_roles(person: Person) -> str:
+    roles = "; ".join(str(role) for role in person.roles.all())
+    return person.get_staff_role_display() or roles or "None"
+
+
+def is_manager(person: Person) -> bool:
+    return person.roles.filter(level=Level.MANAGER).exists()
+
+
 def record(person: Person, action: str, *, by: Person | None, **data: object) -> None:
     subject = person.firm or audit.HOUSE
     audit.record(subject, action, by=by, title=person.name, person=person.username, **data)
     live.hint(live.STAFF, *live.firm_topics(filter(None, [person.firm_id])))
 
 
-def _lock_colleague(person_id: UUID) -> Person:
+def lock_colleague(person_id: UUID) -> Person:
     """The firm is what is locked, so that two managers cannot remove each other at once."""
     if not Firm.objects.select_for_update(no_key=True, of=["self"]).filter(people=person_id):
         raise Refused("A change to a member of staff needs a second operator. Propose it instead.")

@@ -1,4 +1,4 @@
-"""What staff do to accounts. Whatever could hand one person another's power takes four eyes."""
+"""What staff do to accounts. Whatever could hand one person another's power takes two of them."""
 
 from uuid import UUID
 
@@ -8,10 +8,10 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from core.refusals import Refused
-from core.web.pages import require_operator
-from participants.models import Firm, Invite, Person
+from participants.models import Firm, Invite, Level, Person
 from participants.operations import people
 from participants.operations.invites import send_invite
+from participants.operations.notices import notify_coordinator
 from participants.operations.typed import tidied
 from records import approvals, audit, outbox
 from records.models import Approval, Mail
@@ -48,14 +48,8 @@ def add_first_operator(
     return person
 
 
-@transaction.atomic
-def invite_manager(*, firm: Firm, name: str, email: str, by: Person) -> Invite | Approval:
-    """A firm's first manager is invited at once. Once it has had people, it takes an approval."""
-    require_operator(by)
-    action = InviteManager(firm_id=firm.id, person=tidied({"name": name})["name"], email=email)
-    if firm.people.exists():
-        return approvals.propose(action, by=by)
-    return send_invite(name=name, email=email, firm=firm, roles=people.MANAGER_OF_ALL, by=by)
+def manager_invitation(*, firm: Firm, name: str, email: str) -> "InviteManager":
+    return InviteManager(firm_id=firm.id, person=tidied({"name": name})["name"], email=email)
 
 
 def invite_staff(*, name: str, email: str, role: str, by: Person) -> Approval:
@@ -80,11 +74,38 @@ class InviteManager(approvals.Action, frozen=True):
             facts=[("Name", self.person), ("E-mail", self.email)],
         )
 
-    def run(self, *, by: Person) -> None:
+    def run(self, *, by: Person) -> Invite:
         firm = Firm.objects.get(id=self.firm_id)
-        send_invite(
+        return send_invite(
             name=self.person, email=self.email, firm=firm, roles=people.MANAGER_OF_ALL, by=by
         )
+
+
+class RemovePerson(approvals.Action, frozen=True):
+    """Staff close the account of one of a firm's people."""
+
+    name = "person.remove"
+    person_id: UUID
+
+    def describe(self) -> Proposal:
+        person = people.lock_colleague(self.person_id)
+        assert person.firm is not None
+        others = person.firm.people.filter(roles__group=None, roles__level=Level.MANAGER)
+        managers = ", ".join(each.name for each in others.exclude(id=person.id))
+        return Proposal(
+            chain=person.firm.chain,
+            title=f"Remove {person} from {person.firm}",
+            effect="They lose their sign-in and tokens at once. Their bids and signatures stand.",
+            url=person.get_absolute_url(),
+            facts=[
+                ("Account", person.username),
+                ("Roles", people.describe_roles(person)),
+                ("Managers who remain", managers or "None, so nobody can give roles or sign"),
+            ],
+        )
+
+    def run(self, *, by: Person) -> None:
+        people.close_account(Person.objects.get(id=self.person_id), by=by)
 
 
 class InviteStaff(approvals.Action, frozen=True):
@@ -136,10 +157,11 @@ class ChangeStaff(approvals.Action, frozen=True):
         if self.role == NO_ROLE:
             people.close_account(person, by=by)
             return
+        before, after = {"role": person.staff_role}, {"role": self.role}
         person.staff_role = self.role
         person.save(update_fields=["staff_role"])
         Invite.objects.filter(invited_by=person).delete()
-        people.record(person, "staff.role_set", by=by, role=self.role)
+        people.record(person, "staff.role_set", by=by, before=before, after=after)
 
 
 class ResetSignIn(approvals.Action, frozen=True):
@@ -171,6 +193,9 @@ class ResetSignIn(approvals.Action, frozen=True):
         )
         outbox.queue([Mail(to=person.email, subject="Your sign-in has been reset", body=body)])
         people.record(person, "person.sign_in_reset", by=by, reason=self.reason)
+        if people.is_manager(person):
+            change = f"The clearing house reset the sign-in of the manager {person}."
+            notify_coordinator(person.firm, change)
 
 
 def _lock_operators() -> QuerySet[Person]:

@@ -1,12 +1,17 @@
 """The spreadsheets from which a clearing house loads its groups, members and their activity."""
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import Any
+
+from django.urls import reverse
 
 from core.render import formatting
 from participants.models import Activity, Firm, Group, Person
-from participants.operations.firms import Details, Register
+from participants.operations.firms import ChangeFirms, Details, Register
 from records import audit
+from records.approvals import Action
+from records.proposals import Exhibit, Proposal
 from records.uploads import Change, Importer, differences
 from sheets.columns import spell
 from sheets.faults import Fault, SheetError
@@ -14,33 +19,69 @@ from sheets.kinds import LAYOUTS, MEMBER_TYPES
 from sheets.layouts import MAX_FAULTS, Record, Upload
 
 
-class Groups(Importer):
-    layout = LAYOUTS["groups"]
-    intro = "Each row adds a group or updates it. Groups that the file leaves out stay as they are."
+class SetGroups(Action, frozen=True):
+    """Add or update Liquidation Groups: a name and a margin for each id."""
 
-    def plan(self, upload: Upload) -> list[Change]:
-        new = self._groups(upload)
-        old = Group.objects.select_for_update(no_key=True).filter(id__in=[g.id for g in new])
-        before, after = (
-            {g.id: {"Name": g.name, "Margin": formatting.money(g.margin)} for g in groups}
-            for groups in (old, new)
+    name = "groups.set"
+
+    groups: dict[str, tuple[str, Decimal]]
+
+    def describe(self) -> Proposal:
+        rows = sorted([each.subject, "; ".join(each.details)] for each in self.changes())
+        return Proposal(
+            chain=audit.HOUSE.chain,
+            title="Change the Liquidation Groups",
+            effect="The margins share the clearing house's own money among the groups, in every "
+            "default that is not realised yet.",
+            url=reverse("groups"),
+            exhibits=[Exhibit(title="Changes", columns=["Group", "Change"], rows=rows)],
         )
-        return list(differences(before, after))
 
-    def apply(self, upload: Upload, *, by: Person) -> None:
-        audit.record(audit.HOUSE, "groups.uploaded", by=by, changes=self.plan(upload))
+    def run(self, *, by: Person) -> None:
+        stored = self._stored()
+        changed = {key: new for key, new in self.groups.items() if new != stored.get(key)}
+        audit.record(
+            audit.HOUSE,
+            "groups.uploaded",
+            by=by,
+            before=self._shown({key: old for key, old in stored.items() if key in changed}),
+            after=self._shown(changed),
+        )
         Group.objects.bulk_create(
-            self._groups(upload),
+            [Group(id=key, name=name, margin=margin) for key, (name, margin) in changed.items()],
             update_conflicts=True,
             unique_fields=["id"],
             update_fields=["name", "margin"],
         )
 
-    def _groups(self, upload: Upload) -> list[Group]:
-        return [
-            Group(id=row["liquidation_group"], name=row["name"], margin=row["margin"])
-            for row in upload.records
-        ]
+    def is_routine(self) -> bool:
+        """New groups and new names are, but not another margin."""
+        return all(self.groups[key][1] == margin for key, (_, margin) in self._stored().items())
+
+    def changes(self) -> list[Change]:
+        return list(differences(self._shown(self._stored()), self._shown(self.groups)))
+
+    def _stored(self) -> dict[str, tuple[str, Decimal]]:
+        stored = Group.objects.select_for_update(no_key=True).filter(id__in=self.groups)
+        return {group.id: (group.name, group.margin) for group in stored}
+
+    def _shown(self, groups: dict[str, tuple[str, Decimal]]) -> dict[str, dict[str, str]]:
+        return {
+            key: {"Name": name, "Margin": formatting.money(margin)}
+            for key, (name, margin) in groups.items()
+        }
+
+
+class Groups(Importer):
+    layout = LAYOUTS["groups"]
+    intro = "Each row adds a group or updates it. Groups that the file leaves out stay as they are."
+
+    def plan(self, upload: Upload) -> list[Change]:
+        return self.action(upload).changes()
+
+    def action(self, upload: Upload) -> SetGroups:
+        rows = upload.records
+        return SetGroups({row["liquidation_group"]: (row["name"], row["margin"]) for row in rows})
 
 
 class Members(Importer):
@@ -53,7 +94,7 @@ class Members(Importer):
     COLUMNS = {{"type": "kind"}.get(c.name, c.name): c for c in layout.columns[1:]}
 
     def plan(self, upload: Upload) -> list[Change]:
-        register = self._register(upload)
+        register = Register(self.action(upload).changes)
         rows = {row["member_id"]: row.row for row in upload.records}
         columns = {"id": self.layout.columns[0], **self.COLUMNS}
         _refuse(
@@ -64,12 +105,9 @@ class Members(Importer):
         after = {key: self._shown(new) for key, new in register.after.items()}
         return list(differences(before, after))
 
-    def apply(self, upload: Upload, *, by: Person) -> None:
-        self._register(upload).save(by=by)
-
-    def _register(self, upload: Upload) -> Register:
+    def action(self, upload: Upload) -> ChangeFirms:
         given = [field for field, column in self.COLUMNS.items() if column in upload.columns]
-        return Register(
+        return ChangeFirms(
             {
                 row["member_id"]: {field: self._value(field, row) for field in given}
                 for row in upload.records

@@ -26,7 +26,13 @@ from participants.operations.notices import mark_read
 from participants.queries.appointments import appointments, may_sign
 from participants.queries.eligibility import appointer_obstacle, obstacles
 from participants.wording import FORMS, wording_of
+from records.pages import proposal_form
 from records.queries import history
+
+FINAL = (
+    "This takes effect {when}, and cannot be undone. Everyone who can see the form can read your "
+    "reason."
+)
 
 
 def appointment_list(request: Request) -> HttpResponse:
@@ -160,7 +166,17 @@ def decline(request: Request, appointment_id: UUID) -> HttpResponse:
 
 @operators_only
 def veto(request: Request, appointment_id: UUID) -> HttpResponse:
-    return _stop(request, _find(request, appointment_id), endings.veto, "Veto the appointment")
+    appointment = _find(request, appointment_id)
+    when = "at once" if appointment.is_pending else "once a second operator approves it"
+    return proposal_form(
+        request,
+        ReasonForm,
+        lambda data: endings.Veto(appointment_id=appointment.id, **data),
+        title="Veto the appointment",
+        intro=FINAL.format(when=when),
+        button="Veto the appointment" if appointment.is_pending else "Ask for approval",
+        back=appointment,
+    )
 
 
 def end(request: Request, appointment_id: UUID) -> HttpResponse:
@@ -185,8 +201,7 @@ def _stop(
         ReasonForm,
         lambda data: operation(appointment_id=appointment.id, by=request.user, **data),
         title=title,
-        intro=f"This takes effect {when}, and cannot be undone. Everyone who can see the form "
-        "can read your reason.",
+        intro=FINAL.format(when=when),
         button=title,
         back=appointment,
     )

@@ -1,14 +1,15 @@
 from datetime import date
-from typing import Any
+from functools import partial
 
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from core.web.pages import Request, button_press, form_page, operators_only
+from core.web.pages import Request, operators_only
 from participants.forms.firms import CalendarDayForm
 from participants.models import CalendarDay
 from participants.operations import calendar as operations
+from records.pages import proposal_button, proposal_form
 
 
 def calendar_page(request: Request) -> HttpResponse:
@@ -17,27 +18,16 @@ def calendar_page(request: Request) -> HttpResponse:
 
 @operators_only
 def set_day(request: Request) -> HttpResponse:
-    def act(data: dict[str, Any]) -> str:
-        operations.set_day(by=request.user, **data)
-        return reverse("calendar")
-
-    return form_page(
+    return proposal_form(
         request,
         CalendarDayForm,
-        act,
+        lambda data: operations.SetDay(**data),
         title="Override a day",
-        intro="Deadlines that have been announced stay as they are.",
-        button="Save",
-        done="Saved.",
+        intro=operations.EFFECT,
+        button="Ask for approval",
     )
 
 
 @operators_only
 def clear_day(request: Request, day: date) -> HttpResponse:
-    def act() -> str:
-        operations.clear_day(day=day, by=request.user)
-        return reverse("calendar")
-
-    return button_press(
-        request, act, back=reverse("calendar"), done="That day follows TARGET again."
-    )
+    return proposal_button(request, partial(operations.ClearDay, day=day), back=reverse("calendar"))

@@ -1,4 +1,5 @@
 from functools import partial
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
@@ -9,6 +10,7 @@ from participants.forms.firms import ContactsForm, FirmForm, NewFirmForm
 from participants.operations import firms as operations
 from participants.queries import firms as queries
 from participants.queries.people import invites, managed_groups, people
+from records.pages import proposal_form
 from records.queries import history, pending
 
 RECENT_ROWS = 20
@@ -56,11 +58,12 @@ def add(request: Request) -> HttpResponse:
 @operators_only
 def edit(request: Request, firm_id: str) -> HttpResponse:
     firm = get_object_or_404(queries.firms(request.user), id=firm_id)
-    return form_page(
+    return proposal_form(
         request,
         partial(FirmForm, initial=operations.details_of(firm)),
-        lambda data: operations.edit_firm(firm_id=firm.id, by=request.user, **data),
+        partial(operations.ChangeFirms.of_one, firm.id),
         title=f"Edit {firm}",
+        intro="A new address is saved at once. Any other change waits for a second operator.",
         button="Save",
         done="Saved.",
         back=firm,
@@ -71,15 +74,24 @@ def contacts(request: Request, firm_id: str) -> HttpResponse:
     firm = get_object_or_404(queries.firms(request.user), id=firm_id)
     if not (request.user.is_operator or request.user.manages()):
         raise PermissionDenied("This is for an operator, or the firm's managers in all groups.")
+    form = partial(ContactsForm, initial=operations.details_of(firm))
+    intro = "In a default, the clearing house calls the coordinator, and then the deputy."
+    page: dict[str, Any] = {
+        "title": "Contacts and Bonds Trading Sheet",
+        "button": "Save",
+        "done": "Saved.",
+        "back": firm,
+    }
+    if request.user.is_staff:
+        intro += " The coordinator's e-mail and the Bonds Trading Sheet wait for a second operator."
+        action = partial(operations.ChangeFirms.of_one, firm.id)
+        return proposal_form(request, form, action, intro=intro, **page)
     return form_page(
         request,
-        partial(ContactsForm, initial=operations.details_of(firm)),
-        lambda data: operations.edit_firm(firm_id=firm.id, by=request.user, **data),
-        title="Contacts and Bonds Trading Sheet",
-        intro="In a default, the clearing house calls the coordinator, and then the deputy.",
-        button="Save",
-        done="Saved.",
-        back=firm,
+        form,
+        lambda data: operations.edit_contacts(firm_id=firm.id, by=request.user, **data),
+        intro=intro,
+        **page,
     )
 
 

@@ -1,5 +1,4 @@
 from functools import partial
-from typing import Any
 from uuid import UUID
 
 from django import forms
@@ -59,22 +58,16 @@ def invite(request: Request, firm_id: str) -> HttpResponse:
 
 
 def _invite_manager(request: Request, firm: Firm) -> HttpResponse:
-    def act(data: dict[str, Any]) -> HasPage:
-        result = staff.invite_manager(firm=firm, by=request.user, **data)
-        return _sent(request, result, firm) if isinstance(result, Invite) else result
-
     require_operator(request.user)
-    first = {"name": firm.coordinator, "email": firm.coordinator_email}
-    has_people = firm.people.exists()
-    return form_page(
+    coordinator = {"name": firm.coordinator, "email": firm.coordinator_email}
+    return proposal_form(
         request,
-        partial(InviteForm, initial=None if has_people else first),
-        act,
+        partial(InviteForm, initial=None if firm.people.exists() else coordinator),
+        lambda data: staff.manager_invitation(firm=firm, **data),
         title=f"Invite a manager of {firm}",
-        intro="The firm has had people before, so a second operator must approve this."
-        if has_people
-        else "They get a link by e-mail, and then invite their colleagues themselves.",
-        button="Propose the invitation" if has_people else "Send the invitation",
+        intro="Once a second operator approves, they get a link by e-mail and the firm's "
+        "coordinator is told. They then invite their colleagues themselves.",
+        button="Propose the invitation",
         back=firm,
     )
 
@@ -130,13 +123,25 @@ def roles(request: Request, person_id: UUID) -> HttpResponse:
 
 def remove(request: Request, person_id: UUID) -> HttpResponse:
     person = get_object_or_404(queries.people(request.user), id=person_id)
-    operations.require_remover(request.user, person)
+    intro = "They lose their sign-in and tokens at once. Their bids and signatures stand."
+    if request.user.is_staff:
+        require_operator(request.user)
+        return proposal_form(
+            request,
+            forms.Form,
+            lambda _: staff.RemovePerson(person_id=person.id),
+            title=f"Remove {person}",
+            intro=f"This takes a second operator. {intro}",
+            button="Ask for approval",
+            back=person,
+        )
+    operations.require_manager(request.user, firm_id=person.firm_id, group_ids=[None])
     return form_page(
         request,
         forms.Form,
         lambda _: operations.remove_person(person_id=person.id, by=request.user),
         title=f"Remove {person}",
-        intro="They lose their sign-in and tokens at once. Their bids and signatures stand.",
+        intro=intro,
         button="Remove",
         done="Removed.",
         back=person,

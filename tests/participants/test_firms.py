@@ -177,8 +177,10 @@ def test_an_override_holds_until_it_is_removed(operator):
     client.post(
         "/calendar/override/", {"day": saturday, "is_business_day": "yes", "reason": "Crisis"}
     )
+    make.approve_pending()
     assert business_calendar().is_business_day(saturday)
     assert make.api(make.auditor()).delete("/api/v1/calendar/2027-01-09/").status_code == 403
     assert operator.delete("/api/v1/calendar/2027-02-30/").status_code == 404
     client.post("/calendar/2027-01-09/clear/")
+    make.approve_pending()
     assert not business_calendar().is_business_day(saturday)

@@ -37,8 +37,10 @@ def test_a_file_changes_nothing_until_its_preview_is_confirmed():
     ]
     assert margins() == {"RATES": 5}
     client.post(url, {"previewed": preview.digest})
+    make.approve_pending()
     assert margins() == {"RATES": Decimal("7.50"), "007": Decimal("1250000.50")}
-    assert AuditRow.objects.get().action == "groups.uploaded"
+    recorded = AuditRow.objects.get(action="groups.uploaded").data
+    assert recorded["before"] == {"RATES": {"Name": "Rates", "Margin": "EUR 5.00"}}
     assert b"no longer held" in client.get(url, follow=True).content
 
 

@@ -12,6 +12,7 @@ from rest_framework.test import APIClient
 from participants.models import Firm, Group, Level, Licence, Person, Role
 from participants.signin import second_factor
 from records import approvals
+from records.models import Approval
 
 PASSWORD = "correct horse battery"
 
@@ -77,4 +78,10 @@ def pages(person):
 def approved(action):
     """Have one operator propose an action, and another approve it."""
     approval = approvals.propose(action, by=staff("olga"))
+    return approvals.approve(approval_id=approval.id, by=staff("otto"))
+
+
+def approve_pending():
+    """Have the second operator approve the one proposal that is waiting."""
+    approval = Approval.objects.get(state=Approval.State.PENDING)
     return approvals.approve(approval_id=approval.id, by=staff("otto"))

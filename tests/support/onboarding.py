@@ -51,7 +51,7 @@ def set_up_house(server, mailbox, new_page):
     upload(operator, "Groups", "Upload groups", GROUPS)
     upload(operator, "Firms", "Upload members", MEMBERS)
     upload(operator, "Activity", "Upload activity", ACTIVITY)
-    invite_manager(operator, "Alfa Example Bank")
+    invite_manager(operator, second, "Alfa Example Bank")
     ann = join(new_page(server.url), mailbox.link("ann@alfa.example"))
     invite_colleague(ann, "Abe Alfa", "abe@alfa.example", {"all groups": "Manager"})
     abe = join(new_page(server.url), mailbox.link("abe@alfa.example"))
@@ -134,12 +134,20 @@ def upload(operator, tab, button, text):
     expect(operator.get_by_text("has been applied")).to_be_visible()
 
 
-def invite_manager(operator, firm_name):
+def approve(second_operator, title):
+    """Approve the proposal that waits on the first page."""
+    second_operator.goto("/")
+    second_operator.get_by_role("listitem").filter(has_text=title).get_by_role("link").click()
+    press(second_operator, "Approve")
+    expect(second_operator.get_by_text("Approved:")).to_be_visible()
+
+
+def invite_manager(operator, second_operator, firm_name):
     """Invite the firm's coordinator, whom the form proposes."""
     operator.goto("/firms/")
     follow(operator, firm_name, "Invite a manager")
-    press(operator, "Send the invitation")
-    expect(operator.get_by_text("on its way")).to_be_visible()
+    press(operator, "Propose the invitation")
+    approve(second_operator, f"as a manager of {firm_name}")
 
 
 def invite_colleague(manager, name, email, roles):
