@@ -7,8 +7,8 @@ from fractions import Fraction
 from auctions import wording
 from auctions.models import Auction
 from auctions.queries.ranking import Ranked, Ranking
-from rulebook.conduct import MEDIUM_GAP, SUFFICIENT_GAP
 from rulebook.money import amount, cents
+from rulebook.parameters import in_words
 
 LEFT, RIGHT, TOP, BOTTOM = 190, 820, 24, 280
 MOST_BIDS = 400
@@ -58,8 +58,9 @@ def bid_chart(auction: Auction, ranking: Ranking) -> Chart | None:
         cents(rows[-1].price),
         cents(auction.margin or Decimal(0)),
     )
-    limits = [best - margin * gap for gap in (SUFFICIENT_GAP, MEDIUM_GAP)]
-    lowest = min(worst, best - 2 * margin)
+    rules = auction.case.rules
+    limits = [best - margin * Fraction(gap) for gap in (rules.sufficient_gap, rules.medium_gap)]
+    lowest = min(Fraction(worst), limits[-1] - Fraction(margin, 2))
     span = Fraction(best - lowest) * Fraction(21, 20)
 
     def y(price: Fraction | int) -> int:
@@ -76,9 +77,10 @@ def bid_chart(auction: Auction, ranking: Ranking) -> Chart | None:
     if margin and any(0 < abs(y(worst) - y(price)) < 16 for price in levels):
         del marks[y(worst)]
     edges = [TOP, *map(y, limits), BOTTOM]
+    gaps = in_words(rules)
     names = [
-        ("good", "Sufficient: up to 0.5 M"),
-        ("warn", "Medium: up to 1.5 M"),
+        ("good", f"Sufficient: up to {gaps['sufficient_gap']}"),
+        ("warn", f"Medium: up to {gaps['medium_gap']}"),
         ("bad", "Insufficient"),
     ]
     return Chart(

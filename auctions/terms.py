@@ -1,6 +1,5 @@
 """An auction's terms and its list of invitees as plain values, to check, compare and show."""
 
-import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
@@ -11,6 +10,7 @@ import msgspec
 from stdnum import isin
 
 from auctions.models import Auction
+from core import house
 from core.refusals import Refused
 from core.render import formatting
 from records.proposals import Cell, Time
@@ -38,7 +38,7 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
     name: str
     units: int = 1
     discloses_units: bool = False
-    currency: str = "EUR"
+    currency: str = msgspec.field(default_factory=house.currency)
     fx: Decimal = Decimal(1)
     margin: Decimal | None = None
     max_spread: Decimal | None = None
@@ -60,8 +60,15 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
         for name, value in msgspec.structs.asdict(self).items():
             setattr(auction, name, value)
 
+    def with_rate(self, fx: Decimal | None) -> Self:
+        """With its currency and exchange rate checked. Only the fund's currency needs no rate."""
+        house.require_currency(self.currency)
+        return msgspec.structs.replace(self, fx=house.require_rate(self.currency, fx))
+
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """With these changes. The later times that are left alone move along with the expiry."""
+        if changes.get("fx") is None:
+            changes = {**changes, "fx": self.fx}
         shift = changes.get("expires_at", self.expires_at) - self.expires_at
         moved = {
             name: getattr(self, name) + shift
@@ -76,10 +83,6 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
 
     def check(self, kind: str) -> None:
         format = self.format(kind)
-        if not re.fullmatch("[A-Z]{3}", self.currency):
-            raise Refused("Give three capital letters, such as EUR.", field="currency")
-        if self.fx <= 0:
-            raise Refused("The exchange rate must be above 0.", field="fx")
         if self.margin is not None and not (format.is_single_unit and self.units == 1):
             raise Refused("Only a DM auction of a single unit has a margin.", field="margin")
         if self.margin is not None and self.margin <= 0:
@@ -112,8 +115,11 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
         else:
             secret = f"{formatting.number(self.units)}, not disclosed to bidders"
             yield "Units on sale", secret if for_staff else "Not disclosed"
-        rate = f", at EUR {formatting.number(self.fx)} each"
-        yield "Currency", self.currency + ("" if self.currency == "EUR" and self.fx == 1 else rate)
+        rate = f", at {house.currency()} {formatting.number(self.fx)} each"
+        yield (
+            "Currency",
+            self.currency + ("" if self.currency == house.currency() and self.fx == 1 else rate),
+        )
         if self.margin is not None:
             yield "Margin of the unit", formatting.money(self.margin, self.currency)
         if self.max_spread is not None:

@@ -7,6 +7,8 @@ from num2words import num2words
 from auctions.orders import Order
 from core.render import formatting
 from rulebook.conduct import BidClass
+from rulebook.parameters import Rules
+from rulebook.parameters import in_words as rules_in_words
 
 # DM Auction Rules 10.1 to 10.3.
 REPRESENTATIONS = (
@@ -29,14 +31,21 @@ TERMS_PREAMBLE = (
     "them and the portfolio secret, and use them only to price this auction."
 )
 
-CLASS_MEANINGS = {
-    BidClass.SUFFICIENT: "Within half a margin of the winner. Nothing is put first in line.",
-    BidClass.MEDIUM: "Over half a margin below the winner. Part of the contribution pays first.",
-    BidClass.INSUFFICIENT: "Over 1.5 margins below the winner. The whole contribution pays first.",
-    BidClass.NO_BID: "No valid bid. The whole contribution pays first, and a penalty is due.",
-    BidClass.MET: "The minimum was covered. Nothing is put first in line.",
-    BidClass.SHORT: "The minimum was not covered. The whole contribution pays first.",
-}
+
+def class_meaning(bid_class: BidClass, rules: Rules) -> str:
+    limits = rules_in_words(rules)
+    sufficient, medium = limits["sufficient_gap"], limits["medium_gap"]
+    all_first = "The whole contribution is used first"
+    return {
+        BidClass.SUFFICIENT: f"Within {sufficient} of the winner. Nothing is used first.",
+        BidClass.MEDIUM: (
+            f"Over {sufficient} below the winner. Part of the contribution is used first."
+        ),
+        BidClass.INSUFFICIENT: f"Over {medium} below the winner. {all_first}.",
+        BidClass.NO_BID: f"No valid bid. {all_first}, and a penalty is due.",
+        BidClass.MET: "The minimum was covered. Nothing is used first.",
+        BidClass.SHORT: f"The minimum was not covered. {all_first}.",
+    }[bid_class]
 
 
 def class_name(bid_class: str) -> str:
@@ -57,7 +66,7 @@ def total(price: Decimal, units: int) -> Decimal:
 
 
 def in_words(value: Decimal, currency: str) -> str:
-    """`one million, two hundred thousand EUR and 50/100`, as on a cheque."""
+    """`one million, two hundred thousand USD and 50/100`, as on a cheque."""
     whole, _, cents = f"{value.copy_abs():.2f}".partition(".")
     return f"{num2words(int(whole))} {currency}" + (f" and {cents}/100" if int(cents) else "")
 

@@ -10,6 +10,7 @@ from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.models import Auction, Case
 from committees import queries
 from committees.models import Committee, Matter, Meeting, Seat
+from core import house
 from core.render import formatting
 from core.web.forms import AmountField, DayField, MomentField, ReasonField, UploadField
 from participants.models import Firm, Group, Person
@@ -96,7 +97,7 @@ class AdviceForm(forms.Form):
             meeting.committee.groups.all(), label="Liquidation Group", empty_label=None
         )
         if matter == Matter.SPREAD:
-            self.fields["currency"] = forms.CharField(max_length=3, initial="EUR")
+            self.fields["currency"] = forms.CharField(max_length=3, initial=house.currency)
             self.fields["max_spread"] = AmountField(
                 label="Maximum spread",
                 help_text="The widest gap between a bidder's bid and ask, for one unit.",
@@ -130,7 +131,7 @@ class TradeForm(DirectedAmount):
     description = forms.CharField(max_length=500, label="What was traded")
     counterparty = forms.CharField(max_length=200)
     proceeds_direction = direction_field("The clearing house", "Receives", "Pays")
-    proceeds = AmountField(label="Amount in EUR")
+    proceeds = AmountField(label=house.with_currency("Amount in {currency}"))
     terms_fixed_on = DayField(help_text="They must have been fixed before the trade was made.")
     traded_on = DayField(initial=formatting.today)
 

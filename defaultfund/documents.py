@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from core import house
 from core.render.formatting import day, format_amount, moment, money
 from core.render.pdf import Document
 from defaultfund.queries.statements import Statement
@@ -44,7 +45,7 @@ def statement_pdf(statement: Statement) -> bytes:
         document.heading(f"Why {line.contribution} {verb}")
         document.paragraph(f"{line.title}, {line.citation}. {line.reason}", muted=True)
         document.table(
-            ["Figure", "Arithmetic", "Rounding", "EUR"],
+            ["Figure", "Arithmetic", "Rounding", house.currency()],
             [
                 [
                     w.label,
@@ -63,7 +64,7 @@ def _summary(document: Document, heading: str, lines: Sequence[Line]) -> None:
     if lines:
         document.heading(heading)
         document.table(
-            ["Contribution", "Step", "Paragraph", "Group", "EUR"],
+            ["Contribution", "Step", "Paragraph", "Group", house.currency()],
             [
                 [e.contribution, e.title, e.citation, e.group or "", format_amount(e.amount)]
                 for e in lines

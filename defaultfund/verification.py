@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 
 from auctions.models import Case
+from core.render.formatting import money
 from defaultfund import postings
 from defaultfund.models import Account, Entry, Movement, Realisation, Transaction
 from defaultfund.models.ledger import OF_A_CASE
@@ -20,7 +21,7 @@ def check_transactions() -> Iterator[str | None]:
     for booked in Transaction.objects.order_by("recorded_at").iterator():
         legs, digest = ledger.legs(booked.entries.all()), recorded.pop(str(booked.id), None)
         if rest := sum(legs.values()):
-            yield f"Ledger transaction {booked.id} is out of balance by EUR {rest:,.2f}."
+            yield f"Ledger transaction {booked.id} is out of balance by {money(rest)}."
         elif postings.digest(booked.heading, legs) != digest:
             yield f"Ledger transaction {booked.id} differs from its audit row."
         else:
@@ -36,7 +37,7 @@ def check_accounts() -> Iterator[str | None]:
         held.append(ledger.pots(entries))
     for pot, balance in (item for pots in held for item in pots.items()):
         name = f"{Account(pot.account).label} {pot.contribution_id or ''}".strip()
-        yield f"The account “{name}” is overdrawn by EUR {-balance:,.2f}." if balance < 0 else None
+        yield f"The account “{name}” is overdrawn by {money(-balance)}." if balance < 0 else None
 
 
 def check_demands() -> Iterator[str | None]:

@@ -5,6 +5,7 @@ from random import Random
 
 from stdnum import isin
 
+from core import house
 from core.render.formatting import today
 from sheets.writing import write_csv
 
@@ -19,10 +20,10 @@ def swaps(count: int = 400) -> bytes:
         [
             f"SWP-{number:05}",
             random.choice(["Pay fixed", "Receive fixed"]),
-            "EUR",
+            house.currency(),
             random.randrange(5, 250) * 1_000_000,
             Decimal(random.randrange(50, 380)).scaleb(-2),
-            random.choice(["EURIBOR 3M", "EURIBOR 6M", "ESTR"]),
+            random.choice(["Example 3M", "Example 6M", "Example overnight"]),
             f"{year + random.randint(1, 30)}-{random.randint(1, 12):02}-15",
         ]
         for number in range(1, count + 1)
@@ -34,7 +35,8 @@ def swaps(count: int = 400) -> bytes:
 def hedges() -> bytes:
     millions = {2: 400, 5: -250, 10: 180, 30: -60}
     rows: Rows = [
-        [f"EUR swap, {years} years", "Pay fixed", size * 10**6] for years, size in millions.items()
+        [f"{house.currency()} swap, {years} years", "Pay fixed", size * 10**6]
+        for years, size in millions.items()
     ]
     return write_csv(["Product", "Side if positive", "Quantity"], rows)
 
@@ -61,7 +63,7 @@ def bonds() -> bytes:
         [
             isin.from_natid("XS", str(number)),
             CLUSTER,
-            "EUR",
+            house.currency(),
             size * 10**6,
             5,
             f"{name} {year + years}",
@@ -74,5 +76,5 @@ def bonds() -> bytes:
 def bond(nominal: Decimal) -> bytes:
     """One unit of a bonds auction."""
     name = f"Example Republic 2% {today().year + 8}"
-    rows: Rows = [[isin.from_natid("XS", "1"), name, "EUR", nominal]]
+    rows: Rows = [[isin.from_natid("XS", "1"), name, house.currency(), nominal]]
     return write_csv(["ISIN", "Name", "Currency", "Nominal"], rows)

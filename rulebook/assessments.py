@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil
+from math import ceil, floor
 
 from rulebook.business_days import Calendar
 from rulebook.capped_period import CappedPeriod
 from rulebook.case import ZERO
-from rulebook.editions import LIABILITY_CAP
-from rulebook.money import amount, cents, split
+from rulebook.money import amount, cents, split, total_cents
+from rulebook.parameters import DEFAULT_RULES, CapScope, Rules, factor_text
 
 RULE = "FCM Default Rules 3.3.1"
 
@@ -22,15 +22,48 @@ class DemandError(ValueError):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Liability:
-    """A contribution's original requirement for a group, and this period's demands so far."""
+    """What one contribution can be assessed for one group.
+
+    `requirement` is what the cap rests on, and `demanded` is this period's demands against it.
+    """
 
     requirement: Decimal
     demanded: Decimal = ZERO
+    dm_fraction: Fraction = Fraction(0)
+    rules: Rules = DEFAULT_RULES
 
     @property
     def headroom(self) -> Decimal:
         """What may still be demanded."""
-        return amount(max(0, LIABILITY_CAP * cents(self.requirement) - cents(self.demanded)))
+        return amount(max(0, cents(self.rules.cap_on(self.requirement)) - cents(self.demanded)))
+
+    @property
+    def junior_headroom(self) -> Decimal:
+        """The part of it that poor or missing bids have made junior."""
+        return amount(floor(cents(self.headroom) * self.dm_fraction))
+
+
+def liability_for(
+    group: str,
+    *,
+    requirement: Mapping[str, Decimal],
+    demanded: Mapping[str, Decimal],
+    dm_fraction: Fraction = Fraction(0),
+    rules: Rules,
+) -> Liability:
+    """A contribution's liability for a group, from its figures by group (Reading 27)."""
+
+    def in_scope(by_group: Mapping[str, Decimal]) -> Decimal:
+        if rules.cap_scope == CapScope.CONTRIBUTION:
+            return amount(total_cents(by_group.values()))
+        return by_group.get(group, ZERO)
+
+    return Liability(
+        requirement=in_scope(requirement),
+        demanded=in_scope(demanded),
+        dm_fraction=dm_fraction,
+        rules=rules,
+    )
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -53,10 +86,12 @@ def demand(
 ) -> Demand:
     """One demand on one contribution for one group, or `DemandError`."""
     if wanted <= 0:
-        raise DemandError(f"A demand must be above 0, and EUR {wanted:,.2f} is not.")
+        raise DemandError(
+            f"A demand must be above 0, and {liability.rules.currency} {wanted:,.2f} is not."
+        )
     require_within(period, on)
     if wanted > liability.headroom:
-        raise DemandError(_over_the_cap(wanted, liability.headroom))
+        raise DemandError(_over_the_cap(wanted, liability.headroom, liability.rules))
     set_off = min(cents(wanted), cents(excess))
     return Demand(
         set_off=amount(set_off),
@@ -74,16 +109,30 @@ def require_within(period: CappedPeriod, on: date) -> None:
 
 
 def share_out(wanted: Decimal, liabilities: Mapping[str, Liability]) -> dict[str, Decimal]:
-    """A group's demand by contribution, in proportion to what each can still be asked for."""
+    """A group's demand by contribution (Reading 33).
+
+    It falls on junior headroom first, and then on the rest, each time pro rata.
+    """
     headroom = {payer: cents(each.headroom) for payer, each in liabilities.items()}
     if cents(wanted) > sum(headroom.values()):
-        raise DemandError(_over_the_cap(wanted, amount(sum(headroom.values()))))
-    return {payer: amount(share) for payer, share in split(cents(wanted), headroom).items()}
+        rules = next((each.rules for each in liabilities.values()), None)
+        raise DemandError(_over_the_cap(wanted, amount(sum(headroom.values())), rules))
+    junior = {payer: cents(each.junior_headroom) for payer, each in liabilities.items()}
+    standard = {payer: headroom[payer] - junior[payer] for payer in liabilities}
+    on_junior = min(cents(wanted), sum(junior.values()))
+    first, second = split(on_junior, junior), split(cents(wanted) - on_junior, standard)
+    return {payer: amount(first[payer] + second[payer]) for payer in liabilities}
 
 
-def enough_for(uncovered: Decimal, *, further_dedicated_rate: Fraction) -> Decimal:
-    """A delivery that covers this, together with what the CCP then adds to it."""
-    return amount(ceil(cents(uncovered) / (1 + further_dedicated_rate)))
+def enough_for(
+    uncovered: Decimal, *, further_dedicated_rate: Fraction, junior_headroom: Decimal = ZERO
+) -> Decimal:
+    """A delivery that covers this, together with what the CCP then adds to it.
+
+    Junior assessments pay before the CCP's addition, so it does not lower what they are asked for.
+    """
+    with_addition = ceil(cents(uncovered) / (1 + further_dedicated_rate))
+    return amount(max(with_addition, min(cents(uncovered), cents(junior_headroom))))
 
 
 def is_exempt(
@@ -99,8 +148,11 @@ def is_exempt(
     return licences_ended_on < period.start and trades_settled_on <= min(on, period.end)
 
 
-def _over_the_cap(wanted: Decimal, headroom: Decimal) -> str:
+def _over_the_cap(wanted: Decimal, headroom: Decimal, rules: Rules | None) -> str:
+    if rules is None:
+        return f"No contribution is liable to assessment ({RULE})."
     return (
-        f"EUR {wanted:,.2f} is over the cap of {LIABILITY_CAP} times the requirement in one Capped "
-        f"Period ({RULE}). At most EUR {headroom:,.2f} can still be demanded."
+        f"{rules.currency} {wanted:,.2f} is over the cap of {factor_text(rules.liability_cap)} "
+        f"times the requirement in one Capped Period ({RULE}). "
+        f"At most {rules.currency} {headroom:,.2f} can still be demanded."
     )

@@ -1,4 +1,4 @@
-"""Topping a contribution up, and giving it back (FCM Default Rules 3.3 and 3.4)."""
+"""Replenishment and release of a contribution (FCM Default Rules 3.3 and 3.4)."""
 
 from collections.abc import Iterable
 from datetime import date, timedelta
@@ -28,12 +28,12 @@ def replenishment_day(*, period: CappedPeriod, liquidated_on: date | None) -> da
 def member_replenishes(
     *, licences_ended_on: date | None, trades_settled_on: date | None, period: CappedPeriod
 ) -> bool:
-    """A Member is let off if its licences and its trades had all ended before the period did."""
+    """A Member is excused if its licences and its trades had all ended before the period did."""
     return any(day is None or day >= period.end for day in (licences_ended_on, trades_settled_on))
 
 
 def agent_replenishes(*, licences_ended_on: Iterable[date | None], due_on: date) -> bool:
-    """An agent is let off for its ISA Direct members if all their licences ended in time."""
+    """An agent is excused for its ISA Direct members if all their licences ended in time."""
     return any(day is None or day >= due_on for day in licences_ended_on)
 
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from rulebook.business_days import ONE_DAY, Calendar, add_months
+from rulebook.parameters import DEFAULT_RULES, Rules
 
-BUSINESS_DAYS = 20
-MAX_MONTHS = 3
+# The default values, under their public names. Each default's own are in its `rules`.
+BUSINESS_DAYS = DEFAULT_RULES.capped_period_days
+MAX_MONTHS = DEFAULT_RULES.capped_period_months
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +18,7 @@ class Default:
 
     day: date
     closed_unused_on: date | None = None
+    rules: Rules = DEFAULT_RULES
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,21 +33,27 @@ class CappedPeriod:
 
 
 def capped_periods(defaults: Iterable[Default], calendar: Calendar) -> list[CappedPeriod]:
-    """The periods that these defaults start or extend, earliest first."""
+    """The periods that these defaults start or extend, earliest first (Reading 32).
+
+    The default that starts a period sets its greatest length.
+    """
     periods: list[CappedPeriod] = []
+    limit = date.max
     for default in sorted(defaults, key=lambda each: each.day):
         start = default.day
-        end = calendar.after(start - ONE_DAY, business_days=BUSINESS_DAYS)
+        end = calendar.after(start - ONE_DAY, business_days=default.rules.capped_period_days)
         if default.closed_unused_on:
             end = max(start, min(end, default.closed_unused_on))
         if periods and start in periods[-1]:
             running = periods.pop()
             start, end = running.start, max(end, running.end)
-        periods.append(CappedPeriod(start, min(end, _last_possible_day(start))))
+        else:
+            limit = _last_possible_day(start, default.rules.capped_period_months)
+        periods.append(CappedPeriod(start, min(end, limit)))
     return periods
 
 
-def _last_possible_day(start: date) -> date:
+def _last_possible_day(start: date, months: int) -> date:
     """Three months from 15 March end on 14 June, and from 30 November on February's last day."""
-    later = add_months(start, MAX_MONTHS)
+    later = add_months(start, months)
     return later - ONE_DAY if later.day == start.day else later

@@ -8,6 +8,7 @@ from enum import StrEnum
 from rulebook.editions import Step
 from rulebook.formats import AuctionFormat
 from rulebook.formats import Kind as Kind
+from rulebook.parameters import DEFAULT_RULES, Rules
 
 CCP = "CCP"
 """The payer's id where the clearing house's own money pays."""
@@ -16,7 +17,10 @@ ZERO = Decimal("0.00")
 
 
 class Capacity(StrEnum):
-    """The role in which a firm makes one bid (DM Auction Rules 3)."""
+    """The role in which a firm makes one bid (DM Auction Rules 3).
+
+    One firm may bid in several capacities in one auction (Reading 1).
+    """
 
     MANDATORY = "mandatory"
     MEMBER = "member"
@@ -55,6 +59,12 @@ class Contribution:
     paid: Decimal
     further: Mapping[str, Decimal] = field(default_factory=dict)
     exempt: bool = False
+    original_requirement: Mapping[str, Decimal] | None = None
+
+    @property
+    def cap_base(self) -> Mapping[str, Decimal]:
+        """The requirement on the Capped Period's first day, on which the cap rests (Reading 43)."""
+        return self.requirement if self.original_requirement is None else self.original_requirement
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -97,7 +107,7 @@ class Auction:
     group: str
     kind: Kind
     units: int = 1
-    currency: str = "EUR"
+    currency: str = DEFAULT_RULES.currency
     fx: Decimal = Decimal(1)
     margin: Decimal | None = None
     max_spread: Decimal | None = None
@@ -119,6 +129,7 @@ class Case:
 
     edition: str
     defaulted: str
+    rules: Rules = DEFAULT_RULES
     dedicated_amount: Decimal
     ssitg: Decimal = ZERO
     ssitg_after: Step | None = None

@@ -14,15 +14,13 @@ from rulebook.bidding import bids_by_duty, ranked, units_missed
 from rulebook.case import ZERO, Auction, Contribution
 from rulebook.formats import Criterion
 from rulebook.money import amount, cents, ratio, round_half_away
+from rulebook.parameters import DEFAULT_RULES, Rules
 
-SUFFICIENT_GAP = Fraction(1, 2)
-"""A bid at most this many margins below the winner is sufficient."""
-
-MEDIUM_GAP = Fraction(3, 2)
-"""A bid more than this many margins below the winner is insufficient."""
-
-PENALTY_PER_PERCENT = Decimal("500000.00")
-PENALTY_CAP = Decimal("5000000.00")
+# The default values, under their public names. The functions below read only their `rules`.
+SUFFICIENT_GAP = Fraction(DEFAULT_RULES.sufficient_gap)
+MEDIUM_GAP = Fraction(DEFAULT_RULES.medium_gap)
+PENALTY_PER_PERCENT = DEFAULT_RULES.penalty_per_percent
+PENALTY_CAP = DEFAULT_RULES.penalty_cap
 
 
 class BidClass(StrEnum):
@@ -36,7 +34,7 @@ class BidClass(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Conduct:
-    """The verdict on one duty: its class, the fraction that it juniorises, and a penalty in EUR."""
+    """The verdict on one duty: its class, the fraction that it juniorises, and its penalty."""
 
     auction: str
     member: str
@@ -45,48 +43,60 @@ class Conduct:
     penalty: Decimal
 
 
-def classes(auction: Auction) -> dict[str, BidClass]:
+def classes(auction: Auction, *, rules: Rules = DEFAULT_RULES) -> dict[str, BidClass]:
     """The class of each Member with a duty. Hedging auctions have ratios instead."""
-    return {member: bid_class for member, (bid_class, _) in _verdicts(auction).items()}
+    return {member: bid_class for member, (bid_class, _) in _verdicts(auction, rules).items()}
 
 
-def conduct(auction: Auction, contributions: Iterable[Contribution]) -> list[Conduct]:
+def conduct(
+    auction: Auction, contributions: Iterable[Contribution], *, rules: Rules = DEFAULT_RULES
+) -> list[Conduct]:
     """The verdict on each duty in this auction."""
-    unbid = no_bid_penalties(auction, contributions)
-    owed = {BidClass.NO_BID: unbid, BidClass.SHORT: auction.penalties}
-    return [
-        Conduct(auction.id, member, bid_class, fraction, owed.get(bid_class, {}).get(member, ZERO))
-        for member, (bid_class, fraction) in sorted(_verdicts(auction).items())
-    ]
+    penalties = {
+        BidClass.NO_BID: no_bid_penalties(auction, contributions, rules=rules),
+        BidClass.SHORT: auction.penalties,  # Staff set these (Reading 13).
+    }
+    verdicts = []
+    for member, (bid_class, fraction) in sorted(_verdicts(auction, rules).items()):
+        penalty = penalties.get(bid_class, {}).get(member, ZERO)
+        verdicts.append(Conduct(auction.id, member, bid_class, fraction, penalty))
+    return verdicts
 
 
-def classify(gap: Fraction) -> tuple[BidClass, Fraction]:
+def classify(gap: Fraction, *, rules: Rules = DEFAULT_RULES) -> tuple[BidClass, Fraction]:
     """The class and junior fraction of a bid that lies `gap` margins below the winner."""
-    if gap <= SUFFICIENT_GAP:
+    sufficient, medium = Fraction(rules.sufficient_gap), Fraction(rules.medium_gap)
+    if gap <= sufficient:
         return BidClass.SUFFICIENT, Fraction(0)
-    if gap <= MEDIUM_GAP:
-        return BidClass.MEDIUM, gap - SUFFICIENT_GAP
+    if gap <= medium:
+        return BidClass.MEDIUM, (gap - sufficient) / (medium - sufficient)
     return BidClass.INSUFFICIENT, Fraction(1)
 
 
-def no_bid_penalty(share: Fraction) -> Decimal:
-    """The penalty for not bidding, from the Member's share of the contributions."""
-    return min(PENALTY_CAP, amount(round_half_away(share * 100 * cents(PENALTY_PER_PERCENT))))
+def no_bid_penalty(share: Fraction, *, rules: Rules = DEFAULT_RULES) -> Decimal:
+    """The penalty for not bidding in one auction, from a share of contributions (Reading 11)."""
+    uncapped = amount(round_half_away(share * 100 * cents(rules.penalty_per_percent)))
+    return min(amount(cents(rules.penalty_cap)), uncapped)
 
 
-def no_bid_penalties(auction: Auction, contributions: Iterable[Contribution]) -> dict[str, Decimal]:
-    """What each Member with a duty would owe for not bidding. Only a margin brings the formula."""
+def no_bid_penalties(
+    auction: Auction, contributions: Iterable[Contribution], *, rules: Rules = DEFAULT_RULES
+) -> dict[str, Decimal]:
+    """What each Member with a duty would owe for not bidding in a single-unit auction."""
     if auction.format.judged_by is not Criterion.PRICE:
         return {}
     own = _own_contributions(auction, contributions)
     base = own.total()
-    return {member: no_bid_penalty(ratio(own[member], base)) for member in auction.duties}
+    return {
+        member: no_bid_penalty(ratio(own[member], base), rules=rules) for member in auction.duties
+    }
 
 
 def _own_contributions(auction: Auction, contributions: Iterable[Contribution]) -> Counter[str]:
     """Each Member's cents for the group and currency, without those for ISA Direct members."""
     own: Counter[str] = Counter()
     if auction.currency_contributions is None:
+        # With no split by currency, the group's requirements are the base (Reading 12).
         for each in contributions:
             if not each.isa_direct:
                 own[each.member] += cents(each.requirement.get(auction.group, ZERO))
@@ -98,10 +108,10 @@ def _own_contributions(auction: Auction, contributions: Iterable[Contribution]) 
     return own
 
 
-def _verdicts(auction: Auction) -> Mapping[str, tuple[BidClass, Fraction]]:
+def _verdicts(auction: Auction, rules: Rules) -> Mapping[str, tuple[BidClass, Fraction]]:
     match auction.format.judged_by:
         case Criterion.PRICE:
-            return _verdicts_by_price(auction)
+            return _verdicts_by_price(auction, rules)
         case Criterion.MINIMUM_UNITS:
             return {
                 member: (BidClass.SHORT, Fraction(1)) if missed else (BidClass.MET, Fraction(0))
@@ -111,21 +121,25 @@ def _verdicts(auction: Auction) -> Mapping[str, tuple[BidClass, Fraction]]:
             return {}
 
 
-def _verdicts_by_price(auction: Auction) -> Mapping[str, tuple[BidClass, Fraction]]:
+def _verdicts_by_price(auction: Auction, rules: Rules) -> Mapping[str, tuple[BidClass, Fraction]]:
     assert auction.margin is not None
     winning = next((cents(bid.price) for bid in ranked(auction)), 0)
     verdicts = {}
     for member, bids in bids_by_duty(auction).items():
         if bids:
+            # The best of a Member's bids sets its class (Reading 10).
             gap = Fraction(winning - cents(bids[0].price), cents(auction.margin))
-            verdicts[member] = classify(gap)
+            verdicts[member] = classify(gap, rules=rules)
         else:
             verdicts[member] = BidClass.NO_BID, Fraction(1)
     return verdicts
 
 
 def units_held_against(auction: Auction) -> dict[str, int]:
-    """The units that each Member missed, unless a residual settlement cleared it."""
+    """The units that each Member missed, unless a residual settlement cleared it.
+
+    Only valid bids are counted, so an invalid one does no further harm (Reading 15).
+    """
     cleared = {settlement.member for settlement in auction.residual}
     return {
         member: 0 if member in cleared else missed

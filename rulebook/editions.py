@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from enum import StrEnum
 
-FURTHER_DEDICATED_AMOUNT = Decimal("300000000.00")
-"""The most that the CCP adds to assessments, over all defaults (FCM Default Rules 3.3)."""
+from rulebook.parameters import DEFAULT_RULES
 
-LIABILITY_CAP = 2
-"""Assessments in one Capped Period total at most this many times the requirement."""
+# The default values, under their public names. A case's own are in `Case.rules`.
+FURTHER_DEDICATED_AMOUNT = DEFAULT_RULES.further_dedicated
+LIABILITY_CAP = int(DEFAULT_RULES.liability_cap)
 
 
 class Step(StrEnum):
@@ -165,7 +164,7 @@ def edition_on(day: date) -> str:
 def ssitg_places(edition: str) -> list[Step]:
     """The steps that a moved SSITG may follow (FCM Default Rules 3.1.3 (2)).
 
-    It never goes ahead of the money that was provided for the defaulter itself.
+    It never goes ahead of the money that was provided for the defaulter itself (Reading 29).
     """
     steps = list(EDITIONS[edition].steps)
     if Step.SSITG not in steps:

@@ -14,6 +14,7 @@ from rulebook.case import ZERO, Auction, Capacity, Case, Kind
 from rulebook.conduct import BidClass, Conduct
 from rulebook.editions import EDITIONS, TITLES, Step, citation
 from rulebook.outcome import Outcome
+from rulebook.parameters import RepaymentOrder
 from rulebook.standing import HedgingRatios, Standing, dm_fractions, hedging_ratios, standing
 from rulebook.workings import Working, Workings
 
@@ -28,14 +29,21 @@ REASONS: Mapping[Step, str] = {
         "defaulted. It pays before other survivors' money."
     ),
     Step.JUNIOR_REMAINDER: "Junior money that its own group did not need serves all groups.",
-    Step.STANDARD: "The loss outlasted the Dedicated Amount and all junior money.",
+    Step.STANDARD: "The loss exceeded the Dedicated Amount and all junior money.",
     Step.STANDARD_REMAINDER: "Standard money that its own group did not need serves all groups.",
     Step.SENIOR: "Money that hedging wins made senior pays last among the contributions.",
     Step.SENIOR_REMAINDER: "Senior money that its own group did not need serves all groups.",
-    Step.FURTHER_JUNIOR: "Conduct in DM and bonds auctions puts assessments first in line too.",
+    Step.FURTHER_JUNIOR: "Conduct in DM and bonds auctions makes assessments junior too.",
     Step.FURTHER_STANDARD: "The other assessments pay alongside the Further Dedicated Amount.",
 }
 REPAYMENT_REASON = "A recovery repays the steps in reverse order."
+_REPAYMENT_REASONS = {
+    RepaymentOrder.REVERSE: REPAYMENT_REASON,
+    RepaymentOrder.LISTED_FIRST: (
+        f"{REPAYMENT_REASON} The clearing house's second skin in the game and its Further "
+        "Dedicated Amount are repaid last."
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -145,7 +153,7 @@ def explain(case: Case, outcome: Outcome, member: str) -> Explanation:
                 citation=EDITIONS[case.edition].repayment_rule,
                 group=None,
                 amount=repayment.amount,
-                reason=REPAYMENT_REASON,
+                reason=_REPAYMENT_REASONS[case.rules.repayment],
                 workings=workings.for_repayment(repayment),
             )
             for repayment in outcome.repayments
@@ -178,7 +186,7 @@ def _duty(auction: Auction, member: str, verdict: Conduct | None, charged: bool)
 
 
 def _standing(case: Case, member: str, group: str, dm_fraction: Fraction) -> OwnStanding:
-    hedging = hedging_ratios(case.auctions, member=member, group=group)
+    hedging = hedging_ratios(case.auctions, member=member, group=group, rules=case.rules)
     return OwnStanding(
         hedging=hedging,
         dm_fraction=dm_fraction,

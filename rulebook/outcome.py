@@ -19,7 +19,7 @@ __all__ = ["Entry", "Outcome", "Repayment", "Standing", "decide"]
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Outcome:
-    """What a case comes to. Entries are in running order, and repayments in reverse."""
+    """The result of a case. Entries are in the order of priority, and repayments as made."""
 
     awards: tuple[Award, ...]
     conduct: tuple[Conduct, ...]
@@ -33,11 +33,13 @@ class Outcome:
 def decide(case: Case) -> Outcome:
     """Apply the rules to a case in which `rulebook.casefile.case_faults` finds nothing."""
     verdicts = tuple(
-        verdict for auction in case.auctions for verdict in conduct(auction, case.contributions)
+        verdict
+        for auction in case.auctions
+        for verdict in conduct(auction, case.contributions, rules=case.rules)
     )
-    in_line = tuple(standings(case.auctions, verdicts))
+    member_standings = tuple(standings(case.auctions, verdicts, rules=case.rules))
     losses = after_surpluses(net_losses(case))
-    money = slices(case, verdicts, in_line)
+    money = slices(case, verdicts, member_standings)
     given, uncovered = waterfall.cover(
         losses, steps=waterfall.running_order(case), sizes=waterfall.sizes(money)
     )
@@ -45,7 +47,7 @@ def decide(case: Case) -> Outcome:
     return Outcome(
         awards=tuple(award for auction in case.auctions for award in awards(auction)),
         conduct=verdicts,
-        standings=in_line,
+        standings=member_standings,
         losses={group: amount(loss) for group, loss in losses.items()},
         entries=entries,
         uncovered={group: amount(loss) for group, loss in uncovered.items()},

@@ -1,4 +1,4 @@
-"""Whose money stands in which step, for which group (FCM Default Rules 3.2.1), in cents."""
+"""Each payer's money in each step and group (FCM Default Rules 3.2.1), in cents."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
@@ -7,9 +7,10 @@ from math import floor
 
 from rulebook.case import CCP, ZERO, Case, Contribution
 from rulebook.conduct import Conduct
-from rulebook.editions import FURTHER_DEDICATED_AMOUNT, LIABILITY_CAP, Step
+from rulebook.editions import Step
 from rulebook.money import cents, ratio, split, split_each, total_cents
-from rulebook.standing import Seat, Standing, dm_fractions
+from rulebook.parameters import CapScope
+from rulebook.standing import MemberAndGroup, Standing, dm_fractions
 
 Slices = Mapping[Step, Mapping[str, Mapping[str, int]]]
 """Cents by step, group and payer. A remainder step holds the slices for groups not relevant."""
@@ -34,7 +35,7 @@ def slices(case: Case, verdicts: tuple[Conduct, ...], standings: Iterable[Standi
 
 
 def at_risk(contribution: Contribution, *, defaulted: bool) -> int:
-    """A survivor's excess is safe. The defaulter's is not."""
+    """The cents that can be used: all that the defaulter paid, but no survivor's excess."""
     paid = cents(contribution.paid)
     return paid if defaulted else min(paid, total_cents(contribution.requirement.values()))
 
@@ -53,18 +54,26 @@ def paid_penalties(case: Case, verdicts: Iterable[Conduct]) -> int:
 
 
 def further_dedicated_rates(case: Case) -> dict[str, Fraction]:
-    """What the CCP adds to each euro delivered for a group (FCM Default Rules 3.3.2).
+    """What the CCP adds to each cent delivered for a group (FCM Default Rules 3.3.2).
 
-    It follows the Members: it adds as much of its cap as they deliver of theirs.
+    It adds the same share of its slice as the liable contributions deliver of their caps.
     """
-    required = [each.requirement for each in case.assessable]
-    unused = cents(FURTHER_DEDICATED_AMOUNT) - cents(case.further_dedicated_used)
+    unused = cents(case.rules.further_dedicated) - cents(case.further_dedicated_used)
     margins = _relevant_margins(case)
-    return {
-        group: ratio(margin, sum(margins.values()))
-        * ratio(unused, LIABILITY_CAP * _sum_for(group, required))
-        for group, margin in margins.items()
-    }
+    rates = {}
+    for group, margin in margins.items():
+        caps = Fraction(case.rules.liability_cap) * _cap_base(case, group)
+        own_slice = unused * ratio(margin, sum(margins.values()))
+        rates[group] = own_slice / caps if caps else Fraction(0)
+    return rates
+
+
+def _cap_base(case: Case, group: str) -> int:
+    """The requirements that can be assessed for this group."""
+    bases = [each.cap_base for each in case.assessable]
+    if case.rules.cap_scope == CapScope.CONTRIBUTION:
+        return sum(total_cents(base.values()) for base in bases)
+    return _sum_for(group, bases)
 
 
 def _contributions(case: Case, standings: Iterable[Standing]) -> Iterator[_Slice]:
@@ -73,12 +82,13 @@ def _contributions(case: Case, standings: Iterable[Standing]) -> Iterator[_Slice
     in_default = case.defaulted_member
 
     def shares(contribution: Contribution, group: str) -> Mapping[Step, int | Fraction]:
-        if contribution.id == case.defaulted:
+        if contribution.id == case.defaulted:  # Reading 23
             return {Step.DEFAULTER if group in relevant else Step.DEFAULTER_REMAINDER: 1}
-        if contribution.member == in_default:
+        if contribution.member == in_default:  # Reading 30
             return {Step.JUNIOR if group in relevant else Step.JUNIOR_REMAINDER: 1}
         if own := standing_of.get((contribution.member, group)):
             return {Step.JUNIOR: own.junior, Step.STANDARD: own.standard, Step.SENIOR: own.senior}
+        # The remainder step pools the slices for other groups as well (Reading 28).
         return {Step.STANDARD if group in relevant else Step.STANDARD_REMAINDER: 1}
 
     totals = {c.id: at_risk(c, defaulted=c.id == case.defaulted) for c in case.contributions}
@@ -108,6 +118,7 @@ def _for_the_defaulter(case: Case) -> Iterator[_Slice]:
 def _own_resources(case: Case, verdicts: Iterable[Conduct]) -> Iterator[_Slice]:
     relevant = _relevant_margins(case)
     dedicated = cents(case.dedicated_amount) + paid_penalties(case, verdicts)
+    # The Dedicated Amount is sliced among the relevant groups only (Reading 25).
     for group, size in split(dedicated, relevant).items():
         yield Step.DEDICATED, group, CCP, size
     margins = {group.id: cents(group.margin) for group in case.groups}
@@ -115,7 +126,8 @@ def _own_resources(case: Case, verdicts: Iterable[Conduct]) -> Iterator[_Slice]:
         yield Step.SSITG if group in relevant else Step.SSITG_REMAINDER, group, CCP, size
 
 
-def _assessments(case: Case, dm: Mapping[Seat, Fraction]) -> Iterator[_Slice]:
+def _assessments(case: Case, dm: Mapping[MemberAndGroup, Fraction]) -> Iterator[_Slice]:
+    """Only the DM fraction makes further contributions junior (Reading 26)."""
     assessable = case.assessable
     for group in case.relevant_groups:
         delivered, weights = {}, {}

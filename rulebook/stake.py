@@ -29,11 +29,13 @@ def at_stake(case: Case, auction: Auction, member: str) -> Stake:
     unbid = replace(auction, bids=(), residual=())
     others = [each for each in case.auctions if each.id != auction.id]
     is_hedging = auction.format.is_hedging
-    # For a hedge, earlier DM fractions are left out: a medium one would betray a winning price.
+    # For a hedge, earlier DM fractions are left out: a medium one would reveal a winning price.
     fraction = standing(
         member=member,
         group=auction.group,
-        hedging=hedging_ratios([*others, unbid], member=member, group=auction.group),
+        hedging=hedging_ratios(
+            [*others, unbid], member=member, group=auction.group, rules=case.rules
+        ),
         dm_fraction=Fraction(0 if is_hedging else 1),
     ).junior
     provided = (each for each in case.contributions if each.member == member)
@@ -45,9 +47,10 @@ def at_stake(case: Case, auction: Auction, member: str) -> Stake:
         ),
         Fraction(0),
     )
+    penalties = no_bid_penalties(unbid, case.contributions, rules=case.rules)
     return Stake(
         contribution=amount(round_half_away(in_group)),
         fraction=fraction,
         junior=amount(round_half_away(in_group * fraction)),
-        penalty=ZERO if is_hedging else no_bid_penalties(unbid, case.contributions).get(member),
+        penalty=ZERO if is_hedging else penalties.get(member),
     )

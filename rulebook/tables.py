@@ -11,6 +11,7 @@ from rulebook.editions import TITLES, citation
 from rulebook.explanation import Explanation, Line, OwnDuty, OwnStanding
 from rulebook.money import amount, cents, fraction_text
 from rulebook.outcome import Outcome
+from rulebook.parameters import PARAMETERS, Rules, in_words
 
 Cell = str | int | Decimal | Fraction | None
 
@@ -32,6 +33,12 @@ def cell_text(cell: Cell) -> str:
         case Fraction():
             return fraction_text(cell)
     return str(cell)
+
+
+def rules_table(rules: Rules) -> Table:
+    values = in_words(rules)
+    rows = [[each.label, values[key], each.clause] for key, each in PARAMETERS.items()]
+    return Table("The rules in force", ["Parameter", "Value", "Clause"], rows)
 
 
 def _auction_names(case: Case) -> dict[str, str]:

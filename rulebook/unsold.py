@@ -171,7 +171,7 @@ class Basis:
     positions: dict[str, dict[str, dict[str, int]]] = field(default_factory=dict)
     margins: dict[str, dict[str, dict[str, Margin]]] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()
-    rates: dict[str, Decimal] = field(default_factory=dict)  # EUR for one of each currency
+    rates: dict[str, Decimal] = field(default_factory=dict)  # in the fund's currency, by currency
 
 
 @dataclass(frozen=True, order=True, kw_only=True, slots=True)
@@ -201,7 +201,7 @@ def shares(basis: Basis) -> list[Share]:
 
 
 def proceeds(paid: Iterable[tuple[str, Decimal]], rates: Mapping[str, Decimal]) -> Decimal:
-    """Payments by currency as one sum in EUR. Each currency's total is converted once."""
+    """Payments by currency as one sum in the fund's. Each total is converted once (Reading 41)."""
     totals: Counter[str] = Counter()
     for currency, payment in paid:
         totals[currency] += cents(payment)

@@ -1,4 +1,4 @@
-"""The order of priority at work (FCM Default Rules 3.2.1 to 3.2.3).
+"""Applying the order of priority (FCM Default Rules 3.2.1 to 3.2.3).
 
 It runs in two passes. The first finds how much each step gives to each group, which needs only
 the steps' sizes. The second finds who pays it.
@@ -9,9 +9,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from rulebook.case import Case
+from rulebook.case import CCP, Case
 from rulebook.editions import EDITIONS, REMAINDER_OF, SSITG_STEPS, Step
 from rulebook.money import amount, cents, split, spread
+from rulebook.parameters import RepaymentOrder
 from rulebook.slices import Slices
 
 ByStepAndGroup = Mapping[Step, Mapping[str, int]]
@@ -40,7 +41,7 @@ class Repayment:
 def running_order(case: Case) -> list[Step]:
     """The edition's steps, cut short by an indemnity, or with the SSITG where the CCP moved it."""
     steps = list(EDITIONS[case.edition].steps)
-    if case.indemnity:
+    if case.indemnity:  # Reading 24
         return steps[: steps.index(Step.INDEMNITY) + 1]
     if case.ssitg_after:
         steps = [step for step in steps if step not in SSITG_STEPS]
@@ -127,11 +128,25 @@ def repayable(case: Case, charged: Iterable[Entry]) -> dict[Step, Counter[str]]:
     return paid
 
 
+def repayment_ranks(case: Case, charged: Iterable[Entry]) -> list[tuple[Step, Counter[str]]]:
+    """The payers in the order in which they are repaid. One rank shares pro rata (Reading 34)."""
+    ranks = list(repayable(case, charged).items())
+    if case.rules.repayment == RepaymentOrder.REVERSE:
+        return ranks
+    # FCM Default Rules 3.2.3 lists neither the SSITG nor the Further Dedicated Amount.
+    unlisted = [
+        (step, Counter({CCP: paid.pop(CCP)}))
+        for step, paid in ranks
+        if step in (*SSITG_STEPS, Step.FURTHER_STANDARD) and CCP in paid
+    ]
+    return ranks + unlisted
+
+
 def repayments(case: Case, charged: Iterable[Entry]) -> list[Repayment]:
-    """The recovery, paid back in reverse order and in proportion to what each payer gave."""
+    """The recovery, paid back rank by rank and in proportion to what each payer gave."""
     left = cents(case.recovered)
     found = []
-    for step, paid in repayable(case, charged).items():
+    for step, paid in repayment_ranks(case, charged):
         back = min(left, paid.total())
         left -= back
         shares = sorted(split(back, paid).items())

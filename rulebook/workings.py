@@ -67,9 +67,8 @@ class Workings:
         for entry in outcome.entries:
             self._given[entry.step][entry.group] += cents(entry.amount)
             self._paid[entry.step, entry.group, entry.payer] = cents(entry.amount)
-        self._repaid: Counter[Step] = Counter()
-        for repayment in outcome.repayments:
-            self._repaid[repayment.step] += cents(repayment.amount)
+        self._ranks = waterfall.repayment_ranks(case, outcome.entries)
+        self._repaid = Counter({(r.step, r.payer): cents(r.amount) for r in outcome.repayments})
 
     def groups_behind(self, entry: Entry) -> list[str]:
         """The groups in which the payer's conduct bears on this entry."""
@@ -95,12 +94,12 @@ class Workings:
         return (*dict.fromkeys(workings), charge)
 
     def for_repayment(self, repayment: Repayment) -> tuple[Working, ...]:
-        step = repayment.step
-        paid = sum(self._paid[step, group, repayment.payer] for group in self._given[step])
-        rate = Fraction(self._repaid[step], self._given[step].total())
-        label = "Repaid, at this step's rate"
-        return _given("Paid in this step", paid), _at_rate(
-            label, paid, rate, cents(repayment.amount)
+        step, payer = repayment.step, repayment.payer
+        rank = next(paid for each, paid in self._ranks if each == step and payer in paid)
+        rate = Fraction(sum(self._repaid[step, each] for each in rank), rank.total())
+        return (
+            _given("Paid in this step", rank[payer]),
+            _at_rate("Repaid, at this step's rate", rank[payer], rate, cents(repayment.amount)),
         )
 
     def _groups_with_money(self, step: Step, payer: str) -> list[str]:
@@ -131,7 +130,8 @@ class Workings:
             yield _given(f"Further contribution delivered for {group}", base)
         else:
             yield self._at_risk(contribution)
-            yield (own_slice := self._slice(group, contribution))
+            own_slice = self._slice(group, contribution)
+            yield own_slice
             base = cents(own_slice.amount)
         name, fraction = self._fraction(step, contribution.member, group)
         if fraction != 1:

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from auctions.models import Auction
+from core import house
 from core.db.fields import UNITS_LIMIT
 from core.web.forms import AmountField, MomentField, ReasonField
 from unsold.models import Measure
@@ -24,7 +25,7 @@ class MeasureForm(forms.Form):
         help_text="A later DM auction in the same group. It must be published before you propose.",
     )
     deficiency = AmountField(
-        label="Deficiency (EUR)",
+        label=house.with_currency("Deficiency ({currency})"),
         help_text="By how much the clearing house has determined that the group's resources fall "
         "short.",
     )

@@ -31,7 +31,7 @@ class MeasureDetails(StrictSerializer):
     )
     effective_at = Moment(required=False, help_text="For a tear-up or a group's settlement.")
     further = _auction(help_text="For a further auction: the one to link.")
-    deficiency = Amount(required=False, help_text="For a group's settlement, in EUR.")
+    deficiency = Amount(required=False, help_text="For a group's settlement.")
 
 
 class NewMeasure(MeasureDetails):
@@ -74,7 +74,7 @@ class MeasureLot(StrictSerializer):
 class MeasurePlan(StrictSerializer):
     products = MeasureLot(many=True, source="basis.lots")
     addressees = serializers.ListField(child=serializers.CharField())
-    proceeds = Amount(help_text="What the clearing house receives, in EUR. Negative if it pays.")
+    proceeds = Amount(help_text="What the clearing house receives. Negative if it pays.")
     uncovered = serializers.IntegerField(allow_null=True, help_text="Contracts unsold after it.")
     remarks = serializers.ListField(child=serializers.CharField())
 
@@ -84,7 +84,7 @@ class MeasureShare(StrictSerializer):
     account = serializers.CharField(help_text="In a group's settlement, the netting set.")
     product = serializers.CharField(allow_blank=True)
     terms = serializers.CharField(allow_blank=True)
-    weight = Amount(help_text="The account's open interest, or its margin in EUR.")
+    weight = Amount(help_text="The account's open interest, or its margin.")
     contracts = serializers.IntegerField(help_text="Ended or booked; negative if short.")
     price = Amount(places=PRICE_PLACES, allow_null=True, help_text="Of one long contract.")
     price_source = serializers.ChoiceField(SOURCE_CHOICES, allow_blank=True)

@@ -12,7 +12,7 @@ class Description:
     summary: str  # for staff
     details: tuple[str, ...]  # the fields of a measure that staff fill in
     files: tuple[str, ...] = ()  # the layouts to upload, in order
-    weight: str = ""  # what shares follow
+    weight: str = ""  # the column heading for what shares follow
     notice: str  # the title of its notice
     announcement: str  # the notice's first paragraph
 
@@ -38,7 +38,7 @@ TOOLS = {
         "in the three months before the default, pro rata to average margin.",
         details=("reason",),
         files=("hedges", "margins"),
-        weight="Average margin (EUR)",
+        weight="Average margin ({currency})",
         notice="DM Swap Hedging Transaction Notice",
         announcement="To hedge positions that no auction sold, the clearing house has established "
         "the swaps below with your firm, and books them to the accounts shown. They are binding.",
@@ -61,7 +61,7 @@ TOOLS = {
         "pro rata to average margin.",
         details=("units", "reason"),
         files=("unit", "margins"),
-        weight="Average margin (EUR)",
+        weight="Average margin ({currency})",
         notice="Additional Swap Transaction Notice",
         announcement="A further auction, in which your firm was a Mandatory Participant, left "
         "positions unsold. The clearing house has established the swaps below with your firm, and "

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from django.utils import timezone
 
+from core import house
 from core.render import formatting
 from records.proposals import Cell, Exhibit, Time
 from rulebook.unsold import PriceSource, Tool
@@ -40,7 +41,7 @@ def price(value: Decimal, currency: str) -> str:
 
 
 def payment(value: Decimal, currency: str, *, payer: str = "") -> str:
-    """`You pay EUR 5.00`, or with no payer named, `Pays EUR 5.00`."""
+    """`You pay USD 5.00`, or with no payer named, `Pays USD 5.00`."""
     if not value:
         return f"Nothing in {currency}"
     verb = "pay" if value > 0 else "receive"
@@ -79,8 +80,8 @@ def measure_facts(measure: Measure, plan: "Plan | None") -> Facts:
     if plan.uncovered is not None:
         facts.append(("Contracts unsold after it", formatting.number(plan.uncovered)))
     for code, rate in sorted(plan.basis.rates.items()):
-        if code != "EUR":
-            facts.append((f"EUR for one {code}", formatting.number(rate)))
+        if code != house.currency():
+            facts.append((f"{house.currency()} for one {code}", formatting.number(rate)))
     if plan.shares:
         facts.append(("Cash", cost(plan.proceeds)))
     return facts
@@ -139,7 +140,7 @@ def shares_exhibit(measure: Measure, shares: Iterable[Share]) -> Exhibit:
         title="By member and account",
         columns=[
             *("Member", "Account", "Product"),
-            *(measure.description.weight, _change(measure), "Cash"),
+            *(str(house.with_currency(measure.description.weight)), _change(measure), "Cash"),
         ],
         rows=[
             [

@@ -47,7 +47,7 @@ class NewTrade(StrictSerializer):
     group = id_field(source="group_id")
     description = serializers.CharField(max_length=500)
     counterparty = serializers.CharField(max_length=200)
-    proceeds = Amount(signed=True, help_text="In EUR. Negative where the clearing house paid.")
+    proceeds = Amount(signed=True, help_text="In the fund's currency. Negative: the house paid.")
     traded_on = Day()
     auction = serializers.UUIDField(source="auction_id", required=False, allow_null=True)
 

@@ -46,7 +46,7 @@ class HedgingAppointments(StrictSerializer):
     fx = serializers.DictField(
         child=Amount(places=12),
         required=False,
-        help_text="EUR for one unit of each other currency.",
+        help_text="The price of each other currency, in the fund's.",
     )
     passed_over = serializers.ListField(child=serializers.CharField(), required=False)
     reason = serializers.CharField(max_length=2000, required=False, help_text="For passing over.")

@@ -67,7 +67,11 @@ class TermChanges(StrictSerializer):
     units = units_field(required=False, help_text="Bidders get it only if it is disclosed.")
     discloses_units = serializers.BooleanField(required=False)
     currency = serializers.CharField(max_length=3, required=False)
-    fx = Amount(places=12, required=False, help_text="EUR for one unit of the currency.")
+    fx = Amount(
+        places=12,
+        required=False,
+        help_text="The currency's price in the fund's. Any other currency needs it.",
+    )
     margin = Amount(help_text="Makes a DM auction single-unit.", **OPTIONAL)
     max_spread = Amount(help_text="Makes the auction two-way.", **OPTIONAL)
     isin = serializers.CharField(max_length=12, required=False, allow_blank=True)

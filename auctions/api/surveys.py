@@ -31,7 +31,7 @@ class NewSurvey(StrictSerializer):
     group = serializers.CharField(source="group_id")
     title = serializers.CharField(max_length=200)
     products = serializers.ListField(child=serializers.CharField())
-    currency = serializers.CharField(default="EUR")
+    currency = serializers.CharField(required=False, help_text="The fund's, unless given.")
 
 
 class SurveyRow(NewSurvey):

@@ -38,7 +38,7 @@ class RankedBids(StrictSerializer):
     bids = RankedRow(many=True, source="rows")
     classes = serializers.DictField(child=serializers.CharField())
     units_sold = serializers.IntegerField()
-    proceeds = Amount(signed=True, help_text="In EUR. Negative: the clearing house pays.")
+    proceeds = Amount(signed=True, help_text="In the fund's currency. Negative: the house pays.")
 
 
 class PaymentRow(StrictSerializer):

@@ -4,6 +4,7 @@ from django import forms
 
 from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.models import Auction, Case, State
+from core import house
 from core.render.formatting import today
 from core.web.forms import AmountField, DayField, ReasonField
 from participants.models import Firm, Group
@@ -67,7 +68,7 @@ class TradeForm(DirectedAmount):
     proceeds_direction = direction_field(
         "Who pays", "The counterparty, which lowers the loss", "The clearing house, which raises it"
     )
-    proceeds = AmountField(label="Amount in EUR")
+    proceeds = AmountField(label=house.with_currency("Amount in {currency}"))
     traded_on = DayField(initial=today)
 
     def __init__(self, *args: Any, case: Case) -> None:

@@ -7,6 +7,7 @@ from django import forms
 from auctions.models import HedgingAgreement, Survey
 from auctions.operations.hedging import DUTY
 from auctions.queries.hedging import Candidate, currencies_of
+from core import house
 from core.web.forms import AmountField, ReasonField
 from participants.models import Group
 
@@ -52,9 +53,11 @@ class AppointForm(forms.Form):
         self.fields["passed_over"] = forms.MultipleChoiceField(
             choices=[(each.firm.id, each.firm.name) for each in candidates], required=False
         )
-        self.foreign = [code for code in currencies_of(candidates) if code != "EUR"]
+        self.foreign = [code for code in currencies_of(candidates) if code != house.currency()]
         for code in self.foreign:
-            self.fields[f"fx_{code}"] = AmountField(label=f"EUR for 1 {code}", places=12)
+            self.fields[f"fx_{code}"] = AmountField(
+                label=f"{house.currency()} for 1 {code}", places=12
+            )
 
     def rates(self) -> list[forms.BoundField]:
         return [self[f"fx_{code}"] for code in self.foreign]
@@ -83,9 +86,9 @@ class ObjectionAnswerForm(forms.Form):
 class SurveyForm(forms.Form):
     title = forms.CharField(max_length=200)
     products = ProductsField(
-        help_text="One on each line, with its size, such as “10-year EUR swap, EUR 100m”."
+        help_text="One on each line, with its size, such as “10-year swap, 100m”."
     )
-    currency = forms.CharField(max_length=3, initial="EUR", help_text="Of the spreads.")
+    currency = forms.CharField(max_length=3, initial=house.currency, help_text="Of the spreads.")
 
 
 class SpreadsForm(forms.Form):

@@ -13,6 +13,7 @@ from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries import duties
 from auctions.queries.access import firms_in, invitee_ids
 from auctions.terms import TIMES, Invitee, Terms
+from core import house
 from core.db.fields import UNITS_LIMIT
 from core.web.forms import AmountField, MomentField, ReasonField, UploadField
 from rulebook.case import Capacity, Kind
@@ -34,12 +35,14 @@ def units_field(**options: Any) -> forms.IntegerField:
 
 class TermsForm(forms.Form):
     name = forms.CharField(max_length=200, help_text="Invitees see it.")
-    currency = forms.CharField(max_length=3, initial="EUR")
+    currency = forms.CharField(max_length=3, initial=house.currency)
     fx = AmountField(
-        label="Exchange rate to EUR",
-        help_text="The EUR that 1 of the currency is worth.",
+        label=house.with_currency("Exchange rate to {currency}"),
+        help_text=house.with_currency(
+            "The {currency} that 1 of the currency is worth. Only another currency needs it."
+        ),
         places=12,
-        initial=Decimal(1),
+        required=False,
     )
     margin = AmountField(
         label="Margin of the unit",
@@ -73,7 +76,9 @@ class TermsForm(forms.Form):
     def __init__(self, *args: Any, auction: Auction | None = None) -> None:
         super().__init__(*args)
         self.initial = msgspec.structs.asdict(Terms.of(auction)) if auction else {}
-        currency = self.data.get("currency") or self.initial.get("currency", "EUR")
+        if auction and auction.currency == house.currency():
+            del self.initial["fx"]
+        currency = self.data.get("currency") or self.initial.get("currency", house.currency())
         fields: dict[str, Any] = self.fields
         fields["margin"].currency = fields["max_spread"].currency = currency.strip().upper()
         if auction and auction.kind != Kind.DM:
@@ -85,8 +90,6 @@ class TermsForm(forms.Form):
         data = self.cleaned_data
         for name in data.keys() & {"currency", "isin"}:
             data[name] = data[name].upper()
-        if data.get("currency") == "EUR" and data.get("fx", 1) != 1:
-            self.add_error("fx", "The rate of EUR is 1.")
         # The page shows whole seconds, so a time that was left alone keeps its fraction.
         for name in data.keys() & self.initial.keys() & TIMES.keys():
             if data[name] == self.initial[name].replace(microsecond=0):

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from auctions.models.cases import Case
 from auctions.models.portfolios import Portfolio
+from core import house
 from core.db.fields import MoneyField, RandomId, append_only, choices_of
 from core.refusals import Refused
 from participants.models import Firm, Group
@@ -72,7 +73,7 @@ class Auction(RandomId):
 
     units = models.PositiveIntegerField(default=1)
     discloses_units = models.BooleanField(default=False)
-    currency = models.CharField(max_length=3, default="EUR")
+    currency = models.CharField(max_length=3, default=house.currency)
     fx = models.DecimalField(max_digits=27, decimal_places=12, default=1)
     margin = MoneyField(null=True)
     max_spread = MoneyField(null=True)

@@ -1,10 +1,19 @@
+from typing import Any
+
 import pgtrigger
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from core import house
 from core.db.fields import MoneyField, RandomId, append_only
 from participants.models import Firm, Group
+from rulebook.casefile import rules_json
+from rulebook.parameters import DEFAULT_RULES, Rules
+
+
+def default_parameters() -> dict[str, Any]:
+    return rules_json(DEFAULT_RULES)
 
 
 class Case(RandomId):
@@ -13,6 +22,9 @@ class Case(RandomId):
     defaulter = models.ForeignKey(Firm, models.PROTECT, related_name="+")
     defaulted_on = models.DateField()
     edition = models.TextField(help_text="The edition of the rulebook in force on that day.")
+    parameters = models.JSONField(
+        default=default_parameters, help_text="The house's rules on that day. See `rules`."
+    )
     is_drill = models.BooleanField(default=False)
     is_practice = models.BooleanField(
         default=False, help_text="A drill that one firm runs by itself. Staff do not see it."
@@ -46,6 +58,10 @@ class Case(RandomId):
     @property
     def chain(self) -> str:
         return f"case:{self.id}"
+
+    @property
+    def rules(self) -> Rules:
+        return house.read_rules(self.parameters)
 
     def marked(self, text: str) -> str:
         """A title, subject or file name, which must say so if this is only a drill."""
@@ -99,7 +115,7 @@ class IndependentTrade(RandomId):
     )
     description = models.TextField()
     counterparty = models.TextField()
-    proceeds = MoneyField(help_text="In EUR. Negative where the clearing house paid.")
+    proceeds = MoneyField(help_text="Negative where the clearing house paid.")
     traded_on = models.DateField()
     recorded_at = models.DateTimeField(default=timezone.now)
 

@@ -69,7 +69,9 @@ class Accept(Action, frozen=True):
                     columns=["Member", "Class"],
                     rows=[
                         [member, wording.class_name(bid_class)]
-                        for member, bid_class in sorted(conduct.classes(inputs).items())
+                        for member, bid_class in sorted(
+                            conduct.classes(inputs, rules=auction.case.rules).items()
+                        )
                     ],
                 ),
             ],

@@ -18,6 +18,7 @@ from auctions.operations.publishing import record_version
 from auctions.queries.access import invitee_ids
 from auctions.queries.duties import duties_in, invited_to
 from auctions.terms import TIMES, Invitee, Terms, changes_between
+from core import house
 from core.refusals import Refused
 from core.render import formatting
 from participants.models import Person
@@ -98,6 +99,8 @@ class Amend(Action, frozen=True):
         if auction.version != self.version:
             raise Refused("The terms have been changed since. Start again from the current ones.")
         self.terms.check(auction.kind)
+        if self.terms.fx != auction.fx:
+            house.require_rate(auction.currency, self.terms.fx)
         if self.terms.expires_at <= timezone.now():
             raise Refused("This time has passed.", field="expires_at")
         if auction.state == State.OPEN and self.terms.commences_at != auction.commences_at:

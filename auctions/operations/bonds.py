@@ -13,6 +13,7 @@ from auctions.operations import drafting, portfolios
 from auctions.operations.cases import lock_case, require_open
 from auctions.operations.locking import save_auction
 from auctions.queries.duties import proposed_duties
+from core import house
 from core.refusals import Refused
 from core.render import formatting
 from participants.models import Group, Person
@@ -78,10 +79,11 @@ class Bonds(Importer):
 def _faults(row: Record, taken: set[str]) -> Iterator[Fault]:
     if row["isin"] in taken:
         yield Fault(row.row, "ISIN", f"{row['isin']} is in an auction of this case already.")
-    if row["currency"] != "EUR" and not row["exchange_rate"]:
-        yield Fault(row.row, "Exchange Rate", f"Give the EUR that one {row['currency']} is worth.")
-    if row["currency"] == "EUR" and row["exchange_rate"] not in (None, 1):
-        yield Fault(row.row, "Exchange Rate", "The rate of EUR is 1. Leave the cell empty.")
+    try:
+        house.require_currency(row["currency"], field="Currency")
+        house.require_rate(row["currency"], row["exchange_rate"], field="Exchange Rate")
+    except Refused as refusal:
+        yield Fault(row.row, refusal.field, refusal.message)
     if not _nominals(row)[0]:
         yield Fault(row.row, "Nominal", "It is too small for so many units.")
 

@@ -5,13 +5,15 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions.models import Case, CaseGroup
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import day, today
 from participants.models import Firm, Group, Person
 from participants.operations.standing import mark_defaulted
 from records import audit
+from rulebook.casefile import rules_json
 from rulebook.editions import edition_on
+from rulebook.parameters import Rules
 
 Figures = Mapping[str, tuple[Decimal, Decimal]]
 """For each group in which the defaulter had positions: its loss, and its collateral."""
@@ -25,10 +27,11 @@ def open_case(
     figures: Figures,
     by: Person,
     edition: str | None = None,
+    rules: Rules | None = None,
     is_drill: bool = False,
     is_practice: bool = False,
 ) -> Case:
-    """The date picks the edition, unless a sample or a drill names one."""
+    """The date picks the edition and the rules, unless a sample or a drill names them."""
     firms = Firm.with_simulated if is_drill else Firm.objects
     defaulter = firms.select_for_update(no_key=True).get(id=defaulter.id)
     if not defaulter.is_direct:
@@ -45,6 +48,7 @@ def open_case(
         defaulter=defaulter,
         defaulted_on=defaulted_on,
         edition=edition,
+        parameters=rules_json(rules or house.rules_on(defaulted_on)),
         is_drill=is_drill,
         is_practice=is_practice,
     )

@@ -14,7 +14,7 @@ from auctions.operations.inviting import check_invitees, save_invitations
 from auctions.operations.locking import lock, save_auction
 from auctions.queries import duties as who
 from auctions.terms import TIMES, Invitee, Terms
-from core import live
+from core import house, live
 from core.refusals import Refused
 from participants.models import Person
 from participants.queries.calendar import business_calendar
@@ -41,6 +41,7 @@ def draft(
     auction = Auction(case=case, group=row.group, kind=kind)
     given = {name: value for name, value in terms.items() if value not in (None, "")}
     complete = Terms(**{"name": _free_name(auction, given), **_times(given), **given})
+    complete = complete.with_rate(given.get("fx"))
     complete.check(kind)
     complete.put_on(auction)
     save_auction(auction)
@@ -55,6 +56,8 @@ def edit(*, auction_id: UUID, changes: Mapping[str, Any], by: Person) -> Auction
     auction = lock(auction_id)
     auction.require(Event.EDIT)
     terms = Terms.of(auction).changed(changes)
+    if "fx" in changes or terms.currency != auction.currency:
+        terms = terms.with_rate(changes.get("fx"))
     terms.check(auction.kind)
     duties = who.duties_in(auction)
     is_retimed_only = terms.differences(Terms.of(auction)) <= TIMES.keys()
@@ -142,7 +145,7 @@ def _times(given: Mapping[str, Any]) -> dict[str, datetime]:
 
 
 def _free_name(auction: Auction, given: Mapping[str, Any]) -> str:
-    subject = given.get("isin") or f"{auction.group} in {given.get('currency', 'EUR')}"
+    subject = given.get("isin") or f"{auction.group} in {given.get('currency', house.currency())}"
     name = f"{auction.get_kind_display()}: {subject}"
     taken = set(auction.case.auctions.values_list("name", flat=True))
     names = (name if number == 1 else f"{name} ({number})" for number in count(1))

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from auctions.models import HedgingAgreement
 from auctions.queries import hedging as panel
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render import formatting
 from core.web.pages import require_operator
@@ -108,7 +108,7 @@ class Appoint(Action, frozen=True, kw_only=True):
     group_id: str
     wanted: int
     products: list[str]
-    fx: dict[str, Decimal] = {}  # EUR for one unit of each other currency
+    fx: dict[str, Decimal] = {}  # the price of each other currency, in the fund's
     passed_over: list[str] = []
     reason: str = ""
 
@@ -122,7 +122,8 @@ class Appoint(Action, frozen=True, kw_only=True):
             ("Products", "\n".join(listed(self.products))),
         ]
         facts += [
-            (f"EUR for 1 {code}", formatting.number(rate)) for code, rate in sorted(self.fx.items())
+            (f"{house.currency()} for 1 {code}", formatting.number(rate))
+            for code, rate in sorted(self.fx.items())
         ]
         if self.passed_over:
             facts.append(("Passed over", f"{', '.join(self.passed_over)}: {self.reason}"))
@@ -138,7 +139,11 @@ class Appoint(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Appointees",
-                    columns=["Member ID", "Name", "Own volume in the last 3 months (EUR)"],
+                    columns=[
+                        "Member ID",
+                        "Name",
+                        f"Own volume in the last 3 months ({house.currency()})",
+                    ],
                     rows=rows,
                     figures=[2],
                 )
@@ -181,7 +186,7 @@ class Appoint(Action, frozen=True, kw_only=True):
                 field="wanted",
             )
         firms = {each.firm.id: each.firm for each in candidates}
-        volumes = {each.firm.id: each.volume_in_eur(self.fx) for each in candidates}
+        volumes = {each.firm.id: each.volume(self.fx) for each in candidates}
         chosen = hedging_appointees(volumes, participants=seated, wanted=self.wanted)
         return [(firms[firm_id], volumes[firm_id]) for firm_id in chosen]
 
@@ -193,7 +198,7 @@ class Appoint(Action, frozen=True, kw_only=True):
             raise Refused("Say which requirement those passed over do not meet.", field="reason")
         found = [each for each in found if each.firm.id not in self.passed_over]
         for code in panel.currencies_of(found):
-            if code != "EUR" and not self.fx.get(code):
+            if code != house.currency() and not self.fx.get(code):
                 raise Refused(f"To rank the volumes, give the rate for {code}.", field="fx")
         return found
 

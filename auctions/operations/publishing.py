@@ -14,6 +14,7 @@ from auctions.operations.locking import lock, open_if_due, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries.duties import duties_in, invited_to
 from auctions.terms import Terms
+from core import house
 from core.refusals import Refused
 from core.render import formatting
 from participants.models import Person
@@ -83,7 +84,14 @@ class PublishTogether(Action, frozen=True):
         auctions = case.auctions.filter(id__in=self.auction_ids)
         overview = Exhibit(
             title="Auctions",
-            columns=["Auction", "Currency", "Rate to EUR", "Units", "Opens", "Ends"],
+            columns=[
+                "Auction",
+                "Currency",
+                f"Rate to {house.currency()}",
+                "Units",
+                "Opens",
+                "Ends",
+            ],
             rows=[
                 [
                     *(a.name, a.currency, formatting.number(a.fx), formatting.number(a.units)),

@@ -1,6 +1,5 @@
 """Bid-offer surveys of a hedging panel (FCM Default Rules 4.2 (2)(iv))."""
 
-import re
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from decimal import Decimal
@@ -13,7 +12,7 @@ from auctions.models import Survey, SurveyAnswer
 from auctions.operations.hedging import listed, lock_panel
 from auctions.queries import hedging as panel
 from auctions.queries.surveys import owed_answers
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render import formatting
 from core.web.pages import require_operator
@@ -26,12 +25,12 @@ TIME_TO_ANSWER = timedelta(weeks=3)
 
 @transaction.atomic
 def send(
-    *, group_id: str, title: str, products: Sequence[str], currency: str, by: Person
+    *, group_id: str, title: str, products: Sequence[str], currency: str = "", by: Person
 ) -> Survey:
     require_operator(by)
     group = lock_panel(group_id)
-    if not re.fullmatch("[A-Z]{3}", currency):
-        raise Refused("Give three capital letters, such as EUR.", field="currency")
+    currency = currency or house.currency()
+    house.require_currency(currency)
     firm_ids = list(panel.participants_in(group.id).values_list("id", flat=True))
     if not firm_ids:
         raise Refused(f"Nobody is on the hedging panel for {group}, so there is nobody to ask.")

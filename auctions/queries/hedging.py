@@ -9,6 +9,7 @@ from fractions import Fraction
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 
 from auctions.models import Case, HedgingAgreement
+from core import house
 from core.render import formatting
 from core.web.pages import Todo
 from participants.models import Activity, Firm, Group, Level, Person
@@ -49,8 +50,8 @@ class Candidate:
     firm: Firm
     volumes: dict[str, Decimal]  # its own notional, by currency
 
-    def volume_in_eur(self, fx: Mapping[str, Decimal]) -> Decimal:
-        rates = {**fx, "EUR": Decimal(1)}
+    def volume(self, fx: Mapping[str, Decimal]) -> Decimal:
+        rates = {**fx, house.currency(): Decimal(1)}
         exact = sum(cents(each) * Fraction(rates[code]) for code, each in self.volumes.items())
         return amount(round_half_away(Fraction(exact)))
 

@@ -34,7 +34,7 @@ class Ranking:
     rows: list[Ranked]
     classes: dict[str, conduct.BidClass]
     units_sold: int
-    proceeds: Decimal  # in EUR; below 0, the clearing house pays
+    proceeds: Decimal  # in the fund's currency; below 0, the clearing house pays
 
 
 def ranking(viewer: Person, auction: Auction) -> Ranking | None:
@@ -59,7 +59,7 @@ def ranking(viewer: Person, auction: Auction) -> Ranking | None:
     ]
     return Ranking(
         rows=rows,
-        classes=dict(sorted(conduct.classes(inputs).items())),
+        classes=dict(sorted(conduct.classes(inputs, rules=auction.case.rules).items())),
         units_sold=sum(won.values()),
         proceeds=amount(loss.proceeds(inputs)),
     )

@@ -69,7 +69,8 @@ def results(auction: Auction, firm_ids: Collection[str]) -> dict[str, Result]:
     """Each of these firms' results. There are none before acceptance."""
     if not (auction.is_decided and firm_ids):
         return {}
-    verdicts, ratios = classes(rulebook_auction(auction)), hedging_ratios(auction)
+    verdicts = classes(rulebook_auction(auction), rules=auction.case.rules)
+    ratios = hedging_ratios(auction)
     found = {
         firm_id: Result(bid_class=verdicts.get(firm_id), hedging=ratios.get(firm_id))
         for firm_id in firm_ids
@@ -90,6 +91,5 @@ def hedging_ratios(auction: Auction) -> dict[str, HedgingRatios]:
     if not auction.format.is_hedging:
         return {}
     decided = auction.case.auctions.filter(group=auction.group_id, state__in=Auction.DECIDED)
-    return {
-        member: each for (member, _), each in all_hedging_ratios(rulebook_auctions(decided)).items()
-    }
+    ratios = all_hedging_ratios(rulebook_auctions(decided), rules=auction.case.rules)
+    return {member: each for (member, _), each in ratios.items()}

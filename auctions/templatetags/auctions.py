@@ -3,7 +3,6 @@ from django import template
 from auctions import wording
 from auctions.queries import overview
 from participants.models import Person
-from rulebook.conduct import BidClass
 
 MOST_ON_HOME_PAGE = 50
 
@@ -16,6 +15,7 @@ for function in (
     wording.in_words,
     wording.sides,
     wording.class_name,
+    wording.class_meaning,
 ):
     register.filter(function)
 
@@ -28,11 +28,6 @@ def representations() -> tuple[str, ...]:
 @register.simple_tag
 def current_lines(viewer: Person) -> list[overview.Line]:
     return overview.lines(viewer, overview.current(viewer)[:MOST_ON_HOME_PAGE])
-
-
-@register.filter
-def class_meaning(bid_class: BidClass) -> str:
-    return wording.CLASS_MEANINGS[bid_class]
 
 
 @register.filter

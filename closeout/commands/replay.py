@@ -12,7 +12,7 @@ from rulebook.casefile.faults import printable, quoted, suggestion
 from rulebook.editions import EDITIONS
 from rulebook.explanation import explain
 from rulebook.outcome import decide
-from rulebook.tables import Table, cell_text, outcome_tables, statement_tables
+from rulebook.tables import Table, cell_text, outcome_tables, rules_table, statement_tables
 
 HELP = "print a case file's outcome, with no database"
 
@@ -75,8 +75,11 @@ def _show(heading: str, case: Case, tables: Iterable[Table]) -> None:
     console = Console(soft_wrap=True)
     edition = EDITIONS[case.edition]
     console.print(Text(_literal(f"{heading}: the default of {case.defaulted}"), style="bold"))
-    print(f"{edition.title} {edition.number} as of {case.edition}. Amounts are in EUR.")
-    for table in tables:
+    print(
+        f"{edition.title} {edition.number} as of {case.edition}. "
+        f"Amounts are in {case.rules.currency}."
+    )
+    for table in (*tables, rules_table(case.rules)):
         if table.rows:
             header, *rows = _aligned(table)
             print()

@@ -18,6 +18,7 @@ from participants.operations.appointments import load_appointment
 from records import approvals, uploads
 from rulebook import case as rules
 from rulebook.case import Capacity, Kind
+from rulebook.parameters import INITIAL_HOUSE_RULES
 from sheets.layouts import read_upload
 
 MILLION = Decimal(1_000_000)
@@ -78,6 +79,7 @@ def fund() -> rules.Case:
     return rules.Case(
         edition="2026-02-02",
         defaulted="OMEGA",
+        rules=INITIAL_HOUSE_RULES,
         dedicated_amount=143 * MILLION,
         ssitg=57 * MILLION,
         groups=groups,

@@ -6,24 +6,29 @@ from decimal import Decimal
 from auctions.models import Case
 from auctions.operations.cases import open_case
 from auctions.operations.hedging import load_agreement
+from core.models import RuleChange
 from core.render.formatting import today
 from defaultfund.operations.loading import load_fund
 from participants.models import Activity, Firm, Group, Licence, Person
 from participants.operations.appointments import load_appointment
 from rulebook import case as rules
 from rulebook.case import Capacity, Kind
+from rulebook.casefile import rules_json
+from rulebook.parameters import DEFAULT_RULES, Rules
 
-CURRENCIES = {"EUR", "USD", "GBP", "CHF", "JPY"}
+CURRENCIES = {"USD", "GBP", "CHF", "JPY"}
 TRADES = 250
 SMALLEST_MARGIN = Decimal(1)
 
 
 def build(source: rules.Case, *, by: Person) -> Case:
     """The default is dated today, under the file's edition. Its auctions are left to be run."""
+    _set_house_rules(source.rules)
     groups = Group.objects.bulk_create(
         Group(id=each.id, name=each.name or each.id, margin=each.margin) for each in source.groups
     )
-    currencies = sorted(CURRENCIES | {auction.currency for auction in source.auctions})
+    in_auctions = {auction.currency for auction in source.auctions}
+    currencies = sorted({source.rules.currency, *CURRENCIES, *in_auctions})
     firms = _add_firms(source, currencies)
     licensed = _add_licences(source, firms, currencies)
     for group in groups:
@@ -40,10 +45,19 @@ def build(source: rules.Case, *, by: Person) -> Case:
         defaulted_on=today(),
         figures={group.id: (group.loss, group.collateral) for group in source.relevant_groups},
         edition=source.edition,
+        rules=source.rules,
         by=by,
     )
     load_fund(case=case, source=source, by=by)
     return case
+
+
+def _set_house_rules(chosen: Rules) -> None:
+    """What the file chooses becomes the house's own, its currency included."""
+    defaults = rules_json(DEFAULT_RULES)
+    values = {key: value for key, value in rules_json(chosen).items() if value != defaults[key]}
+    if values:
+        RuleChange.objects.create(effective_on=today(), values=values, reason="From the case file.")
 
 
 def _add_firms(source: rules.Case, currencies: list[str]) -> dict[str, Firm]:

@@ -52,7 +52,7 @@ class SupervisorReport(StrictSerializer):
 class RestrictedTrade(StrictSerializer):
     description = serializers.CharField(max_length=500)
     counterparty = serializers.CharField(max_length=200)
-    proceeds = Amount(signed=True, help_text="In EUR. Negative where the clearing house pays.")
+    proceeds = Amount(signed=True, help_text="In the fund's currency. Negative: the house pays.")
     terms_fixed_on = Day()
     traded_on = Day()
 

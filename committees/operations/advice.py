@@ -1,6 +1,5 @@
 """The committee advises, and the clearing house decides (FCM Default Rules 4.1.3)."""
 
-import re
 from datetime import date
 from decimal import Decimal
 from typing import ClassVar
@@ -17,6 +16,7 @@ from committees import queries, supervisor
 from committees.models import Advice, Decision, Matter
 from committees.models.advice import CASE_MATTERS
 from committees.operations.meetings import lock_meeting, record_in
+from core import house
 from core.refusals import Refused
 from core.render import formatting
 from core.web.pages import require_operator
@@ -33,7 +33,7 @@ def advise(
     group_id: str,
     text: str,
     max_spread: Decimal | None = None,
-    currency: str = "EUR",
+    currency: str | None = None,
     in_favour: bool | None = None,
     by: Person,
 ) -> Advice:
@@ -51,8 +51,10 @@ def advise(
         raise Refused("Give this with advice on a spread, and no other.", field="max_spread")
     if (matter == Matter.TRADE) != (in_favour is not None):
         raise Refused("Give this with advice on trades, and no other.", field="in_favour")
-    if max_spread is not None and not re.fullmatch("[A-Z]{3}", currency):
-        raise Refused("Give three capital letters, such as EUR.", field="currency")
+    if currency is None:
+        currency = house.currency()
+    if max_spread is not None:
+        house.require_currency(currency)
     if meeting.case:
         # Two committees may share a group, and a trade may be on its way.
         lock_case(meeting.case)

@@ -8,6 +8,8 @@ from django import template
 from django.conf import settings
 from django.utils import timezone
 
+from core import house
+
 register = template.Library()
 
 
@@ -18,8 +20,14 @@ def format_amount(value: Decimal | int) -> str:
 
 
 @register.filter
-def money(value: Decimal | int, currency: str = "EUR") -> str:
-    return f"{currency} {format_amount(value)}"
+def money(value: Decimal | int, currency: str | None = None) -> str:
+    """`USD 1,250,000.50`, in the fund's currency unless another is given."""
+    return f"{currency or house.currency()} {format_amount(value)}"
+
+
+@register.simple_tag
+def fund_currency() -> str:
+    return house.currency()
 
 
 @register.filter

@@ -9,6 +9,7 @@ from django.core.files import File
 from django.forms.renderers import TemplatesSetting
 from django.utils import timezone
 
+from core import house
 from core.render import formatting
 from sheets.amounts import parse_amount
 from sheets.limits import MAX_BYTES
@@ -23,7 +24,7 @@ class AmountField(forms.Field):
     widget = forms.TextInput(attrs={"inputmode": "decimal", "class": "num", "autocomplete": "off"})
 
     def __init__(
-        self, *, signed: bool = False, places: int = 2, currency: str = "EUR", **options: Any
+        self, *, signed: bool = False, places: int = 2, currency: str | None = None, **options: Any
     ) -> None:
         super().__init__(**options)
         self.signed, self.places, self.currency = signed, places, currency
@@ -42,7 +43,9 @@ class AmountField(forms.Field):
         if not text:
             return None
         try:
-            parsed = parse_amount(text, places=self.places, currency=self.currency)
+            parsed = parse_amount(
+                text, places=self.places, currency=self.currency or house.currency()
+            )
         except ValueError as error:
             raise forms.ValidationError(str(error)) from None
         if parsed < 0 and not self.signed:

@@ -11,6 +11,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.decorators import sync_and_async_middleware
 
+from core import house
+
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; object-src 'none'; "
     "frame-ancestors 'none'"
@@ -45,7 +47,7 @@ class PageMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         zone = unquote(request.COOKIES.get("zone", ""))
-        with timezone.override(zone if zone in zones() else None):
+        with timezone.override(zone if zone in zones() else None), house.currency_cached():
             response = self.get_response(request)
         if "Name-Next-Page" in request.headers and response.status_code == HTTPStatus.FOUND:
             # A script cannot help following a redirect, and would use up that page's messages.

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from core import house
 from core.render.formatting import today
 from core.web.forms import AmountField, DayField, ReasonField
 from defaultfund.operations.requirements import contributions_by_code
@@ -26,18 +27,18 @@ class ReceiptForm(forms.Form):
 
 
 class PaymentForm(forms.Form):
-    amount = AmountField(label="Amount received, EUR")
+    amount = AmountField(label=house.with_currency("Amount received, {currency}"))
     value_on = DayField(label="Value date", initial=today)
     reference = ReferenceField()
 
 
 class CorrectionForm(forms.Form):
-    amount = AmountField(label="Amount booked in error, EUR")
+    amount = AmountField(label=house.with_currency("Amount booked in error, {currency}"))
     reason = ReasonField(help_text="It goes on the record.")
 
 
 class ReleaseForm(forms.Form):
-    amount = AmountField(label="Amount to release, EUR")
+    amount = AmountField(label=house.with_currency("Amount to release, {currency}"))
 
 
 class DeclineForm(forms.Form):
@@ -56,7 +57,7 @@ class RequirementForm(forms.Form):
         required=False,
         help_text="Of the trades that it is for, if requirements are split by currency.",
     )
-    amount = AmountField(label="Requirement, EUR")
+    amount = AmountField(label=house.with_currency("Requirement, {currency}"))
     effective_on = DayField(label="In force from", initial=today)
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -72,11 +73,11 @@ class RequirementForm(forms.Form):
 
 class OwnResourcesForm(forms.Form):
     dedicated_amount = AmountField(
-        label="Dedicated Amount, EUR",
+        label=house.with_currency("Dedicated Amount, {currency}"),
         help_text="It pays before any survivor does. Include the penalties that it holds.",
     )
-    ssitg = AmountField(label="Second skin in the game (SSITG), EUR")
+    ssitg = AmountField(label=house.with_currency("Second skin in the game (SSITG), {currency}"))
     further_dedicated_left = AmountField(
-        label="Left of the Further Dedicated Amount, EUR",
+        label=house.with_currency("Left of the Further Dedicated Amount, {currency}"),
         help_text="Lower it only for defaults from before these books began.",
     )

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from core import house
 from core.render.formatting import money, today
 from core.web.forms import AmountField, DayField, ReasonField
 from defaultfund.forms.books import ReceiptForm, ReferenceField
@@ -33,7 +34,9 @@ class PenaltiesForm(AmountsForm):
     def __init__(self, *args: Any, short: Iterable[Conduct]) -> None:
         fields = {
             each.member: AmountField(
-                label=f"Penalty of {each.member}, EUR", initial=each.penalty or None, required=False
+                label=f"Penalty of {each.member}, {house.currency()}",
+                initial=each.penalty or None,
+                required=False,
             )
             for each in short
         }
@@ -44,7 +47,7 @@ class AssessmentForm(AmountsForm):
     def __init__(self, *args: Any, needs: Iterable[Need], payers: Iterable[str]) -> None:
         fields = {
             need.group.id: AmountField(
-                label=f"Demand for {_name(need.group)}, EUR",
+                label=f"Demand for {_name(need.group)}, {house.currency()}",
                 initial=need.suggested or None,
                 required=False,
                 help_text=f"{money(need.uncovered)} is uncovered. "
@@ -66,7 +69,7 @@ class DeliveriesForm(ReceiptForm):
 
 class RecoveryForm(forms.Form):
     amount = AmountField(
-        label="Amount recovered, EUR",
+        label=house.with_currency("Amount recovered, {currency}"),
         help_text="What remains once any uncovered loss is made good.",
     )
     reference = ReferenceField(required=False)
@@ -74,7 +77,10 @@ class RecoveryForm(forms.Form):
 
 class IndemnityForm(forms.Form):
     group = forms.ChoiceField()
-    amount = AmountField(label="Amount that the agent has now paid, EUR", help_text="It may be 0.")
+    amount = AmountField(
+        label=house.with_currency("Amount that the agent has now paid, {currency}"),
+        help_text="It may be 0.",
+    )
     reference = ReferenceField(required=False)
 
     def __init__(self, *args: Any, groups: Iterable[tuple[str, str]]) -> None:
@@ -103,7 +109,9 @@ class WhatIfForm(AmountsForm):
         file = before.file
         losses = {
             group.id: AmountField(
-                label=f"Loss in {_name(group)}, EUR", signed=True, initial=Decimal(group.loss)
+                label=f"Loss in {_name(group)}, {house.currency()}",
+                signed=True,
+                initial=Decimal(group.loss),
             )
             for group in file.relevant_groups
         }

@@ -69,7 +69,7 @@ class Requirement(RandomId):
     currency = models.CharField(
         max_length=3, blank=True, help_text="Of the trades that it is for; empty if not split."
     )
-    amount = MoneyField(help_text="In EUR.")
+    amount = MoneyField()
 
     class Meta:
         ordering = ["group_id", "currency"]

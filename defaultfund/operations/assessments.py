@@ -10,7 +10,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Case
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Demand, Movement
@@ -59,7 +59,13 @@ class Assess(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Demands",
-                    columns=["Contribution", "Group", "Demanded, EUR", "From excess", "To pay"],
+                    columns=[
+                        "Contribution",
+                        "Group",
+                        f"Demanded, {house.currency()}",
+                        "From excess",
+                        "To pay",
+                    ],
                     rows=[
                         [d.contribution_id, d.group_id]
                         + [

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from auctions.models import Auction, Case
 from auctions.queries.access import firms_in
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Account, CaseFund, Movement, Replenishment
@@ -109,7 +109,7 @@ class PayBack(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Paid back",
-                    columns=["Contribution", "Account", "Receives, EUR"],
+                    columns=["Contribution", "Account", f"Receives, {house.currency()}"],
                     rows=sorted(
                         [
                             pot.contribution_id or "The estate",
@@ -166,7 +166,12 @@ class CallReplenishment(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Called",
-                    columns=["Contribution", "Requirement, EUR", "Balance, EUR", "Pays, EUR"],
+                    columns=[
+                        "Contribution",
+                        f"Requirement, {house.currency()}",
+                        f"Balance, {house.currency()}",
+                        f"Pays, {house.currency()}",
+                    ],
                     rows=[
                         [
                             b.contribution.id,

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Sum
 from django.urls import reverse
 
+from core import house
 from core.refusals import Refused
 from core.render.formatting import format_amount, money, today
 from defaultfund.models import Account, Contribution, Entry, Movement
@@ -96,7 +97,11 @@ class SetOwnResources(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Own resources",
-                    columns=["Account", "Now, EUR", "Afterwards, EUR"],
+                    columns=[
+                        "Account",
+                        f"Now, {house.currency()}",
+                        f"Afterwards, {house.currency()}",
+                    ],
                     rows=[
                         [Account(pot.account).label, format_amount(before), format_amount(after)]
                         for pot, (before, after) in figures.items()

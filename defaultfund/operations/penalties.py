@@ -8,7 +8,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Auction, Case, ResidualOffer
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money
 from defaultfund.models import Movement, Penalty, PenaltyReview
@@ -46,7 +46,11 @@ class AssessPenalties(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Penalties",
-                    columns=["Member", "Assessed before, EUR", "Pays, EUR"],
+                    columns=[
+                        "Member",
+                        f"Assessed before, {house.currency()}",
+                        f"Pays, {house.currency()}",
+                    ],
                     rows=[
                         [
                             firm,

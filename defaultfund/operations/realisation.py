@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from auctions.models import Case
 from auctions.queries.access import firms_in
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund import postings
@@ -66,7 +66,7 @@ class Realise(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="The waterfall",
-                    columns=["Step", "Paragraph", "EUR"],
+                    columns=["Step", "Paragraph", house.currency()],
                     rows=[[s.title, s.citation, format_amount(s.total)] for s in waterfall.used],
                     figures=[2],
                 ),
@@ -155,7 +155,7 @@ def _posting_exhibit(changes: postings.Postings) -> Exhibit:
     ]
     return Exhibit(
         title="Posted now",
-        columns=["Account", "Taken, EUR", "Credited, EUR"],
+        columns=["Account", f"Taken, {house.currency()}", f"Credited, {house.currency()}"],
         rows=sorted(rows),
         figures=[1, 2],
     )

@@ -7,7 +7,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund.models import Account, CaseFund, Contribution, Demand, Movement
@@ -55,7 +55,7 @@ class Recover(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Repayments, last step first",
-                    columns=["Step", "Payer", "Receives, EUR"],
+                    columns=["Step", "Payer", f"Receives, {house.currency()}"],
                     rows=[
                         [TITLES[r.step], r.payer, format_amount(sum_)] for r, sum_ in now if sum_
                     ],

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import format_amount
 from defaultfund.models import CaseFund
@@ -67,7 +67,7 @@ class MoveSsitg(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="The waterfall",
-                    columns=["Step", "Now, EUR", "Afterwards, EUR"],
+                    columns=["Step", f"Now, {house.currency()}", f"Afterwards, {house.currency()}"],
                     rows=[
                         [change.label, format_amount(change.before), format_amount(change.after)]
                         for change in side_by_side(Waterfall(before), Waterfall(after))

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund.models import Withdrawal
@@ -38,7 +38,7 @@ class WithdrawDemands(Action, frozen=True, kw_only=True):
             exhibits=[
                 Exhibit(
                     title="Demands",
-                    columns=["Contribution", "Group", "No longer owed, EUR"],
+                    columns=["Contribution", "Group", f"No longer owed, {house.currency()}"],
                     rows=[
                         [d.contribution_id, d.group_id, format_amount(d.outstanding)]
                         for d in demands

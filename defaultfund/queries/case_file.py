@@ -121,6 +121,7 @@ def _without_money(case: Case, fund: CaseFund, contributions: list[Contribution]
         indemnity = rules.Indemnity(group=fund.indemnity_group_id, amount=paid)
     return rules.Case(
         edition=case.edition,
+        rules=case.rules,
         defaulted=fund.defaulted_id or (case.defaulter_id if case.defaulter_id in own else own[0]),
         dedicated_amount=rules.ZERO,
         indemnity=indemnity,

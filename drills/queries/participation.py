@@ -94,7 +94,9 @@ def turns_in(auctions: QuerySet[Auction]) -> list[Turn]:
     bid = _earliest(Bid.objects.filter(auction__in=by_id, voiding=None), "received_at")
     offered = {key: units_by_holder(each) for key, each in units_by_invitee(by_id).items()}
     decided = rulebook_auctions(auction for auction in by_id.values() if auction.is_decided)
-    verdicts = {UUID(ruled.id): classes(ruled) for ruled in decided}
+    verdicts = {
+        UUID(each.id): classes(each, rules=by_id[UUID(each.id)].case.rules) for each in decided
+    }
     won = Counter[InvitationCoverage]()
     awards = Award.objects.filter(bid__auction__in=by_id)
     for auction_id, firm_id, units in awards.values_list("bid__auction", "bid__firm", "units"):

@@ -58,7 +58,7 @@ class GroupName(StrictSerializer):
 
 
 class GroupRow(GroupName):
-    margin = Amount(required=False, help_text="Of all Members, in EUR. Only staff are shown it.")
+    margin = Amount(required=False, help_text="Of all Members. Only staff are shown it.")
 
 
 class ActivityRow(StrictSerializer):
@@ -68,7 +68,7 @@ class ActivityRow(StrictSerializer):
     cluster = OptionalLine()
     trades = serializers.IntegerField()
     notional = Amount(help_text="In the row's currency.")
-    margin = Amount(help_text="In EUR.")
+    margin = Amount(help_text="In the fund's currency.")
 
 
 class CalendarRuling(Reason):

@@ -57,7 +57,7 @@ class FirmForm(AddressForm):
         choices=group_choices, widget=forms.CheckboxSelectMultiple, required=False
     )
     currencies = CurrenciesField(
-        label="Currencies cleared", required=False, help_text="As in EUR, USD. Empty means all."
+        label="Currencies cleared", required=False, help_text="As in GBP, JPY. Empty means all."
     )
     licences_ended_on = DayField(required=False, help_text="For a member that is leaving.")
     trades_settled_on = DayField(
@@ -81,7 +81,7 @@ class ContactsForm(forms.Form):
     bond_currencies = CurrenciesField(
         label="Bonds Trading Sheet",
         required=False,
-        help_text="The currencies in which the firm can trade bonds, as in EUR, CHF.",
+        help_text="The currencies in which the firm can trade bonds, as in GBP, JPY.",
     )
 
 

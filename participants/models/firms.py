@@ -15,7 +15,7 @@ class Group(models.Model):
 
     id = models.TextField(primary_key=True)
     name = models.TextField()
-    margin = MoneyField(help_text="The Initial and Additional Margin of all Members, in EUR.")
+    margin = MoneyField(help_text="The Initial and Additional Margin of all Members.")
 
     class Meta:
         ordering = ["id"]

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from core import house
 from core.refusals import Refused
 from participants.models import Group
 from sheets.columns import Column, Kind, parse_cell, spell
@@ -28,7 +29,11 @@ def _read(field: str, value: str | list[str]) -> Any:
     column = Column(field, KINDS.get(field, Kind.TEXT), required=False)
     try:
         read = parse_cell(
-            spell(value).strip(), column, number_format=None, date_order=None, currency="EUR"
+            spell(value).strip(),
+            column,
+            number_format=None,
+            date_order=None,
+            currency=house.currency(),
         )
     except ValueError as error:
         raise Refused(str(error), field=field) from None

@@ -3,8 +3,9 @@
 from rulebook.casefile.checks import case_faults
 from rulebook.casefile.document import MAX_BYTES
 from rulebook.casefile.faults import CaseFileError
+from rulebook.casefile.outcomes import read_outcome
 from rulebook.casefile.reading import read_case
-from rulebook.casefile.writing import case_json, explanation_json, outcome_json
+from rulebook.casefile.writing import case_json, explanation_json, outcome_json, rules_json
 
 __all__ = [
     "MAX_BYTES",
@@ -14,4 +15,6 @@ __all__ = [
     "explanation_json",
     "outcome_json",
     "read_case",
+    "read_outcome",
+    "rules_json",
 ]

@@ -1,4 +1,4 @@
-"""Faults that lie between the values of a case: unknown ids, and what the rules do not allow."""
+"""Checks across the values of a case: unknown ids, and what the rules do not allow."""
 
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
@@ -8,12 +8,11 @@ from rulebook.case import CCP, ZERO, Auction, Bid, Capacity, Case, Contribution,
 from rulebook.casefile.faults import CaseFileError, quoted, suggestion, within
 from rulebook.editions import (
     EDITIONS,
-    FURTHER_DEDICATED_AMOUNT,
-    LIABILITY_CAP,
     Step,
     ssitg_places,
 )
-from rulebook.money import amount, cents
+from rulebook.money import amount, total_cents
+from rulebook.parameters import DEFAULT_RULES, CapScope, Rules, factor_text, rules_faults
 
 
 def case_faults(case: Case) -> list[str]:
@@ -63,12 +62,19 @@ def _faults(case: Case) -> Iterator[str]:
     yield from _repeats("contributions[{}].id", (each.id for each in case.contributions))
     yield from _repeats("auctions[{}].id", (auction.id for auction in case.auctions))
     yield from names.contributions.check("defaulted", case.defaulted)
+    if case.rules != DEFAULT_RULES:
+        yield from (f"rules.{key}: {message}" for key, message in rules_faults(case.rules))
     yield from _own_resources(case)
     yield from _indemnity(case, names)
     may_deliver = _may_deliver(case) if names.defaulted else names.contributions.ids
     for n, each in enumerate(case.contributions):
         yield from _contribution(each, f"contributions[{n}]", names)
-        yield from _further(each, f"contributions[{n}].further", names, each.id in may_deliver)
+        place = f"contributions[{n}].further"
+        yield from names.groups.check_keys(place, each.further)
+        if each.id in may_deliver:
+            yield from _over_the_cap(each, place, names, case.rules)
+        else:
+            yield from _not_liable(each, place)
     for n, auction in enumerate(case.auctions):
         yield from _auction(auction, f"auctions[{n}]", names)
 
@@ -88,10 +94,10 @@ def _own_resources(case: Case) -> Iterator[str]:
             "groups: the margins of the relevant groups add up to 0, so the Dedicated Amount "
             "cannot be sliced. Give each its margin."
         )
-    if case.further_dedicated_used > FURTHER_DEDICATED_AMOUNT:
+    if case.further_dedicated_used > case.rules.further_dedicated:
         yield (
             f"further_dedicated_used: {case.further_dedicated_used} is more than the whole "
-            f"Further Dedicated Amount, {FURTHER_DEDICATED_AMOUNT:,}."
+            f"Further Dedicated Amount, {case.rules.further_dedicated:,}."
         )
     places = ssitg_places(case.edition)
     if case.ssitg_after and case.ssitg_after not in places:
@@ -125,6 +131,8 @@ def _contribution(contribution: Contribution, place: str, names: _Names) -> Iter
     if contribution.id == CCP:
         yield f'{place}.id: "{CCP}" stands for the clearing house. Choose another id.'
     yield from names.groups.check_keys(f"{place}.requirement", contribution.requirement)
+    original = contribution.original_requirement or {}
+    yield from names.groups.check_keys(f"{place}.original_requirement", original)
     has_requirement = any(contribution.requirement.values())
     if contribution is names.defaulted and contribution.paid and not has_requirement:
         yield (
@@ -133,19 +141,31 @@ def _contribution(contribution: Contribution, place: str, names: _Names) -> Iter
         )
 
 
-def _further(contribution: Contribution, place: str, names: _Names, liable: bool) -> Iterator[str]:
-    yield from names.groups.check_keys(place, contribution.further)
+def _not_liable(contribution: Contribution, place: str) -> Iterator[str]:
     for group, delivered in contribution.further.items():
-        cap = amount(LIABILITY_CAP * cents(contribution.requirement.get(group, ZERO)))
-        if delivered and not liable:
+        if delivered:
             yield (
                 f"{within(place, group)}: {delivered} cannot have been delivered, since "
                 f"{quoted(contribution.id)} is not liable to assessment in this case."
             )
-        elif delivered > cap and group in names.groups.ids:
+
+
+def _over_the_cap(
+    contribution: Contribution, place: str, names: _Names, rules: Rules
+) -> Iterator[str]:
+    multiple = f"{factor_text(rules.liability_cap)} times what {quoted(contribution.id)} must hold"
+    if rules.cap_scope == CapScope.CONTRIBUTION:
+        delivered = amount(total_cents(contribution.further.values()))
+        cap = rules.cap_on(amount(total_cents(contribution.cap_base.values())))
+        if delivered > cap:
+            yield f"{place}: {delivered} in all is above the cap of {cap}, which is {multiple}."
+        return
+    for group, delivered in contribution.further.items():
+        cap = rules.cap_on(contribution.cap_base.get(group, ZERO))
+        if delivered > cap and group in names.groups.ids:
             yield (
                 f"{within(place, group)}: {delivered} is above the cap of {cap}, which is "
-                f"{LIABILITY_CAP} times what {quoted(contribution.id)} must hold for the group."
+                f"{multiple} for the group."
             )
 
 

@@ -14,7 +14,9 @@ class CaseFileError(ValueError):
     def __init__(self, faults: Iterable[str]) -> None:
         self.faults = list(islice(faults, MAX_FAULTS + 1))
         if len(self.faults) > MAX_FAULTS:
-            self.faults[-1] = f"There are more than {MAX_FAULTS} faults. Mend these and try again."
+            self.faults[-1] = (
+                f"There are more than {MAX_FAULTS} faults. Correct these and try again."
+            )
         super().__init__(self.faults)
 
     def __str__(self) -> str:

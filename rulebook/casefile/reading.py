@@ -32,6 +32,7 @@ from rulebook.casefile.values import (
     units,
 )
 from rulebook.editions import EDITIONS, Step
+from rulebook.parameters import DEFAULT_RULES, CapScope, RepaymentOrder, Rules
 
 FORMAT = 1
 
@@ -64,7 +65,9 @@ def _format(value: object, place: str) -> int:
 
 def _case(**fields: Any) -> Case:
     del fields["format"]
-    return Case(**fields)
+    currency = fields.get("rules", DEFAULT_RULES).currency
+    auctions = (Auction(**{"currency": currency, **each}) for each in fields.pop("auctions", ()))
+    return Case(auctions=tuple(auctions), **fields)
 
 
 def _contribution(**fields: Any) -> Contribution:
@@ -77,6 +80,25 @@ def _bid(**fields: Any) -> Bid:
     appointer = fields.pop("for", None)
     return Bid(appointer=appointer, **fields)
 
+
+_RULES = _record(
+    Rules,
+    required={},
+    optional={
+        "currency": values.currency,
+        "sufficient_gap": values.factor,
+        "medium_gap": values.factor,
+        "penalty_per_percent": amount,
+        "penalty_cap": amount,
+        "liability_cap": values.factor,
+        "further_dedicated": amount,
+        "cap_scope": one_of(CapScope),
+        "repayment": one_of(RepaymentOrder),
+        "bonds_remedy": flag,
+        "capped_period_days": units(least=1),
+        "capped_period_months": units(least=1),
+    },
+)
 
 _GROUP = _record(
     Group,
@@ -94,6 +116,7 @@ _CONTRIBUTION = _record(
         "paid": amount,
         "further": map_of(amount),
         "exempt": flag,
+        "original_requirement": map_of(amount),
     },
 )
 
@@ -115,8 +138,8 @@ _RESIDUAL = _record(
     optional={},
 )
 
-_AUCTION = _record(
-    Auction,
+# `_case` builds the auctions, since their default currency is the case's.
+_AUCTION = values.keys(
     required={
         "id": identifier,
         "group": identifier,
@@ -151,6 +174,7 @@ _CASE = _record(
         "contributions": list_of(_CONTRIBUTION),
     },
     optional={
+        "rules": _RULES,
         "ssitg": amount,
         "ssitg_after": one_of(Step),
         "further_dedicated_used": amount,

@@ -15,6 +15,7 @@ from rulebook.casefile.faults import (
     suggestion,
     within,
 )
+from rulebook.parameters import FACTOR_DECIMALS
 
 T = TypeVar("T")
 Text = TypeVar("Text", bound=str)
@@ -129,8 +130,15 @@ def rate(value: object, place: str) -> Decimal:
     if whole is None:
         refuse(value, place, f"is past the limit of {RATE_DECIMALS} decimals. Round it.")
     if whole <= 0:
-        refuse(value, place, "is no exchange rate. Give the euros for one unit, above 0.")
+        refuse(value, place, "is no exchange rate. Give one unit's price, above 0.")
     return Decimal(f"{whole}E-{RATE_DECIMALS}")
+
+
+def factor(value: object, place: str) -> Decimal:
+    whole = _scaled(value, place, FACTOR_DECIMALS)
+    if whole is None:
+        refuse(value, place, f"is past the limit of {FACTOR_DECIMALS} decimals. Round it.")
+    return Decimal(f"{whole}E-{FACTOR_DECIMALS}")
 
 
 def units(*, least: int) -> Reader[int]:

@@ -11,8 +11,10 @@ from rulebook.casefile.reading import FORMAT
 from rulebook.explanation import Explanation
 from rulebook.money import amount, cents, fraction_text
 from rulebook.outcome import Outcome
+from rulebook.parameters import PARAMETERS, Rules, Unit, factor_text
 
 _KEYS = {"appointer": "for", "bid_class": "class"}
+_NOT_AMOUNTS = {"fx", *(key for key, each in PARAMETERS.items() if each.unit is Unit.FACTOR)}
 
 
 def case_json(case: Case) -> dict[str, Any]:
@@ -30,12 +32,19 @@ def explanation_json(explanation: Explanation) -> dict[str, Any]:
     return _record(explanation)
 
 
+def rules_json(rules: Rules) -> dict[str, Any]:
+    """A case file's `rules`."""
+    return _record(rules)
+
+
 def _record(record: Any) -> dict[str, Any]:
-    return {
-        _KEYS.get(field.name, field.name): _rate(value) if field.name == "fx" else _value(value)
-        for field in fields(record)
-        if (value := getattr(record, field.name)) is not None
-    }
+    written = {}
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if value is not None:
+            key = _KEYS.get(field.name, field.name)
+            written[key] = factor_text(value) if key in _NOT_AMOUNTS else _value(value)
+    return written
 
 
 def _value(value: object) -> object:
@@ -53,8 +62,3 @@ def _value(value: object) -> object:
         case Mapping():
             return {key: _value(item) for key, item in value.items()}
     return _record(value)
-
-
-def _rate(rate: Decimal) -> str:
-    text = f"{rate:f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text

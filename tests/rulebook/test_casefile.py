@@ -232,7 +232,7 @@ def test_faults_are_listed_together_up_to_a_hundred():
     many = faults(edited("groups", json.dumps([0] * 5000)))
     assert (len(many), many[-1]) == (
         101,
-        "There are more than 100 faults. Mend these and try again.",
+        "There are more than 100 faults. Correct these and try again.",
     )
 
 

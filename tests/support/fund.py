@@ -22,6 +22,7 @@ from auctions.models import (
     State,
     Voiding,
 )
+from core import house
 from core.render.formatting import today
 from defaultfund import verification
 from defaultfund.models import Demand, Entry
@@ -31,6 +32,8 @@ from participants.models import Firm, Group, Notice
 from records.models import Approval
 from records.verification import check_chains
 from rulebook.bidding import is_valid
+from rulebook.casefile import rules_json
+from rulebook.parameters import DEFAULT_RULES
 from tests.rulebook import builders
 from tests.support import make
 
@@ -76,12 +79,15 @@ def firms_of(source):
     add(Firm(id=firm, name=f"{firm.title()} Trading", kind="client") for firm in bidders)
 
 
-def default_of(firm_id, losses, *, days_ago=0, edition="2026-02-02", is_drill=False):
+def default_of(
+    firm_id, losses, *, days_ago=0, edition="2026-02-02", is_drill=False, rules=DEFAULT_RULES
+):
     """An open case. `losses` is `{group: loss}` or `{group: (loss, collateral)}`."""
     case = Case.objects.create(
         defaulter_id=firm_id,
         defaulted_on=today() - timedelta(days=days_ago),
         edition=edition,
+        parameters=rules_json(rules),
         is_drill=is_drill,
     )
     for group, figures in losses.items():
@@ -98,6 +104,7 @@ def opened(source, *, is_drill=False, days_ago=0):
         {group.id: (group.loss, group.collateral) for group in source.relevant_groups},
         days_ago=days_ago,
         edition=source.edition,
+        rules=source.rules,
         is_drill=is_drill,
     )
     (freeze_fund if is_drill else load_fund)(case=case, source=source, by=make.staff())
@@ -179,7 +186,8 @@ def auction_in(case, ruled, state=State.ACCEPTED):
 
 
 def realise(case):
-    return make.approved(Realise.of(case))
+    with house.currency_cached():  # As in a request.
+        return make.approved(Realise.of(case))
 
 
 def get(path, person=None):

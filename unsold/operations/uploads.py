@@ -8,6 +8,8 @@ import msgspec
 
 from auctions.models import Auction
 from auctions.queries.access import firms_in
+from core import house
+from core.refusals import Refused
 from core.render import formatting
 from participants.models import Firm, Person
 from records import audit
@@ -76,10 +78,11 @@ class MeasureFile(Importer, Generic[SomeRow]):
     def rate(self, source: Record, currency: str, *, known: dict[str, Decimal]) -> Decimal:
         """A currency has one rate in a file, given on its first row if it is not known."""
         given: Decimal | None = source["exchange_rate"]
-        rate = self.rates.get(currency) or given or known.get(currency)
-        if not rate:
-            raise RowFault("Exchange Rate", f"Enter the EUR that one {currency} is worth.")
-        self.rates[currency] = rate
+        if currency not in self.rates:
+            house.require_currency(currency, field="Currency")
+            first = known.get(currency) if given is None else given
+            self.rates[currency] = house.require_rate(currency, first, field="Exchange Rate")
+        rate = self.rates[currency]
         if given not in (None, rate):
             raise RowFault(
                 "Exchange Rate",
@@ -89,7 +92,7 @@ class MeasureFile(Importer, Generic[SomeRow]):
 
     def _rows(self, upload: Upload) -> list[SomeRow]:
         kinds = dict(firms_in(self.measure.case).values_list("id", "kind"))
-        self.rates = {"EUR": Decimal(1)}
+        self.rates = {house.currency(): Decimal(1)}
         rows, faults = [], []
         for source in upload.records:
             try:
@@ -98,6 +101,8 @@ class MeasureFile(Importer, Generic[SomeRow]):
                 rows.append(self.row(source))
             except RowFault as fault:
                 faults.append(Fault(source.row, *fault.args))
+            except Refused as refusal:
+                faults.append(Fault(source.row, refusal.field, refusal.message))
         if faults := faults or list(self.faults(upload.records)):
             raise SheetError(faults[:MAX_FAULTS])
         return rows
@@ -160,7 +165,9 @@ class ContractFile(MeasureFile[ContractRow]):
             "Product type": row.product_type,
             "Price": wording.price(row.price, row.currency),
             "Taken from": wording.SOURCES[row.source],
-            "Exchange rate": "" if row.currency == "EUR" else formatting.number(row.rate),
+            "Exchange rate": ""
+            if row.currency == house.currency()
+            else formatting.number(row.rate),
         }
 
 
@@ -285,7 +292,7 @@ class Claims(MeasureFile[ClaimRow]):
     )
 
     def row(self, source: Record) -> ClaimRow:
-        currency = source["currency"] or "EUR"
+        currency = source["currency"] or house.currency()
         return ClaimRow(
             firm=source["member_id"],
             netting_set=source["netting_set"],
@@ -298,7 +305,7 @@ class Claims(MeasureFile[ClaimRow]):
     def faults(self, records: Sequence[Record]) -> Iterator[Fault]:
         seen: dict[tuple[str, str, str], set[str | None]] = {}
         for each in records:
-            key = (each["member_id"], each["netting_set"], each["currency"] or "EUR")
+            key = (each["member_id"], each["netting_set"], each["currency"] or house.currency())
             trades, trade = seen.setdefault(key, set()), each["trade_id"]
             if trades and (trade is None or None in trades or trade in trades):
                 message = "It would count twice. Give a netting set one total, or each trade once."
@@ -308,7 +315,9 @@ class Claims(MeasureFile[ClaimRow]):
     def shown(self, row: ClaimRow) -> tuple[str, dict[str, str]]:
         return _subject(row.firm, row.netting_set, row.trade, row.currency), {
             "Claim": wording.payment(row.amount, row.currency),
-            "Exchange rate": "" if row.currency == "EUR" else formatting.number(row.rate),
+            "Exchange rate": ""
+            if row.currency == house.currency()
+            else formatting.number(row.rate),
         }
 
 
