@@ -1,4 +1,4 @@
-"""Amounts as people type them. What has two readings is refused, never guessed."""
+"""Amounts as people type them. Ambiguous text is refused, never guessed."""
 
 import re
 from collections.abc import Iterable
@@ -26,8 +26,13 @@ _SYMBOLS = {"€": "EUR", "£": "GBP", "¥": "JPY", "$": "USD", "EURO": "EUR"}
 # Three other letters beside a number make it a name, such as "Leg 1", unless they are asked for.
 _CODES = re.compile(
     "AUD|BRL|CAD|CHF|CNH|CNY|CZK|DKK|EUR|GBP|HKD|HUF|ILS|INR|JPY|KRW|MXN|NOK|NZD|PLN|RON|SEK|SGD"
-    "|TWD|USD|ZAR"
+    "|TWD|USD|ZAR|AED|ARS|BGN|CLP|COP|EGP|IDR|ISK|KWD|MYR|NGN|PHP|QAR|RSD|RUB|SAR|THB|TRY|UAH|VND"
 )
+_LOCAL_SIGNS = {
+    **{"FR.": "CHF", "SFR.": "CHF", "SFR": "CHF", "US$": "USD", "ZŁ": "PLN", "KČ": "CZK"},
+    **{"FT": "HUF", "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "₪": "ILS", "R$": "BRL"},
+    **{"KR": "kr", "KR.": "kr"},  # any of four currencies
+}
 _LOOKALIKES = {
     **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # full-width forms
     **dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-"),
@@ -36,9 +41,12 @@ _LOOKALIKES = {
 }
 _CURRENCY = re.compile(r"[€£¥$]|(?<![A-Z])(?:EURO|[A-Z]{3})(?![A-Z])")
 _SIGNED = re.compile(r"\( ?(?P<bracketed>[^()]+?) ?\)|(?P<trailing>[^-+]+?) ?-|[-+]? ?(?P<rest>.+)")
+# Most cells of a large file, which need none of the other patterns.
+_PLAIN = re.compile(r"-?[0-9]+(\.(?:[0-9]{1,2}|[0-9]{4,}))?")
 _NO_CENTS = re.compile(r"(?<=[0-9][.,])--?$")
-# Excel shows twelve digits or more like this, and saves just what it shows to a CSV file.
-_SHORTENED = re.compile(r"[1-9][.,][0-9]{5}E\+1[1-4]")
+_SCIENTIFIC = re.compile(r"[-+(]?[1-9](?:[.,](?P<decimals>\d+))?E\+(?P<exponent>\d\d?)[-)]?", re.I)
+# From this exponent on, a spreadsheet shortens a number without being asked to.
+_SHORTENED_FROM = 11
 
 
 def _grammar(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
@@ -72,11 +80,8 @@ def parse_amount(
     body, named = split_currency(text, expected=currency)
     if named not in ("", currency):
         raise ValueError(f"{quoted(text)} is not in {currency}. Give the amount in {currency}.")
-    if _SHORTENED.search(body):
-        raise ValueError(
-            f"{quoted(text)} was shortened by a spreadsheet and has lost digits. "
-            "Write the number in full."
-        )
+    if is_shortened(body):
+        raise shortened_error(text)
     value = _choose(text, found, number_format)
     if value.copy_abs() >= LIMIT:
         raise ValueError(f"{quoted(text)} is too large. The limit is 15 digits (below 10^15).")
@@ -102,6 +107,8 @@ def readings(text: str, *, currency: str = "EUR") -> dict[NumberFormat, Decimal]
     """What `text` means in each number format that can read it."""
     if len(text) > MAX_LENGTH:
         return {}
+    if plain := _PLAIN.fullmatch(text):
+        return dict.fromkeys([NumberFormat.POINT] if plain[1] else NumberFormat, Decimal(text))
     body, _ = split_currency(text, expected=currency)
     signed = _SIGNED.fullmatch(_NO_CENTS.sub("00", body))
     if not signed:
@@ -117,9 +124,20 @@ def readings(text: str, *, currency: str = "EUR") -> dict[NumberFormat, Decimal]
     return found
 
 
-def detect_number_format(texts: Iterable[str]) -> NumberFormat | None:
-    """The format that a column's unambiguous cells agree on, if there is one."""
-    shown = {next(iter(found)) for found in map(readings, set(texts)) if len(found) == 1}
+def detect_number_format(texts: Iterable[str], *, whole: bool = False) -> NumberFormat | None:
+    """The format that a column's unambiguous cells agree on, if there is one.
+
+    If the column may hold only `whole` numbers, "1,200" is unambiguous.
+    """
+    shown: set[NumberFormat] = set()
+    for text in set(texts):
+        if "." not in text and "," not in text and text.isascii():
+            continue
+        found = readings(text)
+        if whole and len(found) > 1:
+            found = {key: value for key, value in found.items() if value == int(value)}
+        if len(found) == 1:
+            shown.update(found)
     return shown.pop() if len(shown) == 1 else None
 
 
@@ -129,14 +147,61 @@ def split_currency(text: str, *, expected: str = "EUR") -> tuple[str, str]:
     match = _CURRENCY.search(text)
     if not match:
         return text, ""
-    is_dollar = match[0] == "$" and expected.endswith("D")
-    code = expected if is_dollar else _SYMBOLS.get(match[0], match[0])
+    code = code_of(match[0], expected)
     before, after = text[: match.start()].strip(), text[match.end() :].strip()
-    if (before.strip("-+(") and after.strip("-)")) or not (
-        code == expected or _CODES.fullmatch(code)
-    ):
+    is_inside_number = before.strip("-+(") and after.strip("-)")
+    is_known = code == expected or _CODES.fullmatch(code)
+    if is_inside_number or not is_known:
         return text, ""
     return before + after, code
+
+
+def is_currency(text: str) -> bool:
+    """Whether the text is nothing but a currency's code or sign."""
+    return bool(_CODES.fullmatch(text)) or text.upper() in _SYMBOLS or text.upper() in _LOCAL_SIGNS
+
+
+def currency_in(text: str) -> str:
+    """The first currency that the text mentions, as it is written there, or ""."""
+    words = re.findall(r"[^\W\d]+[$.]?|[^\w\s]", text)
+    return next(filter(is_currency, [*words, *(word.rstrip(".") for word in words)]), "")
+
+
+def code_of(currency: str, expected: str) -> str:
+    """The code for a currency's code or sign. A sign that several share means `expected`."""
+    sign = currency.upper()
+    if sign == "$" and expected.endswith("D"):
+        return expected
+    if _LOCAL_SIGNS.get(sign) == "kr" and expected in ("DKK", "ISK", "NOK", "SEK"):
+        return expected
+    return _SYMBOLS.get(sign) or _LOCAL_SIGNS.get(sign, sign)
+
+
+def is_shortened(text: str) -> bool:
+    """Whether a number such as 4.57E+11 leaves out digits. A CSV file keeps only what was shown."""
+    match = _SCIENTIFIC.fullmatch(text)
+    if not match:
+        return False
+    decimals, exponent = len(match["decimals"] or ""), int(match["exponent"])
+    return decimals < exponent and (exponent >= _SHORTENED_FROM or decimals > 1)
+
+
+def shortened_error(text: str) -> ValueError:
+    return ValueError(
+        f"{quoted(text)} was shortened by a spreadsheet and has lost digits. "
+        "Write the number in full."
+    )
+
+
+def without_noise(number: Decimal, *, places: int) -> Decimal:
+    """The number rounded to `places`, if all that lies beyond is the error of binary arithmetic."""
+    if number.copy_abs() >= LIMIT:
+        return number
+    rounded = number.quantize(Decimal(1).scaleb(-places), context=EXACT)
+    # The error grows with the figures that a formula combines, and fills all of a cell's digits.
+    fills_cell = len(number.normalize(EXACT).as_tuple().digits) >= 13
+    tolerance = Decimal(1).scaleb(-places - (3 if fills_cell else 6))
+    return rounded if abs(number - rounded) < tolerance else number
 
 
 def _choose(text: str, found: dict[NumberFormat, Decimal], chosen: NumberFormat | None) -> Decimal:

@@ -10,6 +10,7 @@ from enum import StrEnum
 
 from stdnum import isin, lei
 
+from sheets import amounts
 from sheets.amounts import RATE_PLACES, NumberFormat, format_number, parse_amount
 from sheets.dates import DateOrder, parse_date
 from sheets.faults import quoted
@@ -50,7 +51,7 @@ class Column:
     example: str = ""
     help: str = ""
     choices: tuple[str, ...] = ()
-    # Amounts are in EUR, unless they are in the currency that their row names.
+    # Amounts are in the upload's currency, unless they are in the one that their row names.
     in_row_currency: bool = False
     least: int = 0
     most: int | None = None
@@ -59,6 +60,18 @@ class Column:
     def name(self) -> str:
         """The key of this column's value in a record: "Deputy E-mail" is `deputy_email`."""
         return "_".join(map(folded, self.title.split()))
+
+    @property
+    def is_money(self) -> bool:
+        return self.kind in (Kind.AMOUNT, Kind.SIGNED_AMOUNT)
+
+    @property
+    def is_signed(self) -> bool:
+        return self.kind in _SIGNED
+
+    def help_in(self, currency: str) -> str:
+        """The help text, for an upload whose amounts are in `currency`."""
+        return self.help.replace("EUR", currency)
 
 
 PLACES = {
@@ -74,6 +87,8 @@ _ANSWERS = {
     **dict.fromkeys(["no", "n", "false", "0", "nein", "falsch"], False),
 }
 _SHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
+_MANY_DECIMALS = re.compile(r"([.,])(?:[0-9]{6,}|[0-9]+[eE]-)")
+_FORMAT_OF_MARK = {".": NumberFormat.POINT, ",": NumberFormat.COMMA}
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _EMAIL = re.compile(r"[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*@(?:[\w-]+\.)+[\w-]{2,}")
 
@@ -118,13 +133,14 @@ def _number(
 ) -> Decimal | int:
     places = PLACES[column.kind]
     percent = column.kind is Kind.RATE and text.endswith("%")
-    value = parse_amount(
-        text[:-1] if percent else text,
-        number_format=number_format,
-        places=places - 2 * percent,
-        currency=currency,
-    )
-    if column.kind not in _SIGNED and value < column.least:
+    if percent:
+        text, places = text[:-1], places - 2
+    elif is_accounting_zero(text, column, currency):
+        text = re.sub("[-\u2013\u2014]", "0", text)
+    elif column.kind is not Kind.RATE:
+        text = _without_noise(text, number_format, places, currency)
+    value = parse_amount(text, number_format=number_format, places=places, currency=currency)
+    if not column.is_signed and value < column.least:
         cause = "is negative" if value < 0 else "is too small"
         raise ValueError(f"{quoted(text)} {cause}. Enter {column.least} or more.")
     if column.most is not None and value > column.most:
@@ -134,7 +150,29 @@ def _number(
     return value if places else int(value)
 
 
+def is_accounting_zero(text: str, column: Column, currency: str) -> bool:
+    """Whether the text is a dash for zero. In an optional column, a bare one may mean "none"."""
+    figure, named = amounts.split_currency(text, expected=currency)
+    return figure == "-" and column.is_money and (column.required or bool(named))
+
+
+def _without_noise(
+    text: str, number_format: NumberFormat | None, places: int, currency: str
+) -> str:
+    """The text with 1000.10 for 1000.10000000009, which is what a formula can give for it."""
+    noisy = _MANY_DECIMALS.search(text)
+    if not noisy or number_format not in (None, _FORMAT_OF_MARK[noisy[1]]):
+        return text
+    value = amounts.readings(text, currency=currency).get(_FORMAT_OF_MARK[noisy[1]])
+    if value is None or (clean := amounts.without_noise(value, places=places)) == value:
+        return text
+    _, named = amounts.split_currency(text, expected=currency)
+    return f"{clean:f}".replace(".", noisy[1]) + f" {named}".rstrip()
+
+
 def _text(text: str) -> str:
+    if amounts.is_shortened(text):
+        raise amounts.shortened_error(text)
     text = " ".join(text.split())
     # Some exports write ="007" so that Excel keeps the zeros.
     if kept := _KEPT_AS_TEXT.fullmatch(text):
@@ -186,7 +224,7 @@ def _lei(text: str) -> str:
     if not re.fullmatch("[0-9A-Z]{18}[0-9]{2}", code):
         raise ValueError(f"{quoted(text)} is not an LEI. One has 20 letters and digits.")
     if not lei.is_valid(code):
-        raise ValueError(f"{quoted(text)} fails the LEI's check digits. Look for a typing slip.")
+        raise ValueError(f"{quoted(text)} fails the LEI's check digits. Check it for a typo.")
     return code
 
 
@@ -198,7 +236,7 @@ def _isin(text: str) -> str:
         )
     if not isin.is_valid(code):
         raise ValueError(
-            f"{quoted(text)} fails the ISIN's country code or check digit. Look for a typing slip."
+            f"{quoted(text)} fails the ISIN's country code or check digit. Check it for a typo."
         )
     return code
 

@@ -1,4 +1,4 @@
-"""Dates as people type them. What has two readings is refused, never guessed."""
+"""Dates as people type them. Ambiguous text is refused, never guessed."""
 
 import re
 import unicodedata
@@ -52,6 +52,7 @@ _UNAMBIGUOUS = [
 ]
 # With dashes, a two-digit year could stand at either end.
 _YEAR_LAST = re.compile(rf"(\d\d?)([/.]|-(?=.*\d{{4}})) ?(\d\d?)\2 ?{_YEAR}", re.ASCII)
+_SHORT_WITH_DASHES = re.compile(r"(\d\d?)-(\d\d?)-(\d\d)", re.ASCII)
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 
 
@@ -59,8 +60,11 @@ def parse_date(text: str, *, order: DateOrder | None = None) -> date:
     """The day that `text` spells. Raises ValueError with a message for the person who typed it."""
     found = readings(text)
     if not found:
-        serial = _SERIAL.fullmatch(text.strip())
-        cause = "is a spreadsheet's serial number, not a date" if serial else "is not a date"
+        cause = "is not a date"
+        if _SERIAL.fullmatch(text.strip()):
+            cause = "is a spreadsheet's serial number, not a date"
+        elif _SHORT_WITH_DASHES.fullmatch(text.strip()):
+            cause = "is not a date that shows which part is the year"
         raise ValueError(f"{quoted(text)} {cause}. Write it like 2026-03-31.")
     if order:
         if order not in found:
@@ -92,6 +96,8 @@ def readings(text: str) -> dict[DateOrder, date]:
             # Wherever dates are written with points, the day leads.
             DateOrder.MONTH_FIRST: (year, second, first) if mark == "." else (year, first, second),
         }
+    elif match := _SHORT_WITH_DASHES.fullmatch(text):
+        return _short_with_dashes(*match.groups())
     elif match := next(filter(None, (pattern.fullmatch(text) for pattern in _UNAMBIGUOUS)), None):
         parts = dict.fromkeys(DateOrder, (match["year"], match["month"], match["day"]))
     return {order: day for order, numbers in parts.items() if (day := _day(*numbers))}
@@ -101,6 +107,19 @@ def detect_date_order(texts: Iterable[str]) -> DateOrder | None:
     """The order that a column's unambiguous cells agree on, if there is one."""
     shown = {next(iter(found)) for found in map(readings, set(texts)) if len(found) == 1}
     return shown.pop() if len(shown) == 1 else None
+
+
+def _short_with_dashes(first: str, second: str, third: str) -> dict[DateOrder, date]:
+    """The readings of a date such as 26-06-26, unless it matters at which end the year stands."""
+    year_last = {
+        DateOrder.DAY_FIRST: _day(third, second, first),
+        DateOrder.MONTH_FIRST: _day(third, first, second),
+    }
+    found = {order: day for order, day in year_last.items() if day}
+    year_first = _day(first, second, third) if len(first) == 2 else None
+    if year_first is None:
+        return found
+    return dict.fromkeys(DateOrder, year_first) if set(found.values()) <= {year_first} else {}
 
 
 def _day(year: str, month: str, day: str) -> date | None:

@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from sheets.faults import SheetError, refusal
+from sheets import code_pages
+from sheets.faults import SheetError, quoted, refusal
 
 SAMPLE_BYTES = 64 * 1024
 WINDOWS_NOTE = "The file is not UTF-8, so it was read as Windows-1252. Check the accented letters."
@@ -20,18 +21,23 @@ _OTHER_FORMATS = {
     "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0\0\0\0",
     "a compressed archive": rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd",
     "a text document": rb"\{\\rtf",
-    "a web page or XML": rb"(?i)\s*<(?:\?xml|!doctype|html|table\b)",
+    "a web page or XML": (
+        rb"(?i)(?:[^\n\"]*\n){0,4}?\s*<(?:\?xml|!doctype|!--|html|table\b)|MIME-Version:"
+        rb"|\s*<[a-z_][\w:.-]*+[^<>]*+>.*?(?:</[\w:.-]+>|/>)|\s*<[\w:.-]+\s+[\w:.-]+=[\"']"
+    ),
     "JSON": rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
 }
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3\xc5][\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]")
-# Read as Windows-1252, other scripts come out as runs of accented letters or as rare signs.
-_FOREIGN = re.compile(rb"[\x80-\xff]{4,}|[\x83\x88\x98\xa4\xa6\xa8\xaf\xb8][\x80-\xff]|\x83.\x83")
-_WESTERN_RUNS = set("äöüßÄÖÜéèêàçÉæøå€£§°«»„“”…\u2013\u2014\u00a0".encode("cp1252"))
+_SAVE_AGAIN = "Save it again as CSV UTF-8, or as XLSX."
+_CHOOSE = "Choose the encoding, or save the file again as CSV UTF-8."
 
 
-def to_utf8(data: bytes) -> tuple[bytes, list[str]]:
-    """The file's text as UTF-8 with no mark, and a note if its encoding had to be assumed."""
+def to_utf8(data: bytes, *, code_page: str | None = None) -> tuple[bytes, list[str]]:
+    """The file's text as UTF-8 with no mark, and a note if its encoding had to be assumed.
+
+    `code_page` applies only to a file that is not Unicode.
+    """
     encoding = _marked_encoding(data)
     if encoding:
         try:
@@ -46,8 +52,21 @@ def to_utf8(data: bytes) -> tuple[bytes, list[str]]:
     try:
         data.decode()
     except UnicodeDecodeError as error:
+        if code_page:
+            return _from_code_page(data, code_page), []
         return _from_windows(data, first_stray=error.start), [WINDOWS_NOTE]
     return data, []
+
+
+def needs_code_page(data: bytes) -> bool:
+    """Whether a text file is not Unicode, so that its encoding has to be assumed or chosen."""
+    if data.isascii() or _marked_encoding(data):
+        return False
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return True
+    return False
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -75,18 +94,28 @@ def _require_text(data: bytes) -> None:
 
 
 def _from_windows(data: bytes, *, first_stray: int) -> bytes:
-    other = "is in an encoding other than UTF-8, UTF-16 or Windows-1252"
     if _UTF8_LETTER.search(data):
-        raise _unreadable("has bytes that are not UTF-8, in a mix of encodings", data[:first_stray])
-    for run in _FOREIGN.finditer(data):
-        if not _WESTERN_RUNS.issuperset(run[0]):
-            raise _unreadable(other, data[: run.start()])
+        cause = "has bytes that are not UTF-8, perhaps in a mix of encodings"
+        raise _unreadable(cause, data[:first_stray], cure=_CHOOSE)
+    if (position := code_pages.first_implausible(data)) is not None:
+        word = re.split(rb"[^A-Za-z\x80-\xff]", data[position : position + 40])[0]
+        garbled = quoted(word.decode(code_pages.DEFAULT, "replace"))
+        cause = f"is in an encoding other than UTF-8 or Windows-1252, which gives {garbled}"
+        raise _unreadable(cause, data[:position], cure=_CHOOSE)
+    return _from_code_page(data, code_pages.DEFAULT)
+
+
+def _from_code_page(data: bytes, code_page: str) -> bytes:
+    name = code_pages.known_name(code_page)
+    if name is None:
+        known = ", ".join(code_pages.ENCODINGS)
+        raise refusal(f"{quoted(code_page)} is not known. Choose the encoding from {known}.")
     try:
-        return data.decode("cp1252").encode()
+        return data.decode(name).encode()
     except UnicodeDecodeError as error:
-        raise _unreadable(other, data[: error.start]) from None
+        raise _unreadable(f"is not in {name}", data[: error.start], cure=_CHOOSE) from None
 
 
-def _unreadable(cause: str, before: bytes) -> SheetError:
+def _unreadable(cause: str, before: bytes, *, cure: str = _SAVE_AGAIN) -> SheetError:
     line = 1 + before.count(b"\n") + before.count(b"\r") - before.count(b"\r\n")
-    return refusal(f"The file {cause}. Save it again as CSV UTF-8, or as XLSX.", row=line)
+    return refusal(f"The file {cause}. {cure}", row=line)

@@ -4,14 +4,37 @@ The workbook library gives an empty cell for `#N/A`, 7 for an id shown as `007`,
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from decimal import Decimal
+from typing import TypedDict
 
 from sheets.amounts import format_number
+from sheets.grids import Doubt
 
 Stored = str | int | float
-Display = Callable[[Stored], Stored]
+
+
+class Formatted(TypedDict, total=False):
+    """A number cell whose format matters: the text shown, the number stored, its currency."""
+
+    text: str
+    number: int | float
+    currency: str
+
+
+Display = Callable[[Stored], Stored | Formatted]
 # By row and then column, both counted from 0.
 Displays = dict[int, dict[int, Display]]
+
+
+@dataclass(frozen=True)
+class Doubted:
+    """The display of a cell whose stored value may not be the one meant."""
+
+    doubt: Doubt
+
+    def __call__(self, value: Stored) -> Stored:
+        return value
 
 
 def instead(text: str) -> Display:
@@ -26,3 +49,7 @@ def as_percentage(value: Stored) -> str:
     if isinstance(value, str):
         return value
     return f"{format_number(Decimal(f'{value:.15g}').scaleb(2))}%"
+
+
+def in_currency(value: Stored, *, currency: str) -> Stored | Formatted:
+    return value if isinstance(value, str) else {"number": value, "currency": currency}

@@ -1,18 +1,22 @@
 """What is wrong with a file, and where."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 QUOTED_LENGTH = 60
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A cause and its cure, at a row as the person's spreadsheet numbers it."""
+    """A cause and its cure, at a row as the person's spreadsheet numbers it.
+
+    If choosing a sheet cures it, `sheets` has their names.
+    """
 
     row: int | None
     column: str | None
     message: str
+    sheets: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         parts = [] if self.row is None else [f"Row {self.row}"]
@@ -33,7 +37,7 @@ class SheetError(Exception):
 
 
 class AmbiguousError(ValueError):
-    """Text with two readings. A form cures it by retyping, and an upload by a choice."""
+    """Text with two readings. A form asks to retype it, and an upload asks for a choice."""
 
     def __init__(self, cause: str, cure: str) -> None:
         super().__init__(f"{cause} {cure}")
@@ -53,6 +57,6 @@ def printable(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """Somebody's text, made fit to stand in a message."""
+    """A user's text in quotation marks, shortened and safe to print."""
     ellipsis = "..." if len(text) > QUOTED_LENGTH else ""
     return f'"{printable(text[:QUOTED_LENGTH])}{ellipsis}"'

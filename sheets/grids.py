@@ -1,4 +1,4 @@
-"""A sheet's filled rows, tidied and within the limits, before any of them is called the header."""
+"""A sheet's filled rows, trimmed and within the limits, before the header is known."""
 
 import gc
 import re
@@ -7,6 +7,8 @@ from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
 
 from sheets import limits
 from sheets.faults import refusal
@@ -22,18 +24,46 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class FormattedNumber(StoredNumber):
+    """A number cell as its format shows it, with the number that it stores and its currency."""
+
+    __slots__ = ("currency", "number")
+    currency: str
+    number: str
+
+
+class Doubt(StrEnum):
+    """Why a workbook cell's value may not be the one meant."""
+
+    MERGED = "merged"  # it repeats the cell above, with which it is merged
+    UNCALCULATED = "uncalculated"
+    ZERO_RESULT = "zero result"  # a formula gives 0, in a workbook that asks to be calculated
+
+
+class DoubtfulCell(NamedTuple):
+    doubt: Doubt
+    row: int
+    position: int
+    reference: str
+
+
 @dataclass(frozen=True)
 class Grid:
-    """Rows of any length. `numbers` has each one's place in the file, where empty rows count."""
+    """Rows of any length. `numbers` has each one's place in the file, where empty rows count.
+
+    `extras` says what else the sheet's workbook holds, such as comments.
+    """
 
     name: str
     rows: list[list[str]] = field(default_factory=list)
     numbers: "array[int]" = field(default_factory=lambda: array("L"))
+    doubtful: list[DoubtfulCell] = field(default_factory=list)
+    extras: list[str] = field(default_factory=list)
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, and searching them for some again and again took a third of the time."""
+    """Pause garbage collection. Rows hold no cycles, and it took a third of the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -66,8 +96,8 @@ def collect(numbered_rows: Iterable[tuple[int, list[str]]], *, name: str = "") -
         if not any(row):
             continue
         # Trimming and sharing lose a number cell's type. Only workbooks name their sheets.
-        if name and StoredNumber in map(type, raw):
-            row = [a if type(a) is StoredNumber else b for a, b in zip(raw, row, strict=True)]
+        if name:
+            row = [a if isinstance(a, StoredNumber) else b for a, b in zip(raw, row, strict=True)]
         grid.rows.append(row)
         grid.numbers.append(number)
         if len(row) > width or len(grid.rows) > room:

@@ -9,8 +9,10 @@ from sheets.grids import Grid, filled
 from sheets.limits import MAX_ROWS_ABOVE_HEADER
 
 MAX_TITLE_CELLS = 3
+KEPT = "It was kept as a row: delete it if it is not one."
 
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum:?|summe:?|gesamt(?:summe)?:?", re.IGNORECASE)
+_SPLIT_NUMBER = re.compile(r"\0-?\d{1,3}\0\d{3}(?:\.\d+)?\0|\0-?[\d.]+\0\d\d?\0")
 _UNIT = re.compile(r"[(\[].*[)\]]|[A-Z]{3}|[€$£%-]")
 
 
@@ -21,10 +23,36 @@ def find_header(grid: Grid) -> int:
         row = grid.rows[index]
         if index and _weight(row) > widest_above and _heads_the_rest(grid, index, widest_above):
             return index
+        if index and _follows_a_preamble(grid, index):
+            return index
         widest_above = max(widest_above, _weight(row))
-        if widest_above > MAX_TITLE_CELLS or all(amounts.readings(cell) for cell in row if cell):
+        if all(amounts.readings(cell) for cell in row if cell):
             break
     return 0
+
+
+def _follows_a_preamble(grid: Grid, index: int) -> bool:
+    """Whether this row starts a table, below details of the export that can be just as wide."""
+    row, above, below = grid.rows[index], grid.rows[:index], grid.rows[index + 1 : index + 21]
+    if filled(row) < 2 or not _is_second_header(row, below) or row in above:
+        return False
+    has_figures = any(is_figure(cell) for other in above for cell in other)
+    has_labels = any(cell.endswith(":") for other in above for cell in other)
+    # A first row as wide as this one may be the header, and this one a row of units.
+    if filled(above[0]) >= filled(row) and not (has_figures or has_labels):
+        return False
+    if any(_kinds(other) == _kinds(below[0]) for other in above[1:]):
+        return False
+    is_wider = all(filled(other) < filled(row) for other in above)
+    return _is_after_gap(grid, index) or (is_wider and (has_figures or has_labels))
+
+
+def _kinds(row: list[str]) -> list[bool]:
+    return [is_figure(cell) for cell in row if cell]
+
+
+def _is_after_gap(grid: Grid, index: int) -> bool:
+    return grid.numbers[index] > grid.numbers[index - 1] + 1
 
 
 def _weight(row: list[str]) -> int:
@@ -41,7 +69,7 @@ def _heads_the_rest(grid: Grid, index: int, widest_above: int) -> bool:
         return False
     names_only = not any(map(is_figure, row))
     over_figures = _is_second_header(row, below)
-    after_gap = grid.numbers[index] > grid.numbers[index - 1] + 1
+    after_gap = _is_after_gap(grid, index)
     if widest_above > 1:
         # These could be a header themselves, with some names missing.
         return over_figures and (after_gap or filled(row) > 2 * widest_above)
@@ -61,16 +89,33 @@ def title_notes(grid: Grid, header: int) -> list[str]:
 
 
 def remarks(grid: Grid, header: int) -> list[str]:
-    """What a person should know about the rows that are not plainly data."""
+    """Notes on the title, on a header that looks like data, and on rows that look like headers."""
     notes = title_notes(grid, header)
-    first, *below = grid.rows[header + 1 : header + 21]
-    kept = "It was kept as a row: delete it if it is not one."
-    if len(below) > 1 and _is_second_header(first, below):
-        number = grid.numbers[header + 1]
-        notes.append(f"Row {number} looks like a second header, or a row of units. {kept}")
-    if below and is_total(grid.rows[-1]):
-        notes.append(f"Row {grid.numbers[-1]} looks like a total. {kept}")
+    names, top = grid.rows[header], grid.rows[header + 1 : header + MAX_ROWS_ABOVE_HEADER + 21]
+    if _looks_like_data(names, top[:20]):
+        notes.append(
+            f"Row {grid.numbers[header]} was taken for the header, but looks like data. "
+            "If the table has no header, add one: this row is not counted as a position."
+        )
+    for offset, row in enumerate(top[:MAX_ROWS_ABOVE_HEADER]):
+        index, below = header + 1 + offset, top[offset + 1 : offset + 21]
+        is_set_apart = offset == 0 or row == names or filled(row) >= filled(names) > 1
+        if is_set_apart and len(below) > (offset == 0) and _is_second_header(row, below):
+            number = grid.numbers[index]
+            notes.append(f"Row {number} looks like a second header, or a row of units. {KEPT}")
+            break
     return notes
+
+
+def _looks_like_data(names: list[str], below: list[list[str]]) -> bool:
+    """Whether a header has figures just where the next row does, or a word that recurs below."""
+    if any(map(is_figure, names)) and _kinds(names) == _kinds(below[0]):
+        return True
+    others = [row for row in below if row != names]
+    repeated = [
+        name for n, name in enumerate(names) if name and any(name in r[n : n + 1] for r in others)
+    ]
+    return len(repeated) * 2 >= filled(names)
 
 
 def _is_second_header(row: list[str], below: list[list[str]]) -> bool:
@@ -94,6 +139,11 @@ def is_total(row: list[str]) -> bool:
     if not any(map(_TOTAL.fullmatch, row)):
         return False
     return sum(not is_figure(cell) for cell in row if cell) == 1
+
+
+def has_split_number(row: list[str]) -> bool:
+    """Whether two neighbouring cells could be one number that a comma has split."""
+    return _SPLIT_NUMBER.search("\0".join(["", *row, ""])) is not None
 
 
 def is_units(row: list[str]) -> bool:

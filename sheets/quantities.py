@@ -1,6 +1,7 @@
 """A portfolio's quantities: mirrored for a two-way auction, or cut into identical units."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal, localcontext
 from itertools import chain
@@ -8,6 +9,7 @@ from itertools import chain
 from sheets import amounts, dates
 from sheets.amounts import EXACT, RATE_PLACES, NumberFormat
 from sheets.faults import AmbiguousError, Fault, SheetError, quoted, refusal
+from sheets.grids import StoredNumber
 from sheets.headers import folded
 from sheets.limits import MAX_UNITS
 from sheets.reading import Table
@@ -96,7 +98,7 @@ def _position(table: Table, column: str) -> int:
 
 def _quantities(table: Table, position: int, chosen: NumberFormat | None) -> list[Decimal | None]:
     name, cells = table.columns[position], [row[position] for row in table.rows]
-    number_format = chosen or amounts.detect_number_format(cells)
+    number_format = chosen or amounts.detect_number_format(_typed(cells))
     quantities: list[Decimal | None] = []
     faults = []
     for index, cell in enumerate(cells):
@@ -111,7 +113,14 @@ def _quantities(table: Table, position: int, chosen: NumberFormat | None) -> lis
     return quantities
 
 
+def _typed(cells: Iterable[str]) -> Iterator[str]:
+    """The cells that can show how the person writes, which a workbook's numbers cannot."""
+    return (cell for cell in cells if not isinstance(cell, StoredNumber))
+
+
 def _quantity(cell: str, number_format: NumberFormat | None) -> Decimal:
+    if isinstance(cell, StoredNumber):
+        number_format = NumberFormat.POINT
     return amounts.parse_amount(cell, number_format=number_format, places=RATE_PLACES)
 
 

@@ -22,7 +22,8 @@ from typing import IO, Any
 from sheets import limits
 from sheets.amounts import format_number
 from sheets.faults import quoted, refusal
-from sheets.grids import Grid, collect
+from sheets.grids import Doubt, DoubtfulCell, FormattedNumber, Grid, collect
+from sheets.xlsx_parts import plain_name
 
 DAMAGED = "The workbook is damaged or cut short. Open it, save it again, and upload the new file."
 PROTECTED = "The workbook is protected by a password. Save a copy without one."
@@ -32,13 +33,17 @@ TOO_FAR = (
     "Delete any stray cells far from the table, or save it as CSV."
 )
 TOO_SLOW = "The workbook is damaged, or takes too long to read. Save the table alone, as CSV."
+NO_WORKBOOK = (
+    "The file is a ZIP archive or a document, not a workbook. "
+    "Upload the table itself, as CSV, XLSX, XLS or ODS."
+)
 MAX_PARTS = 10_000
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 # In an encrypted XLS file, the record FILEPASS follows the opening one.
 _XLS_PASSWORD = re.compile(rb"\x09\x08\x10\0\0\x06\x05\0.{12}(?:\x86\0\0\0)?\x2f\0", re.DOTALL)
-_MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml", "_rels/.rels"}
 
 
 def is_workbook(data: bytes) -> bool:
@@ -52,24 +57,54 @@ def read_grids(data: bytes, *, number: Callable[[str], str]) -> tuple[list[Grid]
     Each number cell's text is passed through `number`.
     """
     size = _unpacked_size(data)
-    decoder = json.JSONDecoder(parse_int=number, parse_float=lambda text: number(_spell(text)))
-    grids, notes = [], []
+    decoder = json.JSONDecoder(
+        parse_int=number, parse_float=lambda text: number(_spell(text)), object_hook=_formatted
+    )
+    grids, notes, extras = [], [], []
     with tempfile.TemporaryFile() as output:
-        _unpack(data, output, memory_bytes=384 * 1024**2 + 6 * size, seconds=5 + size // 2**21)
+        _unpack(data, output, memory_bytes=384 * 1024**2 + 8 * size, seconds=10 + size // 2**20)
         output.seek(0)
         events = (decoder.decode(line.decode()) for line in output)
-        for (kind, subject), group in groupby(events, key=lambda event: event[:2]):
+        for (kind, subject), group in groupby(events, key=_subject):
             if kind == "refused":
                 raise refusal(subject)
             if kind == "hidden":
                 notes.append(f"The hidden sheet {quoted(subject)} was not read.")
+            elif kind == "extra":
+                extras.append(subject)
             else:
-                grids.append(collect(_numbered(group), name=subject or "Sheet"))
+                grids.append(_grid(subject or "Sheet", group))
+    for grid in grids:
+        grid.extras.extend(dict.fromkeys(extras))
     return [grid for grid in grids if grid.rows], notes
 
 
-def _numbered(events: Iterator[Any]) -> Iterator[tuple[int, list[str]]]:
-    return ((int(number), cells) for _, _, number, cells in events)
+def _subject(event: list[Any]) -> tuple[str, str]:
+    kind, subject = event[:2]
+    return "sheet" if kind in ("row", "doubt") else kind, subject
+
+
+def _grid(name: str, events: Iterator[Any]) -> Grid:
+    doubtful = []
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        for kind, _, *details in events:
+            if kind == "row":
+                yield int(details[0]), details[1]
+            else:
+                doubt, row, position, reference = details
+                doubtful.append(DoubtfulCell(Doubt(doubt), int(row), int(position), reference))
+
+    grid = collect(rows(), name=name)
+    grid.doubtful.extend(doubtful)
+    return grid
+
+
+def _formatted(fields: dict[str, str]) -> FormattedNumber:
+    cell = FormattedNumber(fields.get("text") or fields["number"])
+    cell.number = str(fields.get("number") or fields["text"])
+    cell.currency = fields.get("currency", "")
+    return cell
 
 
 def _spell(text: str) -> str:
@@ -98,11 +133,8 @@ def _unpacked_size(data: bytes) -> int:
         raise refusal(limits.TOO_LARGE_UNPACKED)
     if any(part.flag_bits & 1 or part.filename == "encrypted-package" for part in parts):
         raise refusal(PROTECTED)
-    if _MAIN_PARTS.isdisjoint(part.filename for part in parts):
-        raise refusal(
-            "The file is a ZIP archive or a document, not a workbook. "
-            "Upload the table itself, as CSV, XLSX, XLS or ODS."
-        )
+    if _MAIN_PARTS.isdisjoint(plain_name(part.filename) for part in parts):
+        raise refusal(NO_WORKBOOK)
     return size
 
 
@@ -125,5 +157,5 @@ def _unpack(data: bytes, output: IO[bytes], *, memory_bytes: int, seconds: int) 
     if process.returncode < 0:
         raise refusal(TOO_FAR if b"memory allocation" in process.stderr else DAMAGED)
     if process.returncode:
-        # The process answers for every bad file, so this is a fault of the installation.
+        # The process reports every bad file itself, so the installation must be broken.
         raise RuntimeError(f"The workbook reader failed: {process.stderr.decode(errors='replace')}")

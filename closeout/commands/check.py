@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from sheets.amounts import NumberFormat
+from sheets.code_pages import ENCODINGS
 from sheets.columns import spell
 from sheets.dates import DateOrder
 from sheets.faults import SheetError, printable, refusal
@@ -35,6 +36,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=[choice.value for choice in DateOrder],
         help="how to read 03/04/2026, where the file does not show it",
     )
+    parser.add_argument("--encoding", help=f"of a file that is not Unicode: {', '.join(ENCODINGS)}")
+    parser.add_argument("--sheet", help="the name of the workbook's sheet to read")
+    parser.add_argument(
+        "--currency",
+        type=str.upper,
+        default="EUR",
+        help="what amounts must be in, unless their row names a currency (default: EUR)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -59,12 +68,15 @@ def _read(args: argparse.Namespace) -> Table:
     except OSError as error:
         raise refusal(f"{printable(str(args.file))} cannot be read: {error.strerror}.") from None
     if args.kind == PORTFOLIO:
-        return read_table(data)
+        return read_table(data, encoding=args.encoding, sheet=args.sheet)
     upload = read_upload(
         data,
         LAYOUTS[args.kind],
         number_format=NumberFormat(args.number_format) if args.number_format else None,
         date_order=DateOrder(args.date_order) if args.date_order else None,
+        encoding=args.encoding,
+        sheet=args.sheet,
+        currency=args.currency,
     )
     names = [column.name for column in upload.columns]
     rows = [[spell(record[name]) for name in names] for record in upload.records]
