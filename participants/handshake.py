@@ -44,7 +44,7 @@ def identify(headers: dict[str, str]) -> Caller | None:
         return None
     credential = credential_of(request, token)
     rights = current_rights([credential]).get(credential)
-    return Caller(request.user, credential, rights) if rights else None
+    return Caller(request.user, credential, rights) if rights and rights.may_open_socket else None
 
 
 def _is_from_our_page(headers: dict[str, str]) -> bool:

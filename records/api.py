@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
+from core.web.scopes import Scope
 from core.web.serializers import Moment, Proposed, Reason, StrictSerializer
 from records import approvals, queries
 from records.models import Approval
@@ -85,6 +86,8 @@ class ApprovalDetail(StaffEndpoint):
 
 
 class Approve(StaffEndpoint):
+    write_scope = Scope.APPROVE
+
     @extend_schema(summary="Approve another's proposal", request=None, responses=ApprovalRow)
     def post(self, request: Request, approval_id: UUID) -> Response:
         get_object_or_404(queries.approvals(self.person), id=approval_id)

@@ -140,7 +140,9 @@ def approve(*, approval_id: UUID, by: User) -> Approval:
     require_operator(by)
     with transaction.atomic():
         approval = _lock_pending(approval_id)
-        if approval.proposed_by_id == by.id:
+        if by.is_service:
+            raise PermissionDenied("A service account cannot approve. Ask an operator.")
+        if approval.author == by:
             raise PermissionDenied("You proposed this, so another member of staff must approve it.")
         action = msgspec.convert(approval.arguments, ACTIONS[approval.action])
         if not (obstacle := _obstacle(approval, action)):
@@ -159,6 +161,8 @@ def reject(*, approval_id: UUID, reason: str, by: User) -> Approval:
     """Reject a proposal, or withdraw one's own."""
     require_operator(by)
     approval = _lock_pending(approval_id)
+    if by.is_service and approval.proposed_by != by:
+        raise PermissionDenied("A service account can withdraw only its own proposals.")
     _decide(approval, Approval.State.REJECTED, by=by, reason=reason)
     return approval
 

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from core.db.fields import RandomId, append_only
+from core.users import User
 from records.proposals import Proposal
 
 
@@ -81,6 +82,11 @@ class Approval(RandomId):
 
     def get_absolute_url(self) -> str:
         return reverse("approval", args=[self.id])
+
+    @property
+    def author(self) -> User:
+        """The person who answers for it: its proposer, or the owner of that service account."""
+        return self.proposed_by.owner or self.proposed_by
 
     @property
     def proposal(self) -> Proposal:

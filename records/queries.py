@@ -7,7 +7,7 @@ from records.models import Approval, AuditRow
 
 
 def approvals(viewer: User) -> QuerySet[Approval]:
-    found = Approval.objects.select_related("proposed_by", "decided_by")
+    found = Approval.objects.select_related("proposed_by__owner", "decided_by")
     return found if viewer.is_staff else found.none()
 
 
@@ -31,5 +31,7 @@ def todo(viewer: User) -> list[Todo]:
             url=approval.get_absolute_url(),
             button="Review",
         )
-        for approval in pending(viewer).exclude(proposed_by=viewer)
+        for approval in pending(viewer)
+        .exclude(proposed_by=viewer)
+        .exclude(proposed_by__owner=viewer)
     ]

@@ -29,6 +29,7 @@ from core.web.api import StaffEndpoint
 from core.web.downloads import download
 from core.web.forms import UploadField
 from core.web.pages import HasPage, Request, button_press, form_page, page_of, require_operator
+from core.web.scopes import Scope
 from core.web.serializers import StrictSerializer
 from core.web.serializers import Upload as UploadedFile
 from records import approvals
@@ -272,6 +273,7 @@ class UploadResult(StrictSerializer):
 
 class UploadEndpoint(StaffEndpoint):
     parser_classes = [MultiPartParser]
+    write_scope = Scope.UPLOAD
 
     def importer(self, **route: Any) -> Importer:
         raise NotImplementedError

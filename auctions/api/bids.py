@@ -32,6 +32,7 @@ from core.web.api import Endpoint, Pages, StaffEndpoint
 from core.web.downloads import download
 from core.web.middleware import arrived_at
 from core.web.schema import list_of
+from core.web.scopes import Scope
 from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer, Upload
 from participants.credentials import credential_of
 from records.api import proposal_reply
@@ -112,6 +113,8 @@ def _row(bid: Bid, auction: Auction, *, with_prices: bool) -> dict[str, Any]:
 
 
 class Bids(Endpoint):
+    write_scope = None  # Each bid's rights are checked again when it is stored.
+
     @extend_schema(summary="List the bids that you may see", responses=list_of(BidRow))
     def get(self, request: Request, auction_id: UUID) -> Response:
         auction, pages = auction_for(self, auction_id), Pages()
@@ -148,6 +151,8 @@ class Bids(Endpoint):
 
 
 class Revoke(Endpoint):
+    write_scope = Scope.BID
+
     @extend_schema(
         summary="Revoke a bid, after a prejudicial change", request=None, responses={204: None}
     )

@@ -15,6 +15,7 @@ from auctions.queries.portfolios import SIDES, Rows, as_file, portfolio_for
 from core.web.api import Endpoint, Pages
 from core.web.downloads import download
 from core.web.pages import require_operator
+from core.web.scopes import Scope
 from core.web.serializers import StrictSerializer
 from participants.models import Person
 from sheets.writing import WRITERS
@@ -52,6 +53,7 @@ def _portfolio(viewer: Person, auction: Auction, side: str) -> Portfolio:
 
 class PortfolioFile(Endpoint):
     parser_classes = [MultiPartParser]
+    write_scope = Scope.UPLOAD
 
     @extend_schema(
         summary="Download the portfolio of one unit",

@@ -15,6 +15,7 @@ from auctions.operations import release, residual, settlement, spreads
 from auctions.queries import access
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
+from core.web.scopes import Scope
 from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer
 from records.api import proposal_reply
 
@@ -72,6 +73,8 @@ class Offers(Endpoint):
 
 
 class AnswerOffer(Endpoint):
+    write_scope = Scope.BID
+
     @extend_schema(summary="Answer a residual offer", request=OfferAnswer, responses=OfferRow)
     def post(self, request: Request, auction_id: UUID, offer_id: UUID) -> Response:
         get_object_or_404(access.offers(self.person, auction_for(self, auction_id)), id=offer_id)

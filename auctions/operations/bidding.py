@@ -16,6 +16,7 @@ from auctions.orders import BidRefused, Code, Order
 from auctions.queries.access import restrictions_in
 from auctions.receipts import Receipt
 from core import live
+from core.web.scopes import Scope
 from participants.credentials import Credential, Rights, current_rights
 from records import audit
 
@@ -100,6 +101,8 @@ class Batch:
     def _bidder(self, credential: Credential) -> tuple[str, Rights]:
         if (rights := self.rights.get(credential)) is None:
             raise BidRefused(Code.NOT_ALLOWED, "You are no longer signed in.", send_again=True)
+        if Scope.BID not in rights.scopes:
+            raise BidRefused(Code.NOT_ALLOWED, "This token lacks the scope “bid”.")
         if rights.firm_id is None or not rights.may_bid_in(self.auction.group_id):
             raise BidRefused(
                 Code.NOT_ALLOWED, "You do not have the role of a bidder in this group."

@@ -14,7 +14,7 @@ from core.web.api import Endpoint, StaffEndpoint
 from core.web.pages import require_operator
 from core.web.schema import list_of
 from core.web.serializers import Day, Proposed, Reason, StrictSerializer
-from records.api import proposal_reply
+from records.api import proposal_reply, reply_or_proposal
 
 
 class NewCommittee(StrictSerializer):
@@ -76,12 +76,13 @@ class Committees(Endpoint):
 
 
 class Dissolve(StaffEndpoint):
-    @extend_schema(summary="Dissolve a committee", request=Reason, responses=CommitteeRow)
+    @extend_schema(
+        summary="Dissolve a committee", request=Reason, responses={200: CommitteeRow, 202: Proposed}
+    )
     def post(self, request: Request, committee_id: UUID) -> Response:
         get_object_or_404(queries.committees(self.person), id=committee_id)
-        body = self.read(Reason)
-        committee = operations.dissolve(committee_id=committee_id, by=self.person, **body)
-        return Response(CommitteeRow(committee).data)
+        action = operations.Dissolve(committee_id=committee_id, **self.read(Reason))
+        return reply_or_proposal(self, action, lambda row: Response(CommitteeRow(row).data))
 
 
 class Seats(Endpoint):
@@ -118,8 +119,8 @@ class Fill(StaffEndpoint):
 
 
 class End(StaffEndpoint):
-    @extend_schema(summary="End a seat", request=Reason, responses=SeatRow)
+    @extend_schema(summary="End a seat", request=Reason, responses={200: SeatRow, 202: Proposed})
     def post(self, request: Request, seat_id: UUID) -> Response:
         get_object_or_404(queries.seats(self.person), id=seat_id)
-        seat = operations.end_seat(seat_id=seat_id, by=self.person, **self.read(Reason))
-        return Response(SeatRow(seat).data)
+        action = operations.EndSeat(seat_id=seat_id, **self.read(Reason))
+        return reply_or_proposal(self, action, lambda seat: Response(SeatRow(seat).data))

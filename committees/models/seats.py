@@ -80,6 +80,9 @@ class Seat(RandomId):
     def people(self) -> list[Person]:
         return [person for person in (self.holder, self.deputy) if person]
 
+    def get_absolute_url(self) -> str:
+        return self.committee.get_absolute_url()
+
     @property
     def bar_source(self) -> str:
         return f"seat:{self.id}"

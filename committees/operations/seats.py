@@ -28,6 +28,11 @@ from records.models import Mail
 from records.proposals import Proposal
 from rulebook.business_days import add_months
 
+SEAT_ENDS = (
+    "Its people lose the papers. They can bid again, except in a default on which they attended a "
+    "meeting."
+)
+
 
 @transaction.atomic
 def establish(
@@ -47,16 +52,40 @@ def establish(
     return committee
 
 
-@transaction.atomic
-def dissolve(*, committee_id: UUID, reason: str, by: Person) -> Committee:
-    require_operator(by)
-    committee = lock_committee(committee_id)
-    for seat in committee.seats.filter(ended_on=None):
-        end_seat(seat_id=seat.id, reason=reason, by=by)
-    committee.dissolved_on = formatting.today()
-    committee.save()
-    record(committee, "committee.dissolved", by=by, reason=reason)
-    return committee
+class Dissolve(Action, frozen=True, kw_only=True):
+    name = "committee.dissolve"
+
+    committee_id: UUID
+    reason: str
+
+    def describe(self) -> Proposal:
+        committee = lock_committee(self.committee_id)
+        seats = committee.seats.filter(ended_on=None).order_by("firm_id")
+        return Proposal(
+            chain=committee.chain,
+            title=f"Dissolve {committee}",
+            effect=f"Every seat ends. {SEAT_ENDS}",
+            url=committee.get_absolute_url(),
+            facts=[
+                ("Seats", ", ".join(seat.firm_id for seat in seats) or "None"),
+                ("Reason", self.reason),
+            ],
+        )
+
+    def run(self, *, by: Person) -> Committee:
+        committee = lock_committee(self.committee_id)
+        for seat in committee.seats.filter(ended_on=None):
+            EndSeat(seat_id=seat.id, reason=self.reason).run(by=by)
+        committee.dissolved_on = formatting.today()
+        committee.save()
+        record(committee, "committee.dissolved", by=by, reason=self.reason)
+        return committee
+
+    def is_routine(self) -> bool:
+        filled = Seat.objects.filter(
+            committee=self.committee_id, ended_on=None, holder__isnull=False
+        )
+        return not filled.exists()
 
 
 @transaction.atomic
@@ -143,16 +172,33 @@ class FillSeat(Action, frozen=True, kw_only=True):
         return _employee(seat.firm, self.holder, field="holder"), deputy
 
 
-@transaction.atomic
-def end_seat(*, seat_id: UUID, reason: str, by: Person) -> Seat:
-    """Its people may bid again, except where a meeting that they attended bars them."""
-    require_operator(by)
-    seat = _lock_seat(seat_id)
-    seat.ended_on = formatting.today()
-    seat.save()
-    _bar_people(seat)
-    _record_seat(seat, "seat.ended", by=by, reason=reason)
-    return seat
+class EndSeat(Action, frozen=True, kw_only=True):
+    name = "seat.end"
+
+    seat_id: UUID
+    reason: str
+
+    def describe(self) -> Proposal:
+        seat = _lock_seat(self.seat_id)
+        return Proposal(
+            chain=seat.committee.chain,
+            title=f"End the seat of {seat.firm} on {seat.committee}",
+            effect=SEAT_ENDS,
+            url=seat.committee.get_absolute_url(),
+            facts=[("Its people", _named(seat.people)), ("Reason", self.reason)],
+        )
+
+    def run(self, *, by: Person) -> Seat:
+        seat = _lock_seat(self.seat_id)
+        seat.ended_on = formatting.today()
+        seat.save()
+        _bar_people(seat)
+        _record_seat(seat, "seat.ended", by=by, reason=self.reason)
+        return seat
+
+    def is_routine(self) -> bool:
+        """An empty seat gives nobody a right, and keeps nobody from bidding."""
+        return not _lock_seat(self.seat_id).people
 
 
 def lock_committee(committee_id: UUID) -> Committee:
@@ -208,7 +254,7 @@ def _require_other_bidders(seat: Seat) -> None:
 
 
 def _employee(firm: Firm, username: str, *, field: str) -> Person:
-    if person := firm.people.filter(username=username, is_active=True).first():
+    if person := firm.people.filter(username=username, is_active=True, is_service=False).first():
         return person
     raise Refused(f"Name one of the people of {firm}.", field=field)
 

@@ -52,12 +52,13 @@ def establish(request: Request) -> HttpResponse:
 @operators_only
 def dissolve(request: Request, committee_id: UUID) -> HttpResponse:
     committee = get_object_or_404(queries.committees(request.user), id=committee_id)
-    return form_page(
+    return proposal_form(
         request,
         ReasonForm,
-        lambda data: operations.dissolve(committee_id=committee.id, by=request.user, **data),
+        lambda data: operations.Dissolve(committee_id=committee.id, **data),
         title="Dissolve the committee",
-        intro="Every seat ends at once. Its meetings and advice stay on the record.",
+        intro="Every seat ends. Its meetings and advice stay on the record. If a seat is filled, "
+        "this waits for a second operator.",
         button="Dissolve it",
         back=committee,
     )
@@ -119,13 +120,12 @@ def fill(request: Request, seat_id: UUID) -> HttpResponse:
 @operators_only
 def end(request: Request, seat_id: UUID) -> HttpResponse:
     seat = get_object_or_404(queries.seats(request.user), id=seat_id)
-    return form_page(
+    return proposal_form(
         request,
         ReasonForm,
-        lambda data: operations.end_seat(seat_id=seat.id, by=request.user, **data).committee,
+        lambda data: operations.EndSeat(seat_id=seat.id, **data),
         title=f"End the seat of {seat.firm}",
-        intro="Its people lose the papers at once. They can bid again, except in a default on "
-        "which they attended a meeting.",
-        button="End it",
+        intro=operations.SEAT_ENDS,
+        button="Ask for approval" if seat.people else "End it",
         back=seat.committee,
     )

@@ -1,4 +1,4 @@
-"""The few shapes that every API route takes."""
+"""Base classes and error replies for every API route."""
 
 from collections.abc import Iterator
 from typing import Any, cast
@@ -18,6 +18,7 @@ from core.refusals import Refused
 from core.users import User
 from core.web.errors import UNAVAILABLE
 from core.web.pages import require_operator, require_staff
+from core.web.scopes import Scope
 from core.web.serializers import Proposed
 from sheets.faults import SheetError
 
@@ -30,6 +31,9 @@ class Pages(PageNumberPagination):
 
 class Endpoint(APIView):
     """A route for anyone who is signed in; its queries decide what they see."""
+
+    # What a token needs for any method but GET. With None, the operation checks it.
+    write_scope: Scope | None = Scope.WRITE
 
     @property
     def person(self) -> User:

@@ -9,10 +9,11 @@ from rest_framework.response import Response
 
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
+from core.web.scopes import Scope
 from core.web.serializers import Moment, Proposed, Reason, StrictSerializer
 from participants.api.fields import Address, Line
 from participants.models import Level, Person
-from participants.operations import invites, staff
+from participants.operations import invites, service_accounts, staff
 from participants.operations import people as operations
 from participants.queries import people as queries
 from participants.queries.firms import firms
@@ -47,6 +48,15 @@ class StaffNewcomer(Newcomer):
     role = serializers.ChoiceField(Person.StaffRole.choices)
 
 
+class FirmServiceAccount(RoleList):
+    name = Line()
+
+
+class HouseServiceAccount(StrictSerializer):
+    name = Line(source="account_name")
+    role = serializers.ChoiceField(Person.StaffRole.choices)
+
+
 class StaffRoleChange(StrictSerializer):
     role = serializers.ChoiceField(
         [*Person.StaffRole.values, staff.NO_ROLE], help_text="`none` closes the account."
@@ -61,6 +71,8 @@ class Holder(Newcomer):
 
 class PersonRow(Holder):
     username = serializers.CharField()
+    email = Address(allow_blank=True, help_text="Empty for a service account.")
+    is_service = serializers.BooleanField()
     roles = RoleRow(many=True)
     is_active = serializers.BooleanField()
     has_second_factor = serializers.BooleanField()
@@ -72,6 +84,8 @@ class InviteRow(Holder):
 
 
 class PersonEndpoint(Endpoint):
+    write_scope = Scope.ACCOUNTS
+
     def find(self, person_id: UUID) -> Person:
         return get_object_or_404(queries.people(self.person), id=person_id)
 
@@ -137,6 +151,8 @@ class SignInReset(StaffEndpoint, PersonEndpoint):
 
 
 class Invites(Endpoint):
+    write_scope = Scope.ACCOUNTS
+
     @extend_schema(summary="List invitations not yet taken up", responses=list_of(InviteRow))
     def get(self, request: Request) -> Response:
         return self.page(queries.invites(self.person), InviteRow)
@@ -150,6 +166,8 @@ class Invites(Endpoint):
 
 
 class InviteDetail(Endpoint):
+    write_scope = Scope.ACCOUNTS
+
     @extend_schema(summary="Withdraw an invitation", responses={204: None})
     def delete(self, request: Request, invite_id: UUID) -> Response:
         get_object_or_404(queries.invites(self.person), id=invite_id)
@@ -158,6 +176,8 @@ class InviteDetail(Endpoint):
 
 
 class ManagerInvites(StaffEndpoint):
+    write_scope = Scope.ACCOUNTS
+
     @extend_schema(
         summary="Invite a manager of a firm",
         description="It needs an approval, except for the first while the house's setting is off.",
@@ -173,6 +193,8 @@ class ManagerInvites(StaffEndpoint):
 
 
 class StaffInvites(StaffEndpoint):
+    write_scope = Scope.ACCOUNTS
+
     @extend_schema(
         summary="Propose to invite a member of staff",
         request=StaffNewcomer,
@@ -180,3 +202,28 @@ class StaffInvites(StaffEndpoint):
     )
     def post(self, request: Request) -> Response:
         return self.proposed(staff.invite_staff(by=self.person, **self.read(StaffNewcomer)))
+
+
+class FirmServiceAccounts(PersonEndpoint):
+    @extend_schema(
+        summary="Add a service account to your firm",
+        request=FirmServiceAccount,
+        responses={201: PersonRow},
+    )
+    def post(self, request: Request) -> Response:
+        operations.require_manager(self.person, firm_id=self.person.firm_id, group_ids=[None])
+        account = service_accounts.add_for_firm(by=self.person, **self.read(FirmServiceAccount))
+        return Response(PersonRow(self.find(account.id)).data, status=201)
+
+
+class HouseServiceAccounts(StaffEndpoint):
+    write_scope = Scope.ACCOUNTS
+
+    @extend_schema(
+        summary="Propose a service account of the clearing house, with you as its owner",
+        request=HouseServiceAccount,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request) -> Response:
+        body = self.read(HouseServiceAccount)
+        return proposal_reply(self, service_accounts.AddForHouse(owner_id=self.person.id, **body))

@@ -8,7 +8,7 @@ from participants.forms.firms import LineField
 from participants.models import Group, Level, Person
 from participants.operations.people import Roles
 from participants.operations.staff import NO_ROLE
-from participants.operations.tokens import DEFAULT_DAYS, LONGEST_DAYS
+from participants.operations.tokens import DEFAULT_DAYS, LONGEST_DAYS, scopes_for
 
 STAFF_ROLES = [
     (Person.StaffRole.OPERATOR, "Operator: acts, and approves other operators' proposals"),
@@ -24,14 +24,17 @@ class InviteForm(forms.Form):
 class RolesForm(forms.Form):
     """A choice for each group that the viewer manages. Roles `held` elsewhere stay as they are."""
 
-    def __init__(self, *args: Any, groups: Sequence[Group | None], held: Roles) -> None:
+    def __init__(
+        self, *args: Any, groups: Sequence[Group | None], held: Roles, is_service: bool = False
+    ) -> None:
         super().__init__(*args)
+        levels = [each for each in Level.choices if not (is_service and each[0] == Level.MANAGER)]
         self._held = held
         self._names = {group.id if group else None: _field_name(group) for group in groups}
         for group, (group_id, name) in zip(groups, self._names.items(), strict=True):
             self.fields[name] = forms.ChoiceField(
                 label=f"Role in {group or 'all groups'}",
-                choices=[("", "None"), *Level.choices],
+                choices=[("", "None"), *levels],
                 initial=held.get(group_id),
                 required=False,
             )
@@ -44,6 +47,21 @@ class RolesForm(forms.Form):
 
 class ColleagueForm(RolesForm, InviteForm):
     pass
+
+
+class FirmServiceAccountForm(RolesForm):
+    name = LineField(help_text="The program that will use it, such as “Rates pricing engine”.")
+
+
+class HouseServiceAccountForm(forms.Form):
+    name = LineField(help_text="The program that will use it, such as “Treasury feed”.")
+    role = forms.ChoiceField(
+        choices=[
+            (Person.StaffRole.OPERATOR, "Operator: makes entries and proposals, and approves none"),
+            STAFF_ROLES[1],
+        ],
+        widget=forms.RadioSelect,
+    )
 
 
 class StaffRoleForm(forms.Form):
@@ -75,8 +93,20 @@ class JoinForm(forms.Form):
 class TokenForm(forms.Form):
     name = LineField(help_text="What will use it, so that you know which one to revoke.")
     days = forms.IntegerField(
-        label="Days until it expires", min_value=1, max_value=LONGEST_DAYS, initial=DEFAULT_DAYS
+        label="Days until it expires", initial=DEFAULT_DAYS, help_text=f"At most {LONGEST_DAYS}."
     )
+
+    def __init__(self, *args: Any, account: Person) -> None:
+        super().__init__(*args)
+        self.fields["scopes"] = forms.MultipleChoiceField(
+            label="Limit it to these scopes",
+            choices=[(scope.value, scope.label) for scope in scopes_for(account)],
+            widget=forms.CheckboxSelectMultiple,
+            required=False,
+            help_text="Tick at least one."
+            if account.is_service
+            else "With none ticked, it can do all that you can.",
+        )
 
 
 def _field_name(group: Group | None) -> str:

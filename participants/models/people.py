@@ -1,4 +1,5 @@
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import models
 from django.urls import reverse
 
@@ -18,18 +19,29 @@ BIDDING_LEVELS = (Level.MANAGER, Level.BIDDER)
 
 
 class Person(RandomId, AbstractBaseUser):
-    """Either one of the clearing house's staff, or one of a firm's people."""
+    """An account: one of the clearing house's staff, or one of a firm's people.
+
+    A service account belongs to a program. It has API tokens, but no password and no address.
+    """
 
     class StaffRole(models.TextChoices):
         OPERATOR = "operator"
         AUDITOR = "auditor"
 
     username = models.CharField(max_length=254, unique=True)
-    email = models.EmailField(unique=True)
+    email = models.EmailField(blank=True)
     name = models.TextField()
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="people")
     staff_role = models.TextField(choices=StaffRole, blank=True)
     is_active = models.BooleanField(default=True)
+    is_service = models.BooleanField(default=False, db_default=False)
+    owner = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="service_accounts",
+        help_text="For the house's service account: the operator who alone makes its tokens.",
+    )
 
     USERNAME_FIELD = "username"
     objects = BaseUserManager["Person"]()
@@ -40,7 +52,15 @@ class Person(RandomId, AbstractBaseUser):
             models.CheckConstraint(
                 name="staff_belong_to_no_firm",
                 condition=models.Q(staff_role="") | models.Q(firm=None),
-            )
+            ),
+            models.UniqueConstraint(
+                name="one_account_for_an_address", fields=["email"], condition=~models.Q(email="")
+            ),
+            models.CheckConstraint(
+                name="service_accounts_cannot_sign_in",
+                condition=models.Q(is_service=False)
+                | models.Q(email="", password__startswith=UNUSABLE_PASSWORD_PREFIX),
+            ),
         ]
 
     def __str__(self) -> str:

@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
@@ -34,11 +35,12 @@ class Invite(RandomId):
 
 
 class Token(RandomId):
-    """What its owner knows of an API token. Knox holds the part that signs in."""
+    """An API token's name and scopes. Knox stores the hash that authenticates it."""
 
     person = models.ForeignKey(Person, models.CASCADE, related_name="tokens")
     name = models.TextField()
     digest = models.CharField(max_length=128, unique=True)
+    scopes = ArrayField(models.TextField(), null=True, help_text="Null for all.")
     made_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField()
 

@@ -24,6 +24,7 @@ def notify(notices: Iterable[Notice], *, by_mail: bool = True) -> None:
         return
     readers = defaultdict(list)
     roles = Role.objects.filter(person__firm__in=firm_ids, person__is_active=True)
+    roles = roles.filter(person__is_service=False)
     for firm_id, group_id, email in roles.values_list("person__firm", "group", "person__email"):
         readers[firm_id].append((group_id, email))
     outbox.queue(
@@ -61,7 +62,9 @@ def notify_coordinator(firm: Firm | None, change: str) -> None:
 
 def tell_operators(subject: str, *, url: str) -> None:
     """Staff have no private area: what waits for them is on their first page, and in this mail."""
-    operators = Person.objects.filter(is_active=True, staff_role=Person.StaffRole.OPERATOR)
+    operators = Person.objects.filter(
+        is_active=True, is_service=False, staff_role=Person.StaffRole.OPERATOR
+    )
     body = f"This is waiting for the clearing house:\n\n{settings.PUBLIC_URL}{url}\n"
     outbox.queue(Mail(to=person.email, subject=subject, body=body) for person in operators)
     live.hint(live.STAFF)

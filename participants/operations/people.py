@@ -47,7 +47,7 @@ def add_person(
     person.password = make_password(password)
     person.save()
     EmailAddress.objects.get_or_create(user=person, email=email, verified=True, primary=True)
-    _grant(person, roles if firm else {})
+    grant(person, roles if firm else {})
     record(person, "person.added", by=by, after={"roles": describe_roles(person)})
     if by and is_manager(person):
         notify_coordinator(person.firm, f"{person} ({email}) has joined as a manager.")
@@ -64,7 +64,7 @@ def set_roles(*, person_id: UUID, roles: Roles, by: Person) -> Person:
     if roles.get(None) != Level.MANAGER:
         _refuse_if_last_manager(person)
     before = describe_roles(person)
-    _grant(person, roles)
+    grant(person, roles)
     after = describe_roles(person)
     if any(old.get(key) == Level.MANAGER for key in changed):
         Invite.objects.filter(invited_by=person).delete()
@@ -93,9 +93,16 @@ def close_account(person: Person, *, by: Person) -> None:
     person.is_active = False
     person.save(update_fields=["is_active"])
     person.roles.all().delete()
-    Invite.objects.filter(invited_by=person).delete()
+    withdraw_delegations(person, by=by)
     void_credentials(person)
     record(person, "person.removed", by=by, before={"roles": before}, after={"roles": "None"})
+
+
+def withdraw_delegations(person: Person, *, by: Person) -> None:
+    """End the ways in which someone who loses a role could go on using it."""
+    Invite.objects.filter(invited_by=person).delete()
+    for account in person.service_accounts.filter(is_active=True):
+        close_account(account, by=by)
 
 
 def void_credentials(person: Person) -> None:
@@ -157,7 +164,9 @@ def _refuse_if_last_manager(person: Person) -> None:
         raise Refused(f"{person} is the only manager in all groups. Name another one first.")
 
 
-def _grant(person: Person, roles: Roles) -> None:
+def grant(person: Person, roles: Roles) -> None:
+    if person.is_service and Level.MANAGER in roles.values():
+        raise Refused("A service account is a viewer or a bidder, not a manager.", field="roles")
     person.roles.all().delete()
     Role.objects.bulk_create(
         Role(person=person, group_id=group_id, level=level) for group_id, level in roles.items()

@@ -142,14 +142,17 @@ class ChangeStaff(approvals.Action, frozen=True):
             raise Refused(f"{person} is not a member of staff.")
         if person.staff_role == self.role:
             raise Refused(f"{person} is an {self.role} already.", field="role")
-        if person.is_operator and len(others) < FEWEST_OPERATORS:
+        if person.is_operator and not person.is_service and len(others) < FEWEST_OPERATORS:
             raise Refused("Approvals need two operators. Add another one first.")
+        facts = [("E-mail", person.email or "None"), ("Now", person.get_staff_role_display())]
+        if owned := person.service_accounts.filter(is_active=True):
+            facts.append(("Their service accounts, which close", ", ".join(map(str, owned))))
         return Proposal(
             chain=audit.HOUSE.chain,
             title=f"Make {person} an {self.role}" if self.role in POWERS else f"Remove {person}",
             effect=POWERS.get(self.role, "They will be signed out at once, and lose their tokens."),
             url=reverse("staff"),
-            facts=[("E-mail", person.email), ("Now", person.get_staff_role_display())],
+            facts=facts,
         )
 
     def run(self, *, by: Person) -> None:
@@ -160,7 +163,7 @@ class ChangeStaff(approvals.Action, frozen=True):
         before, after = {"role": person.staff_role}, {"role": self.role}
         person.staff_role = self.role
         person.save(update_fields=["staff_role"])
-        Invite.objects.filter(invited_by=person).delete()
+        people.withdraw_delegations(person, by=by)
         people.record(person, "staff.role_set", by=by, before=before, after=after)
 
 
@@ -175,6 +178,8 @@ class ResetSignIn(approvals.Action, frozen=True):
         person = Person.objects.select_for_update(no_key=True).get(id=self.person_id)
         if not person.is_active:
             raise Refused(f"{person} has been removed.")
+        if person.is_service:
+            raise Refused("A service account has no sign-in. Revoke its tokens instead.")
         return Proposal(
             chain=(person.firm or audit.HOUSE).chain,
             title=f"Reset the sign-in of {person}",
@@ -199,5 +204,5 @@ class ResetSignIn(approvals.Action, frozen=True):
 
 
 def _lock_operators() -> QuerySet[Person]:
-    operators = Person.objects.filter(is_active=True, staff_role=OPERATOR)
+    operators = Person.objects.filter(is_active=True, is_service=False, staff_role=OPERATOR)
     return operators.select_for_update(no_key=True).order_by("id")

@@ -4,7 +4,7 @@ from allauth.mfa.models import Authenticator
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from participants.models import Group, Invite, Level, Person
+from participants.models import Group, Invite, Level, Person, Token
 
 
 def people(viewer: Person) -> QuerySet[Person]:
@@ -34,6 +34,22 @@ def managed_groups(viewer: Person) -> list[Group | None]:
     if viewer.manages():
         return [None, *Group.objects.all()]
     return [role.group for role in viewer.roles.filter(level=Level.MANAGER).select_related("group")]
+
+
+def may_make_tokens_for(viewer: Person, account: Person) -> bool:
+    if not account.is_service:
+        return viewer == account
+    if account.firm_id is None:
+        return account.is_active and account.owner_id == viewer.id
+    return account.is_active and viewer.firm_id == account.firm_id and viewer.manages()
+
+
+def revocable_tokens(viewer: Person) -> QuerySet[Token]:
+    """One's own, and those of the service accounts of the firm or house that one runs."""
+    theirs = Q(person=viewer)
+    if not viewer.is_service and (viewer.is_operator or viewer.manages()):
+        theirs |= Q(person__is_service=True, person__firm=viewer.firm_id)
+    return Token.objects.filter(theirs).select_related("person")
 
 
 def _of_own_firm(viewer: Person) -> Q:

@@ -13,9 +13,10 @@ from django.urls import reverse
 from core.refusals import Refused
 from core.web.pages import Request, button_press, form_page
 from participants.forms.people import JoinForm, TokenForm
+from participants.models import Person
 from participants.operations import tokens
 from participants.operations.invites import accept_invite
-from participants.queries.people import open_invite
+from participants.queries.people import open_invite, people, revocable_tokens
 from participants.signin.second_factor import factors_of
 
 
@@ -46,29 +47,40 @@ def account_page(request: Request) -> HttpResponse:
 
 
 def make_token(request: Request) -> HttpResponse:
+    return _token_page(request, request.user, back=reverse("account"))
+
+
+def make_service_token(request: Request, person_id: UUID) -> HttpResponse:
+    account = get_object_or_404(people(request.user), id=person_id, is_service=True)
+    tokens.require_token_maker(request.user, account)
+    return _token_page(request, account, back=account.get_absolute_url())
+
+
+def _token_page(request: Request, account: Person, *, back: str) -> HttpResponse:
     """Not a `form_page`, whose redirect would need the token to be stored on the way."""
-    form = TokenForm(request.POST if request.method == "POST" else None)
+    form = TokenForm(request.POST if request.method == "POST" else None, account=account)
     if form.is_valid():
         try:
-            secret = tokens.make_token(request.user, **form.cleaned_data)
+            secret = tokens.make_token(account, by=request.user, **form.cleaned_data)
         except Refused as refusal:
-            form.add_error(None, refusal.message)
+            form.add_error(refusal.field, refusal.message)
         else:
-            return render(request, "participants/token.html", {"secret": secret})
+            return render(request, "participants/token.html", {"secret": secret, "back": back})
     context = {
         "form": form,
         "title": "Make an API token",
-        "intro": "A program that holds it can do all that you can, with no second factor.",
+        "intro": f"A program that holds it acts as {account}, with no second factor.",
         "button": "Make the token",
     }
     return render(request, "core/form.html", context)
 
 
 def revoke_token(request: Request, token_id: UUID) -> HttpResponse:
-    token = get_object_or_404(request.user.tokens, id=token_id)
+    token = get_object_or_404(revocable_tokens(request.user), id=token_id)
+    back = token.person.get_absolute_url() if token.person.is_service else reverse("account")
 
     def act() -> str:
-        tokens.revoke_token(request.user, token_id=token.id)
-        return reverse("account")
+        tokens.revoke_token(token_id=token.id, by=request.user)
+        return back
 
-    return button_press(request, act, back=reverse("account"), done=f"Revoked: {token}.")
+    return button_press(request, act, back=back, done=f"Revoked: {token}.")

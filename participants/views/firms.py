@@ -34,6 +34,7 @@ def firm_page(request: Request, firm_id: str) -> HttpResponse:
         "people": people(viewer).filter(firm=firm),
         "invites": invites(viewer).filter(firm=firm),
         "may_invite": viewer.is_operator or bool(managed_groups(viewer)),
+        "may_add_service": viewer.manages(),
         "may_edit_contacts": viewer.is_operator or viewer.manages(),
         "activity": queries.activity(viewer).filter(firm=firm),
         "pending": pending(viewer, about=firm),

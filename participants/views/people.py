@@ -20,13 +20,15 @@ from core.web.pages import (
 )
 from participants.forms.people import (
     ColleagueForm,
+    FirmServiceAccountForm,
+    HouseServiceAccountForm,
     InviteForm,
     RolesForm,
     StaffInviteForm,
     StaffRoleForm,
 )
 from participants.models import Firm, Invite
-from participants.operations import invites, staff
+from participants.operations import invites, service_accounts, staff
 from participants.operations import people as operations
 from participants.queries import people as queries
 from participants.queries.firms import firms
@@ -49,6 +51,9 @@ def person_page(request: Request, person_id: UUID) -> HttpResponse:
         "may_remove": person.firm and (viewer.is_operator or viewer.manages()),
         "history": history(viewer, person)[:20],
     }
+    if person.is_service:
+        context["tokens"] = queries.revocable_tokens(viewer).filter(person=person)
+        context["may_make_tokens"] = queries.may_make_tokens_for(viewer, person)
     return render(request, "participants/person.html", context)
 
 
@@ -111,7 +116,7 @@ def roles(request: Request, person_id: UUID) -> HttpResponse:
     groups, held = queries.managed_groups(request.user), dict(operations.roles_of(person))
     return form_page(
         request,
-        partial(RolesForm, groups=groups, held=held),
+        partial(RolesForm, groups=groups, held=held, is_service=person.is_service),
         lambda data: operations.set_roles(person_id=person.id, by=request.user, **data),
         title=f"Roles of {person}",
         intro=LEVELS,
@@ -197,4 +202,37 @@ def staff_role(request: Request, person_id: UUID) -> HttpResponse:
         title=f"Role of {person}",
         button="Propose the change",
         back=person,
+    )
+
+
+def add_service_account(request: Request) -> HttpResponse:
+    viewer = request.user
+    operations.require_manager(viewer, firm_id=viewer.firm_id, group_ids=[None])
+    groups = queries.managed_groups(viewer)
+    return form_page(
+        request,
+        partial(FirmServiceAccountForm, groups=groups, held={}, is_service=True),
+        lambda data: service_accounts.add_for_firm(by=viewer, **data),
+        title="Add a service account",
+        intro="It is for one of your firm's programs, and stays when people leave. As a viewer it "
+        "reads. As a bidder it also bids, and so binds the firm.",
+        button="Add it",
+        done="The service account has been added. Now make a token for it.",
+        back=viewer.firm,
+    )
+
+
+@operators_only
+def add_house_service(request: Request) -> HttpResponse:
+    return proposal_form(
+        request,
+        HouseServiceAccountForm,
+        lambda data: service_accounts.AddForHouse(
+            account_name=data["name"], role=data["role"], owner_id=request.user.id
+        ),
+        title="Add a service account",
+        intro="It is for one of the clearing house's programs. You will own it: you alone make its "
+        "tokens, you cannot approve what it proposes, and it closes when you stop being an "
+        "operator.",
+        button="Ask for approval",
     )

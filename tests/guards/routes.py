@@ -107,6 +107,7 @@ TABLE["""
 TABLE["""
     /approvals/{approval}/ approve/ reject/
     /settings/api-approval/ on/ off/
+    /staff/service-accounts/new/ .
     / new-firm/ staff/invite/ notices/new/ calendar/override/ calendar/2199-01-02/clear/
     /receipt-keys/replace/ .
     /uploads/ groups/ members/ activity/
@@ -139,6 +140,7 @@ TABLE["""
 TABLE["""
     /api/v1/approvals/ . {approval}/ {approval}/approve/ {approval}/reject/
     /api/v1/ staff/invite/ calendar/2199-01-02/ receipt-keys/replace/ cases/ settings/api-approval/
+    /api/v1/staff/service-accounts/ .
     /api/v1/uploads/ groups/ members/ activity/
     /api/v1/firms/{firm}/ invite-manager/ suspend/ reinstate/
     /api/v1/people/ {person}/reset/ {staff_member}/staff-role/
@@ -197,6 +199,12 @@ TABLE["""
     /invites/{invite}/withdraw/ .
     /api/v1/ firms/{firm}/ people/{person}/ invites/{invite}/
 """] = rule(STAFF | FIRM, Gate(OPERATOR | MANAGER, among=STAFF | FIRM))
+TABLE["/people/{service}/ ."] = rule(STAFF | FIRM)
+TABLE["/people/{service}/tokens/new/ ."] = rule(Gate(MANAGER, among=STAFF | FIRM))
+TABLE["/api/v1/people/{service}/tokens/ ."] = rule(STAFF | FIRM, Gate(MANAGER, among=STAFF | FIRM))
+TABLE["""
+    / service-accounts/new/ api/v1/service-accounts/
+"""] = rule(Gate(ALL_MANAGERS, among=SIGNED_IN))
 TABLE["/firms/{firm}/invite/ ."] = rule(Gate(OPERATOR | MANAGERS, among=STAFF | FIRM))
 TABLE["/people/{person}/roles/ ."] = rule(Gate(MANAGERS, among=STAFF | FIRM))
 TABLE["""

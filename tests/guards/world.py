@@ -174,6 +174,10 @@ class World:
         link = Mail.objects.get(to=invitee["email"]).body.partition("/join/")[2]
         self.things["secret"] = link.partition("/")[0]
         self.do("POST /tokens/", "manager", keep="token", name=awkward("Token"))
+        self.do(
+            "POST /service-accounts/", "manager", keep="service", name=awkward("Bot"), roles=roles
+        )
+        self.do("POST /people/{service}/tokens/", "manager", name=awkward("Token"), scopes=["read"])
         self.do("POST /notices/", subject=awkward("Subject"), body=awkward("Body"), firms=[ALFA])
 
     def _appointments(self):

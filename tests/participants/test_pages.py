@@ -39,7 +39,7 @@ def populate(number):
     email = f"new{number}@example.test"
     invites.invite_colleague(firm=alfa, name=name, email=email, roles={None: "viewer"}, by=first)
     notices.mark_read(first, notices.announce(subject=name, body=name, firms=[], by=make.staff()))
-    tokens.make_token(first, name=name)
+    tokens.make_token(first, name=name, by=first)
     figures = {"trades": 1, "notional": Decimal(1), "margin": Decimal(1)}
     Activity.objects.create(firm=alfa, group_id=f"G/{number}", currency="EUR", **figures)
     CalendarDay.objects.create(day=date(2027, 1, 1 + number), is_business_day=True, reason=name)

@@ -46,14 +46,14 @@ def test_whatever_takes_a_right_away_closes_the_sockets_that_rest_on_it(open_soc
     make.staff("otto")
     ending = [
         open_socket(cookie(session)),
-        open_socket(bearer(tokens.make_token(revoker, name="Desk"))),
+        open_socket(bearer(tokens.make_token(revoker, name="Desk", by=revoker))),
         *(open_socket(bearer(make.token(each))) for each in (expirer, demoted, removed, operator)),
         open_socket(cookie(make.pages(changer))),
     ]
     staying = [open_socket(cookie(make.pages(leaver))), open_socket(bearer(make.token(revoker)))]
 
     session.post("/accounts/logout/")
-    tokens.revoke_token(revoker, token_id=revoker.tokens.get().id)
+    tokens.revoke_token(token_id=revoker.tokens.get().id, by=revoker)
     AuthToken.objects.filter(user=expirer).update(expiry=timezone.now())
     people.set_roles(person_id=demoted.id, roles={None: "viewer"}, by=manager)
     people.remove_person(person_id=removed.id, by=manager)

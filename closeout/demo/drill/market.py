@@ -92,4 +92,4 @@ def _person(username: str, *, firm: Firm | None = None, staff_role: str = "") ->
 
 
 def _token(person: Person) -> str:
-    return make_token(person, name="drill", days=1)
+    return make_token(person, name="drill", days=1, by=person)
