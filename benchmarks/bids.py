@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from benchmarks import rig
-from benchmarks.crowd import Burst, burst, crowd
+from benchmarks.sockets import Burst, burst, connected
 
 if TYPE_CHECKING:
     from benchmarks.scene import Scene
@@ -32,7 +32,7 @@ async def _measure(
     idle_kilobytes = await _idle_kilobytes(world, ours, tokens, product)
     rounds = []
     for _ in range(ROUNDS):  # They take turns, so that other load falls on all alike.
-        async with crowd(f"ws://{stock.address}/echo/", few) as sockets:
+        async with connected(f"ws://{stock.address}/echo/", few) as sockets:
             echoed = await burst(sockets, bids_each=BIDS_EACH)
         rounds.append((await _bid(world, ours, few), await _bid(world, ours, tokens), echoed))
     small, large, echo = (_median(each) for each in zip(*rounds, strict=True))
@@ -55,7 +55,7 @@ async def _measure(
 async def _bid(world: "Scene", url: str, tokens: list[str]) -> Burst:
     """A burst into a new auction, in which every bid must be stored and receipted."""
     auction = world.open_auction()
-    async with crowd(url.format(auction.id), tokens) as sockets:
+    async with connected(url.format(auction.id), tokens) as sockets:
         result = await burst(sockets, bids_each=BIDS_EACH)
     receipted = {json.loads(answer).get("id") for answer in result.answers}
     stored = {str(bid_id) for bid_id in auction.bids.values_list("id", flat=True)}
@@ -67,9 +67,9 @@ async def _bid(world: "Scene", url: str, tokens: list[str]) -> Burst:
 async def _idle_kilobytes(world: "Scene", url: str, tokens: list[str], server: rig.Daphne) -> float:
     """Before any burst, since memory that one had freed would be used again unseen."""
     url = url.format(world.open_auction().id)
-    async with crowd(url, tokens[:SOCKETS]):
+    async with connected(url, tokens[:SOCKETS]):
         before = server.process.memory_info().rss
-        async with crowd(url, tokens[SOCKETS:]) as more:
+        async with connected(url, tokens[SOCKETS:]) as more:
             return (server.process.memory_info().rss - before) / len(more) / 1000
 
 

@@ -12,7 +12,7 @@ from urllib.request import Request
 from websockets.asyncio.client import ClientConnection
 
 from benchmarks import rig
-from benchmarks.crowd import crowd
+from benchmarks.sockets import connected
 
 if TYPE_CHECKING:
     from benchmarks.scene import Scene
@@ -41,8 +41,8 @@ async def _measure(world: "Scene", product: rig.Daphne, stock: rig.Daphne) -> tu
     auction, tokens = world.open_auction(), [token_for(person) for person in world.people]
     headers, ours, bare = {"Authorization": f"Bearer {token_for(world.staff[1])}"}, [], []
     async with (
-        crowd(f"ws://{product.address}/ws/v1/auctions/{auction.id}/", tokens) as bidders,
-        crowd(f"ws://{stock.address}/group/", tokens) as group,
+        connected(f"ws://{product.address}/ws/v1/auctions/{auction.id}/", tokens) as bidders,
+        connected(f"ws://{stock.address}/group/", tokens) as group,
     ):
         for _ in range(ROUNDS):
             auction.refresh_from_db()

@@ -19,6 +19,8 @@ from closeout.stack import installation
 PRODUCT = ("closeout.stack.web", "{fd}")
 BASELINES = ("daphne", "-v0", "--fd", "{fd}", "benchmarks.baselines:application")
 
+NOT_INHERITED = ("CLOSEOUT_URL", "DJANGO_ALLOW_ASYNC_UNSAFE")
+
 opener = build_opener(ProxyHandler({}))
 
 
@@ -55,6 +57,20 @@ def daphne(command: tuple[str, ...]) -> Iterator[Daphne]:
         finally:
             process.kill()
             process.wait()
+
+
+@contextmanager
+def served() -> Iterator[Daphne]:
+    """`closeout serve` with its default options, on the installation. `process` is its parent."""
+    command = [sys.executable, str(Path(__file__).parents[1] / "manage.py"), "serve", "--port", "0"]
+    environment = {name: value for name, value in os.environ.items() if name not in NOT_INHERITED}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout is not None
+            address = process.stdout.readline().strip().rpartition("://")[2]
+            yield Daphne(address, psutil.Process(process.pid))
+        finally:
+            process.terminate()
 
 
 def judge(figure: float, label: str, *, at_least: float = 0, at_most: float | None = None) -> bool:

@@ -1,10 +1,11 @@
 """A default with many members, each with people who hold tokens, and auctions for them."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
+from django.test import Client
 from django.utils import timezone
 from knox.models import AuthToken
 
@@ -14,6 +15,7 @@ from auctions.operations.publishing import Publish
 from closeout.demo import logins, world
 from drills import books
 from participants.models import Level, Person, Role
+from participants.signin.second_factor import PASSED
 from records import approvals
 from rulebook import case as rules
 
@@ -35,9 +37,9 @@ class Scene:
             by=self.staff[0],
         )
 
-    def open_auction(self, **terms: Any) -> Auction:
+    def open_auction(self, *, portfolio: bytes | None = None, **terms: Any) -> Auction:
         auction = self.draft(**terms)
-        source = portfolios.Source(portfolios.File("swaps.csv", books.swaps()))
+        source = portfolios.Source(portfolios.File("swaps.csv", portfolio or books.swaps()))
         portfolios.upload(auction=auction, source=source, by=self.staff[0])
         self.approve(Publish(auction_id=auction.id))
         return Auction.objects.get(id=auction.id)
@@ -45,6 +47,20 @@ class Scene:
     def approve(self, action: approvals.Action) -> None:
         proposal = approvals.propose(action, by=self.staff[0])
         approvals.approve(approval_id=proposal.id, by=self.staff[1])
+
+
+def expire_at(auction: Auction, moment: datetime) -> None:
+    Auction.objects.filter(id=auction.id).update(expires_at=moment, reminded_at=timezone.now())
+
+
+def session_for(person: Person) -> str:
+    """The key of a session that has passed both factors."""
+    client = Client()
+    client.force_login(person)
+    session = client.session
+    session[PASSED] = True
+    session.save()
+    return str(session.session_key)
 
 
 def token_for(person: Person) -> str:

@@ -29,7 +29,7 @@ class Burst:
 
 
 @asynccontextmanager
-async def crowd(url: str, tokens: Sequence[str]) -> AsyncIterator[list[ClientConnection]]:
+async def connected(url: str, tokens: Sequence[str]) -> AsyncIterator[list[ClientConnection]]:
     """A socket for each token, once all have been greeted."""
     turns = asyncio.Semaphore(AT_ONCE)
 
