@@ -79,7 +79,9 @@ class Round:
 
         async def answers() -> list[tuple[int, str]]:
             replies = [await reader.read() for reader, _ in streams]
-            bodies = [json.loads(each[each.index(b"{") : each.rindex(b"}") + 1]) for each in replies]
+            bodies = [
+                json.loads(each[each.index(b"{") : each.rindex(b"}") + 1]) for each in replies
+            ]
             return [(number, body.get("code", "receipt")) for number, body in enumerate(bodies)]
 
         yield Sender(lambda n: streams[n][1].write(requests[n]), answers)

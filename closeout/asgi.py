@@ -1,14 +1,22 @@
 import os
 
+import django
 from channels.routing import ProtocolTypeRouter, URLRouter
-from django.core.asgi import get_asgi_application
+from django.conf import settings
 
 from closeout.logs import log_what_ends_a_thread
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "closeout.settings")
-pages_and_api = get_asgi_application()
+django.setup(set_prefix=False)
 log_what_ends_a_thread()
 
-from closeout.urls import socketpatterns  # noqa: E402 (models load only once Django is set up)
+# Models load only once Django is set up.
+from closeout.urls import socketpatterns  # noqa: E402
+from core.web.asgi import Handler, with_static_files  # noqa: E402
 
-application = ProtocolTypeRouter({"http": pages_and_api, "websocket": URLRouter(socketpatterns)})
+application = ProtocolTypeRouter(
+    {
+        "http": with_static_files(Handler(), prefix=settings.STATIC_URL),
+        "websocket": URLRouter(socketpatterns),
+    }
+)

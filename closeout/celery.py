@@ -1,4 +1,4 @@
-"""Deadlines and mail live in PostgreSQL. Beat only prompts a worker to look at them."""
+"""Deadlines and mail are stored in PostgreSQL. Beat only triggers the checks."""
 
 import os
 
@@ -9,6 +9,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "closeout.settings")
 SECONDS_BETWEEN_SWEEPS = {
     "auctions.tasks.keep_deadlines": 1,
     "drills.tasks.keep_playing": 1,
+    "participants.tasks.clear_expired_sessions": 3600,
     "records.tasks.send_mail": 2,
 }
 
@@ -16,7 +17,7 @@ app = Celery("closeout")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.conf.beat_schedule = {
-    # A prompt that has waited behind a dead worker is dropped: a newer one follows it.
+    # A task that has waited behind a dead worker is dropped, since a newer one follows it.
     task: {"task": task, "schedule": seconds, "options": {"expires": 5 * seconds}}
     for task, seconds in SECONDS_BETWEEN_SWEEPS.items()
 }

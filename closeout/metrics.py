@@ -20,7 +20,7 @@ from prometheus_client.registry import Collector
 
 from auctions.models import Auction
 from closeout import health
-from records.models import Mail
+from records import outbox
 
 REDIS_SECONDS = 1
 
@@ -61,7 +61,7 @@ class State:
 
 def _database_gauges() -> Iterator[Metric]:
     live = Auction.objects.filter(state__in=Auction.LIVE).aggregate(first=Min("expires_at"))
-    unsent = Mail.objects.filter(sent_at=None).aggregate(first=Min("queued_at"))
+    unsent = outbox.unsent().aggregate(first=Min("queued_at"))
     offset = health.clock_offset_seconds()
     yield _gauge("clock_offset_seconds", "How far this clock is ahead of PostgreSQL's.", offset)
     yield _gauge("closing_delay_seconds", "Of the most overdue auction.", _age(live["first"]))

@@ -2,11 +2,13 @@
 
 import os
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import django_stubs_ext
 import environ
 from django.http.request import split_domain_port
+
+from core.db.url import database_settings
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -32,6 +34,8 @@ METRICS_TOKEN = os.environ.get("CLOSEOUT_METRICS_TOKEN", "")
 ALLOWED_HOSTS = [split_domain_port(urlsplit(PUBLIC_URL).netloc)[0], "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_AGE = 12 * 60 * 60
+# allauth sees to this only after a password, and not after single sign-on.
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
 SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SESSION_COOKIE_SECURE
 SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if SESSION_COOKIE_SECURE else 0
@@ -74,7 +78,6 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "core.web.middleware.stamp_arrival",
     "django.middleware.security.SecurityMiddleware",
-    "servestatic.middleware.ServeStaticMiddleware",
     "closeout.monitoring.answer_probes_and_count",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -111,8 +114,6 @@ TEMPLATES = [
 FORM_RENDERER = "core.web.forms.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
-SERVESTATIC_USE_FINDERS = True
-SERVESTATIC_USE_MANIFEST = False
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
@@ -137,6 +138,7 @@ ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 # A whole trading floor may sign in from one address when an auction is announced.
 ACCOUNT_RATE_LIMITS = {"login": "300/m/ip", "login_failed": "30/m/ip,5/5m/key"}
 ALLAUTH_TRUSTED_PROXY_COUNT = PROXIES
+PASSWORD_HASHERS = ["participants.signin.passwords.Hasher"]
 PASSWORD_RESET_TIMEOUT = 60 * 60
 _PASSWORDS = "django.contrib.auth.password_validation"
 AUTH_PASSWORD_VALIDATORS = [
@@ -165,7 +167,11 @@ if OIDC_URL := env.str("CLOSEOUT_OIDC_URL", default=""):
         "name": env.str("CLOSEOUT_OIDC_NAME", default="single sign-on"),
         "client_id": env.str("CLOSEOUT_OIDC_CLIENT_ID"),
         "secret": os.environ["CLOSEOUT_OIDC_CLIENT_SECRET"],
-        "settings": {"server_url": OIDC_URL, "oauth_pkce_enabled": True},
+        "settings": {
+            "server_url": OIDC_URL,
+            "oauth_pkce_enabled": True,
+            "verified_email": env.str("CLOSEOUT_OIDC_TRUSTED_DOMAINS", default="").split(),
+        },
     }
     SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_provider]}}
 
@@ -204,14 +210,11 @@ SPECTACULAR_SETTINGS = {
 # Services
 
 DATABASES = {
-    "default": env.db("DATABASE_URL", default="postgres:///closeout", engine="core.db.backend")
-}
-DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {
-    "min_size": 1,
-    "max_size": 24,
-    "timeout": 5,
-    # The pool doubles its pause after each failed try. Let the next query start afresh instead.
-    "reconnect_timeout": 1,
+    "default": database_settings(
+        os.environ.get("DATABASE_URL") or "postgresql:///closeout",
+        # The pool doubles its pause after each failed try. Let the next query start afresh instead.
+        pool={"min_size": 1, "max_size": 24, "timeout": 5, "reconnect_timeout": 1},
+    )
 }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -223,6 +226,12 @@ CHANNEL_LAYERS = {
 }
 
 CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://", 1)
+if REDIS_URL.startswith("rediss://"):
+    # kombu checks no certificate unless it is told to.
+    _url = urlsplit(REDIS_URL)
+    _tls = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"} | dict(parse_qsl(_url.query))
+    CELERY_BROKER_URL = _url._replace(query=urlencode(_tls)).geturl()
+CELERY_BEAT_SCHEDULER = "closeout.scheduler:BoundedScheduler"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True

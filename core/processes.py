@@ -5,6 +5,7 @@ from multiprocessing import get_context
 from threading import BoundedSemaphore
 from typing import Any, TypeVar
 
+from core.db.waiting import waiting_for
 from core.refusals import Refused
 
 T = TypeVar("T")
@@ -16,11 +17,11 @@ _slots = BoundedSemaphore(2)
 def in_subprocess(function: Callable[..., T], *args: Any, size_bytes: int) -> T:
     """Run work on a large file in a process of its own. The function must not need Django.
 
-    In a thread it would hold the interpreter lock, and delay the stamp on each arriving bid.
+    In a thread it would hold the interpreter lock, and slow every page and every bid.
     """
     if size_bytes <= SMALL_BYTES:
         return function(*args)
-    with _slots, ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
+    with waiting_for(_slots), ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
         try:
             return process.submit(function, *args).result()
         except BrokenProcessPool:

@@ -117,11 +117,16 @@ class Mail(RandomId):
     attempts = models.PositiveIntegerField(default=0)
     due_at = models.DateTimeField(default=timezone.now)
     sent_at = models.DateTimeField(null=True)
+    refused_at = models.DateTimeField(null=True, help_text="For good, so it is not tried again.")
     error = models.TextField(blank=True)
 
     class Meta:
         indexes = [
-            models.Index(name="mail_unsent", fields=["due_at"], condition=models.Q(sent_at=None))
+            models.Index(
+                name="mail_unsent",
+                fields=["due_at"],
+                condition=models.Q(sent_at=None, refused_at=None),
+            )
         ]
 
     def __str__(self) -> str:

@@ -4,7 +4,6 @@ import os
 from datetime import timedelta
 from unittest.mock import patch
 
-import environ
 import pytest
 from django.apps import apps
 from django.conf import settings
@@ -13,6 +12,7 @@ from django.core.management import call_command
 from django.db import connection
 
 from closeout.stack.services import services
+from core.db.url import database_settings
 from tests.support.tampering import tamper
 
 pytest_plugins = ["tests.support.browsing", "tests.support.mail"]
@@ -52,10 +52,8 @@ def stack(tmp_path_factory, django_db_blocker):
     """The environment of this process's own embedded services, migrated."""
     with services(tmp_path_factory.mktemp("data"), durable=False) as environment:
         database = settings.DATABASES["default"]
-        given = environ.Env.db_url_config(environment["DATABASE_URL"], engine=database["ENGINE"])
-        database.update(given, OPTIONS=database["OPTIONS"] | given.get("OPTIONS", {}))
-        # Each test client would list all static files anew. Daphne serves them to the browsers.
-        settings.MIDDLEWARE.remove("servestatic.middleware.ServeStaticMiddleware")
+        pool = database["OPTIONS"]["pool"]
+        database.update(database_settings(environment["DATABASE_URL"], pool=pool))
         settings.SECRET_KEY = environment["CLOSEOUT_SECRET_KEY"]
         settings.REDIS_URL = environment["REDIS_URL"]
         settings.CHANNEL_LAYERS["default"]["CONFIG"]["hosts"] = [environment["REDIS_URL"]]

@@ -2,7 +2,7 @@ from auctions.models.auctions import Auction, Event, Invitation, Presence, State
 from auctions.models.bids import Award, Bid, BiddingRestriction, LateBid, ReceiptKey, Voiding
 from auctions.models.cases import Case, CaseGroup, IndependentTrade, Player, TradeRestriction
 from auctions.models.hedging import HedgingAgreement, Survey, SurveyAnswer
-from auctions.models.portfolios import Portfolio, PortfolioBlock, StoredFile
+from auctions.models.portfolios import Portfolio, PortfolioBlock, PortfolioExport, StoredFile
 from auctions.models.replies import (
     Declaration,
     ReleaseRequest,
@@ -26,6 +26,7 @@ __all__ = [
     "Player",
     "Portfolio",
     "PortfolioBlock",
+    "PortfolioExport",
     "Presence",
     "ReceiptKey",
     "ReleaseRequest",

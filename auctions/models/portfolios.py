@@ -49,3 +49,15 @@ class PortfolioBlock(models.Model):
 
     def __str__(self) -> str:
         return f"Block {self.number} of {self.portfolio_id}"
+
+
+class PortfolioExport(models.Model):
+    """A portfolio as a file of one type. It is only a cache, and is built again if deleted."""
+
+    pk = models.CompositePrimaryKey("portfolio", "extension")
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="+")
+    extension = models.TextField()
+    packed = models.BinaryField(help_text="The content, compressed with zlib.")
+
+    def __str__(self) -> str:
+        return f"{self.portfolio_id}.{self.extension}"

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from uuid import UUID
 
-from auctions import packing
+from auctions import exports, packing
 from auctions.models import Auction, Portfolio, PortfolioBlock, StoredFile
 from core.processes import in_subprocess
 from participants.models import Person
@@ -79,16 +79,20 @@ def content_of(file: StoredFile) -> bytes:
 
 def as_file(auction: Auction, portfolio: Portfolio, extension: str = "") -> tuple[bytes, str]:
     """Content and name: of the file as it was uploaded, unless there is none or a type is asked."""
-    if portfolio.original and not extension:
-        return content_of(portfolio.original), auction.case.marked(portfolio.original.name)
+    if portfolio.original_id and not extension:
+        original = StoredFile.objects.defer("packed").get(id=portfolio.original_id)
+        content = exports.shared(original.id, lambda: content_of(original))
+        return content, auction.case.marked(original.name)
     extension = extension or "csv"
     name = "leftover" if portfolio.id == auction.leftover_id else "portfolio"
     return exported(portfolio, extension), auction.case.marked(f"{name}.{extension}")
 
 
 def exported(portfolio: Portfolio, extension: str) -> bytes:
-    blocks = list(blocks_of(portfolio))
-    size_bytes = sum(map(len, blocks))
-    return in_subprocess(
-        packing.export, portfolio.columns, blocks, extension, size_bytes=size_bytes
-    )
+    def build() -> bytes:
+        blocks = list(blocks_of(portfolio))
+        return in_subprocess(
+            packing.export, portfolio.columns, blocks, extension, size_bytes=sum(map(len, blocks))
+        )
+
+    return exports.kept(portfolio, extension, build)

@@ -101,12 +101,12 @@ def _welcome(address: str, logins: Mapping[str, Any], logins_file: Path) -> str:
     table = [f"  {who:{who_width}}  {name:{name_width}}  {word}" for who, name, word in rows]
     return "\n".join(
         [
-            f"Closeout is ready at {address}",
-            "",
             *table,
             "",
             f"These and the API tokens are in {logins_file}.",
             f"Unless EMAIL_URL is set, mail goes to {logins_file.with_name('mail')}.",
             "Ctrl-C stops the demo.",
+            "",
+            f"Closeout is ready at {address}",
         ]
     )

@@ -2,6 +2,7 @@
 
 import io
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 
 from closeout.commands import add_data_option, add_port_option, whole_number
@@ -39,10 +40,17 @@ def run(args: Namespace) -> int:
     from django.core.management import CommandError, call_command
 
     from closeout.stack.server import prepared
+    from closeout.stack.services import packaged_services
 
     os.environ.pop("CLOSEOUT_DEMO", None)
     roles = [role for role in ROLES if role in (args.only or ROLES)]
     folder = DataFolder.open(args.data)
+    for name in packaged_services():
+        print(
+            f"Warning: {name} runs on a third party's copy from a Python package, which gets no "
+            "security fixes. For real data, install your distribution's or conda-forge's build.",
+            file=sys.stderr,
+        )
     with (
         folder.claim(*roles),
         prepared(

@@ -10,8 +10,10 @@ import shutil
 import subprocess
 import sysconfig
 from collections.abc import Callable
-from importlib.metadata import distribution
+from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
+
+from closeout.stack import StackError
 
 
 def installed(name: str, *, fits: Callable[[int], bool], also_in: str | None = None) -> Path | None:
@@ -26,7 +28,17 @@ def installed(name: str, *, fits: Callable[[int], bool], also_in: str | None = N
 
 
 def packaged(package: str, place: str) -> Path:
-    return Path(str(distribution(package).locate_file(place)))
+    try:
+        return Path(str(distribution(package).locate_file(place)))
+    except PackageNotFoundError:
+        raise StackError(
+            f"Neither an installed server nor the package {package} is there. "
+            "Install one, or set DATABASE_URL and REDIS_URL to servers of your own."
+        ) from None
+
+
+def is_packaged(program: str) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(Path(program).parts)
 
 
 def _major_version(program: str) -> int | None:

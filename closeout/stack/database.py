@@ -6,13 +6,14 @@ from contextlib import contextmanager
 import psycopg
 
 from closeout.stack import StackError
+from core.db.url import connection_parameters
 
 MIGRATION_LOCK = int.from_bytes(b"closeout")
 
 
 def connect(url: str) -> psycopg.Connection:
     try:
-        return psycopg.connect(url, autocommit=True, connect_timeout=10)
+        return psycopg.connect(autocommit=True, **connection_parameters(url))
     except psycopg.ProgrammingError:
         # The driver's own message would repeat the password.
         raise StackError(
@@ -31,7 +32,11 @@ def is_empty(url: str) -> bool:
 
 @contextmanager
 def sole_migrator(url: str) -> Iterator[None]:
-    """Make servers that start together change the schema one after another."""
-    with connect(url) as connection:
-        connection.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+    """Make servers that start together change the schema one after another.
+
+    The lock belongs to a transaction. Behind PgBouncer, a session's lock would never be freed.
+    """
+    with connect(url) as connection, connection.transaction():
+        connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+        connection.execute("SELECT pg_advisory_xact_lock(%s)", [MIGRATION_LOCK])
         yield

@@ -17,7 +17,15 @@ def _is_public_address(text: str) -> bool:
 
 
 def _is_database(text: str) -> bool:
-    return _is_url(text, "postgresql", "postgres") and bool(urlsplit(text).path.strip("/"))
+    import psycopg  # Only here, since it would slow the start of every command.
+
+    try:
+        given = psycopg.conninfo.conninfo_to_dict(text)
+    except psycopg.ProgrammingError:
+        return False
+    ports = [port for port in str(given.get("port", "")).split(",") if port]
+    is_url = text.startswith(("postgresql://", "postgres://"))
+    return is_url and "dbname" in given and all(0 < int(port) < 65536 for port in ports)
 
 
 def _is_mail_server(text: str) -> bool:
@@ -62,6 +70,10 @@ RULES: dict[str, tuple[Callable[[str], object], str]] = {
     "CLOSEOUT_OIDC_URL": (
         lambda text: _is_url(text, "https", "http") and urlsplit(text).hostname,
         "is not an address of an OpenID provider. Write it like https://login.example.org.",
+    ),
+    "CLOSEOUT_OIDC_TRUSTED_DOMAINS": (
+        lambda text: all(re.fullmatch(r"[a-z0-9-]+(\.[a-z0-9-]+)+", each) for each in text.split()),
+        "is not a list of domains. Write it like: house.example member.example",
     ),
     "DATABASE_URL": (
         _is_database,

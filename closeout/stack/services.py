@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from closeout.stack import StackError, environment, postgres, valkey
+from closeout.stack import StackError, builds, environment, postgres, valkey
 from closeout.stack.folder import DataFolder, try_lock
 from closeout.stack.service_runner import Lease
 
@@ -79,3 +79,12 @@ def _last_address(folder: DataFolder) -> str:
         return folder.address_file.read_text().strip()
     except FileNotFoundError:
         return DEFAULT_ADDRESS
+
+
+def packaged_services() -> list[str]:
+    """The embedded services that would run on a third party's copy from a Python package."""
+    programs = {
+        "PostgreSQL": not os.environ.get("DATABASE_URL") and postgres.binary("postgres"),
+        "Valkey": not os.environ.get("REDIS_URL") and valkey.binary(),
+    }
+    return [name for name, program in programs.items() if program and builds.is_packaged(program)]

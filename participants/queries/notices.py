@@ -1,8 +1,14 @@
+from datetime import timedelta
+
 from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
+from django.utils import timezone
 
 from participants.models import Notice, NoticeRead, Person
 from participants.queries.access import in_groups_of
+from records import outbox
 from records.models import Mail
+
+REFUSALS_SHOWN_FOR = timedelta(days=7)
 
 
 def inbox(viewer: Person) -> QuerySet[Notice]:
@@ -26,4 +32,10 @@ def notices(viewer: Person, *, about: str = "") -> QuerySet[Notice]:
 
 def delayed_mail() -> QuerySet[Mail]:
     """What the mail server has not taken yet, the oldest first. Only staff are shown it."""
-    return Mail.objects.filter(sent_at=None, attempts__gt=0).defer("body").order_by("queued_at")
+    return outbox.unsent().filter(attempts__gt=0).defer("body").order_by("queued_at")
+
+
+def refused_mail() -> QuerySet[Mail]:
+    """What the mail server has lately refused for good, the newest first. For staff alone."""
+    since = timezone.now() - REFUSALS_SHOWN_FOR
+    return Mail.objects.filter(refused_at__gt=since).order_by("-refused_at")

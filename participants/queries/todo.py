@@ -6,7 +6,7 @@ from core.web.pages import Todo
 from participants.models import Appointment, Firm, Group, Person
 from participants.queries.appointments import appointments, may_sign
 from participants.queries.firms import unreachable_firms
-from participants.queries.notices import delayed_mail
+from participants.queries.notices import delayed_mail, refused_mail
 
 
 def todo(viewer: Person) -> list[Todo]:
@@ -24,6 +24,9 @@ def _for_operator(viewer: Person) -> Iterator[Todo]:
     if delayed_mail().exists():
         text = "Some e-mail has not gone out. It is being tried again."
         yield Todo(text=text, url=reverse("notice_log"), button="See why")
+    if refused_mail().exists():
+        text = "The mail server has refused some e-mail for good. Check the addresses."
+        yield Todo(text=text, url=reverse("notice_log"), button="See which")
     if not Group.objects.exists():
         text = "Start by uploading the Liquidation Groups."
         yield Todo(text=text, url=reverse("upload_groups"), button="Upload groups")

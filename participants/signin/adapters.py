@@ -11,6 +11,7 @@ from django.db import transaction
 from django.http import HttpRequest
 
 from participants.models import Person
+from participants.signin import secrets
 from participants.signin.second_factor import PASSED, factors_of
 from records import audit, outbox
 from records.models import Mail
@@ -54,6 +55,12 @@ class FactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
     error_messages = DefaultMFAAdapter.error_messages | {
         "cannot_delete_authenticator": "This is your only second factor. Add another one first."
     }
+
+    def encrypt(self, text: str) -> str:
+        return secrets.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return secrets.decrypt(encrypted_text)
 
     def can_delete_authenticator(self, authenticator: Any) -> bool:
         return settings.DEMO or factors_of(authenticator.user).exclude(id=authenticator.id).exists()

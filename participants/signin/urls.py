@@ -9,10 +9,11 @@ from allauth.socialaccount.views import login_cancelled
 from django.urls import path, re_path
 
 from participants.signin import provider
+from participants.signin.passwords import queued
 from participants.signin.second_factor import ActivateApp, AddPasskey
 
 urlpatterns = [
-    path("login/", account.login, name="account_login"),
+    path("login/", queued(account.login), name="account_login"),
     path("logout/", account.logout, name="account_logout"),
     path("inactive/", account.account_inactive, name="account_inactive"),
     path("reauthenticate/", account.reauthenticate, name="account_reauthenticate"),
@@ -31,7 +32,7 @@ urlpatterns = [
         name="account_reset_password_from_key",
     ),
     path("2fa/", factors.index, name="mfa_index"),
-    path("2fa/authenticate/", factors.authenticate, name="mfa_authenticate"),
+    path("2fa/authenticate/", queued(factors.authenticate), name="mfa_authenticate"),
     path("2fa/reauthenticate/", factors.reauthenticate, name="mfa_reauthenticate"),
     path("2fa/app/add/", ActivateApp.as_view(), name="mfa_activate_totp"),
     path("2fa/app/remove/", app.deactivate_totp, name="mfa_deactivate_totp"),

@@ -27,12 +27,14 @@ def notice_page(request: Request, notice_id: UUID) -> HttpResponse:
 @staff_only
 def notice_log(request: Request) -> HttpResponse:
     about = request.GET.get("about", "").replace("\0", "")
-    delayed = queries.delayed_mail()
+    delayed, refused = queries.delayed_mail(), queries.refused_mail()
     context = {
         "page": page_of(request, queries.notices(request.user, about=about)),
         "about": about,
         "delayed": delayed[:10],
         "delayed_count": delayed.count(),
+        "refused": refused[:20],
+        "refused_count": refused.count(),
     }
     return render(request, "participants/notice_log.html", context)
 

@@ -1,14 +1,26 @@
 import runpy
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
 import pytest
-from django.test import Client
+from allauth.core.internal import ratelimit
+from allauth.mfa.models import Authenticator
+from django.apps import apps
+from django.contrib.sessions.models import Session
+from django.db import connection
+from django.test import Client, RequestFactory
+from django.utils import timezone
 from oidc_provider_mock import run_server_in_thread
 
 import closeout.settings
+from closeout.celery import app
+from participants import migrations
 from participants.models import Person
 from participants.operations.people import add_person
+from participants.signin import secrets
 from tests.support import make, totp
 from tests.support.server import free_port
 
@@ -178,3 +190,67 @@ def test_a_provider_that_is_down_leaves_the_password(use_provider):
     use_provider(f"http://127.0.0.1:{free_port()}")
     assert b"sign in with your password" in Client().post(PROVIDER, follow=True).content
     assert ends_at(sign_in().answer) == FACTORS
+
+
+@pytest.mark.parametrize(("domain", "page"), [("example.test", FACTORS), ("other.test", LOGIN)])
+def test_a_house_can_trust_its_providers_addresses_by_domain(request, monkeypatch, domain, page):
+    monkeypatch.setenv("CLOSEOUT_OIDC_TRUSTED_DOMAINS", f"house.example {domain}")
+    client = Client()
+    request.getfixturevalue("single_sign_on")(client, email=EMAIL)
+    assert reaches(client) == page
+
+
+def test_a_session_from_single_sign_on_ends_with_the_browser(single_sign_on):
+    client = Client()
+    assert ends_at(single_sign_on(client, email=EMAIL, email_verified=True)) == FACTORS
+    assert client.cookies["sessionid"]["max-age"] == ""
+
+
+def test_second_factor_secrets_are_stored_encrypted_and_the_migration_encrypts_old_ones():
+    def stored():
+        return {each.type: each.data for each in Authenticator.objects.all()}
+
+    secret, _ = enrol(sign_in())
+    assert secret not in str(stored())
+    seed = secrets.decrypt(stored()["recovery_codes"]["seed"])
+    Authenticator.objects.filter(type="totp").update(data={"secret": secret})
+    Authenticator.objects.filter(type="recovery_codes").update(data={"seed": seed, "used_mask": 0})
+    [name] = Path(migrations.__file__).parent.glob("*_encrypt_second_factors.py")
+    runpy.run_path(name)["encrypt_secrets"](apps, None)
+    assert secret not in str(stored())
+    assert secrets.decrypt(stored()["recovery_codes"]["seed"]) == seed
+    client = sign_in()
+    client.post(CHALLENGE, {"code": totp.code(secret, later=True)})
+    assert reaches(client) == "/account/"
+
+
+def test_expired_sessions_are_cleared_and_others_stay():
+    old, current = (sign_in().session.session_key for _ in range(2))
+    Session.objects.filter(pk=old).update(expire_date=timezone.now())
+    app.loader.import_default_modules()
+    app.tasks[app.conf.beat_schedule["participants.tasks.clear_expired_sessions"]["task"]]()
+    assert list(Session.objects.values_list("pk", flat=True)) == [current]
+
+
+def test_forty_people_sign_in_at_once_from_one_address_while_the_limits_lock_is_held(kim):
+    names = [f"trader{number}" for number in range(40)]
+    Person.objects.bulk_create(
+        Person(username=name, email=f"{name}@example.test", password=kim.password, firm=kim.firm)
+        for name in names
+    )
+
+    def attempt(name):
+        try:
+            return Client().post(LOGIN, {"login": name, "password": make.PASSWORD}).status_code
+        finally:
+            connection.close()
+
+    rate = ratelimit.parse_rate("300/m/ip")
+    request = RequestFactory().post(LOGIN)
+    key = ratelimit.get_cache_key(request, app="allauth.account", action="login", rate=rate)
+    with ThreadPoolExecutor(len(names)) as people:
+        with ratelimit.cache_lock(key):
+            attempts = [people.submit(attempt, name) for name in names]
+            time.sleep(1.5)
+            assert not any(each.done() for each in attempts)
+        assert [each.result() for each in attempts] == [302] * len(names)

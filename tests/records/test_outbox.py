@@ -3,10 +3,12 @@ from datetime import timedelta
 
 import pytest
 from django.db import connection, transaction
+from django.urls import reverse
 from django.utils import timezone
 
 from records import outbox
 from records.models import Mail
+from tests.support import make
 
 KIM, SAM = "kim@example.test", "sam@example.test"
 
@@ -79,3 +81,28 @@ def test_a_line_break_in_a_subject_makes_no_header(mailbox):
     queue(KIM, subject=f"Łódź\r\nBcc: {SAM}")
     [message] = mailbox.to(KIM)
     assert (message["Subject"], message["Bcc"]) == (f"Łódź Bcc: {SAM}", None)
+
+
+def test_mail_that_is_refused_for_good_is_not_tried_again_and_staff_are_told(mailbox):
+    mailbox.refused, mailbox.refusal = {KIM}, "550 No such mailbox"
+    queue(KIM, SAM)
+    assert (len(mailbox.to(SAM)), len(mailbox.to(KIM))) == (1, 0)
+    mailbox.refused = set()
+    let_the_pause_pass()
+    assert mailbox.to(KIM) == []
+    assert (Mail.objects.get(to=KIM).attempts, Mail.objects.get(to=KIM).body) == (1, "")
+    operator = make.pages(make.staff())
+    assert "refused some e-mail for good" in operator.get("/").text
+    log = operator.get(reverse("notice_log")).text
+    assert f"To {KIM}" in log
+    assert "No such mailbox" in log
+    assert "not gone out" not in log
+
+
+def test_mail_that_is_refused_for_want_of_our_own_sign_in_is_tried_again(mailbox):
+    mailbox.refused, mailbox.refusal = {KIM}, "530 Authentication required"
+    queue(KIM)
+    assert mailbox.to(KIM) == []
+    mailbox.refused = set()
+    let_the_pause_pass()
+    assert len(mailbox.to(KIM)) == 1

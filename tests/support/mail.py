@@ -15,6 +15,7 @@ class Mailbox:
     def __init__(self):
         self.port, self.messages, self.refused = free_port(), [], set()
         self.url = f"smtp://127.0.0.1:{self.port}"
+        self.refusal = "450 The mailbox is busy"
         # Where no worker runs, this does its job.
         self.prompt = lambda: None
 
@@ -29,7 +30,7 @@ class Mailbox:
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.refused:
-            return "450 The mailbox is busy"
+            return self.refusal
         envelope.rcpt_tos.append(address)
         return "250 OK"
 

@@ -1,0 +1,85 @@
+"""Django's ASGI handler, changed to answer each request on one thread from start to finish.
+
+The stock handler moves between the event loop and a thread for every middleware. If the server
+cancels it because the client has left, it never returns the request's database connection.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import IO, Any
+
+from django.contrib.staticfiles import finders
+from django.core import signals
+from django.core.exceptions import RequestAborted
+from django.core.handlers.asgi import ASGIHandler
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+from servestatic import ServeStaticASGI
+
+from core.db.backend.base import in_request
+
+Scope = dict[str, Any]
+Receive = Callable[[], Awaitable[Mapping[str, Any]]]
+Send = Callable[[Mapping[str, Any]], Awaitable[None]]
+
+# Most of them only wait: for a database connection, an export or the bid writer.
+THREADS = 1000
+# Sent by a page that is updating itself. Such requests take turns, so that a click never queues
+# behind them. A slow one gives up its turn after this long.
+BACKGROUND_HEADER = b"live-parts"
+TURN_SECONDS = 0.25
+
+
+class Handler(ASGIHandler):
+    def __init__(self) -> None:
+        self.load_middleware(is_async=False)
+        self._threads = ThreadPoolExecutor(THREADS, thread_name_prefix="request")
+        self._background_turn = asyncio.Lock()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            body = await self.read_body(receive)
+        except RequestAborted:
+            return
+        if any(name == BACKGROUND_HEADER for name, _ in scope["headers"]):
+            async with self._background_turn:
+                response = self.respond(scope, body)
+                await asyncio.wait([response], timeout=TURN_SECONDS)
+        else:
+            response = self.respond(scope, body)
+        await self.send_response(await response, send)
+
+    def respond(self, scope: Scope, body: IO[bytes]) -> asyncio.Future[HttpResponseBase]:
+        return asyncio.wrap_future(self._threads.submit(self._respond, scope, body))
+
+    def _respond(self, scope: Scope, body: IO[bytes]) -> HttpResponseBase:
+        in_request.set(True)
+        signals.request_started.send(sender=type(self), scope=scope)
+        with body:
+            request, refusal = self.create_request(scope, body)
+            response = self.get_response(request) if request else refusal
+            assert response is not None
+            try:
+                return _read_whole(response)
+            finally:
+                response.close()
+
+
+def _read_whole(response: HttpResponseBase) -> HttpResponseBase:
+    """A stream may query the database, so it is read here and not while the client takes it."""
+    if not isinstance(response, StreamingHttpResponse):
+        return response
+    whole = HttpResponse(response.getvalue(), status=response.status_code, headers=response.headers)
+    whole.cookies = response.cookies
+    return whole
+
+
+def with_static_files(application: Callable[..., Awaitable[None]], *, prefix: str) -> Any:
+    def add_headers(headers: Any, path: str, url: str) -> None:
+        headers["X-Content-Type-Options"] = "nosniff"
+
+    served = ServeStaticASGI(application, add_headers_function=add_headers)
+    for finder in finders.get_finders():
+        for path, storage in finder.list([]):
+            served.add_file_to_dictionary(prefix + path, storage.path(path))
+    return served
