@@ -51,7 +51,7 @@ class SignatureForm(forms.Form):
 class PeopleForm(forms.Form):
     def __init__(self, *args: Any, seat: Seat) -> None:
         super().__init__(*args)
-        people = seat.firm.people.filter(is_active=True)
+        people = seat.firm.people.filter(is_active=True, is_service=False)
         self.fields["holder"] = PersonField(people, initial=seat.holder_id)
         self.fields["deputy"] = PersonField(people, initial=seat.deputy_id, required=False)
 

@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
@@ -9,14 +10,15 @@ from rest_framework.response import Response
 
 from auctions.api.serializers import id_field
 from auctions.models import Case
-from auctions.operations import cases, suspension, trades
+from auctions.operations import suspension, trades
+from auctions.operations.case_actions import CorrectFigures, OpenCase
 from auctions.queries import access
 from core.refusals import Refused
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
 from core.web.serializers import Amount, Day, Moment, Proposed, Reason, StrictSerializer
 from participants.models import Firm
-from records.api import proposal_reply
+from records.api import proposal_reply, reply_or_proposal
 from records.queries import history
 
 
@@ -73,7 +75,7 @@ def case_for(endpoint: Endpoint, case_id: UUID) -> Case:
     return get_object_or_404(access.cases(endpoint.person), id=case_id)
 
 
-def _figures(rows: list[dict[str, Any]]) -> cases.Figures:
+def _figures(rows: list[dict[str, Any]]) -> dict[str, tuple[Decimal, Decimal]]:
     found = {row["group_id"]: (row["loss"], row["collateral"]) for row in rows}
     if len(found) < len(rows):
         raise Refused("A group is named twice.", field="groups")
@@ -85,18 +87,13 @@ class Cases(StaffEndpoint):
     def get(self, request: Request) -> Response:
         return self.page(access.cases(self.person).prefetch_related("groups"), CaseRow)
 
-    @extend_schema(summary="Open a default case", request=NewCase, responses={201: CaseRow})
+    @extend_schema(
+        summary="Open a default case", request=NewCase, responses={201: CaseRow, 202: Proposed}
+    )
     def post(self, request: Request) -> Response:
         body = self.read(NewCase)
-        if (defaulter := Firm.objects.filter(id=body["defaulter_id"]).first()) is None:
-            raise Refused("There is no such firm.", field="defaulter")
-        case = cases.open_case(
-            defaulter=defaulter,
-            defaulted_on=body["defaulted_on"],
-            figures=_figures(body["groups"]),
-            by=self.person,
-        )
-        return Response(CaseRow(case).data, status=201)
+        action = OpenCase(figures=_figures(body.pop("groups")), **body)
+        return reply_or_proposal(self, action, lambda case: Response(CaseRow(case).data, 201))
 
 
 class CaseDetail(StaffEndpoint):
@@ -106,12 +103,15 @@ class CaseDetail(StaffEndpoint):
 
 
 class Figures(StaffEndpoint):
-    @extend_schema(summary="Correct groups' figures", request=Correction, responses=CaseRow)
+    @extend_schema(
+        summary="Correct groups' figures",
+        request=Correction,
+        responses={200: CaseRow, 202: Proposed},
+    )
     def post(self, request: Request, case_id: UUID) -> Response:
         case, body = case_for(self, case_id), self.read(Correction)
-        figures = _figures(body["groups"])
-        cases.correct_figures(case=case, figures=figures, reason=body["reason"], by=self.person)
-        return Response(CaseRow(case).data)
+        action = CorrectFigures(case_id=case.id, figures=_figures(body.pop("groups")), **body)
+        return reply_or_proposal(self, action, lambda case: Response(CaseRow(case).data))
 
 
 class Trades(StaffEndpoint):
@@ -120,16 +120,13 @@ class Trades(StaffEndpoint):
         return self.page(case_for(self, case_id).trades.all(), TradeRow)
 
     @extend_schema(
-        summary="Record an independent trade", request=NewTrade, responses={201: TradeRow}
+        summary="Record an independent trade",
+        request=NewTrade,
+        responses={201: TradeRow, 202: Proposed},
     )
     def post(self, request: Request, case_id: UUID) -> Response:
-        case, body = case_for(self, case_id), self.read(NewTrade)
-        auction_id = body.pop("auction_id", None)
-        auction = case.auctions.filter(id=auction_id).first()
-        if auction_id and not auction:
-            raise Refused("This case has no such auction.", field="auction")
-        trade = trades.record_trade(case=case, auction=auction, by=self.person, **body)
-        return Response(TradeRow(trade).data, status=201)
+        action = trades.RecordTrade(case_id=case_for(self, case_id).id, **self.read(NewTrade))
+        return reply_or_proposal(self, action, lambda trade: Response(TradeRow(trade).data, 201))
 
 
 class Timeline(StaffEndpoint):
@@ -150,7 +147,9 @@ class Suspend(StaffEndpoint):
 
 
 class Reinstate(StaffEndpoint):
-    @extend_schema(summary="End a firm's suspension", request=None, responses={204: None})
+    @extend_schema(
+        summary="End a firm's suspension", request=None, responses={204: None, 202: Proposed}
+    )
     def post(self, request: Request, firm_id: str) -> Response:
-        suspension.reinstate(firm_id=get_object_or_404(Firm, id=firm_id).id, by=self.person)
-        return Response(status=204)
+        firm = get_object_or_404(Firm, id=firm_id)
+        return reply_or_proposal(self, suspension.Reinstate(firm_id=firm.id))

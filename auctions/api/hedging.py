@@ -14,7 +14,7 @@ from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
 from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer
 from participants.models import Group
-from records.api import proposal_reply
+from records.api import proposal_reply, reply_or_proposal
 
 
 class HedgingAgreementRow(StrictSerializer):
@@ -128,11 +128,19 @@ class AnswerObjection(StaffEndpoint):
 
 class End(Endpoint):
     @extend_schema(
-        summary="End or decline an agreement", request=Reason, responses=HedgingAgreementRow
+        summary="End or decline an agreement",
+        request=Reason,
+        responses={200: HedgingAgreementRow, 202: Proposed},
     )
     def post(self, request: Request, agreement_id: UUID) -> Response:
         get_object_or_404(queries.agreements(self.person), id=agreement_id)
-        agreement = operations.end(agreement_id=agreement_id, by=self.person, **self.read(Reason))
+        body = self.read(Reason)
+        if self.person.is_staff:
+            action = operations.EndAgreement(agreement_id=agreement_id, **body)
+            return reply_or_proposal(
+                self, action, lambda ended: Response(HedgingAgreementRow(ended).data)
+            )
+        agreement = operations.end(agreement_id=agreement_id, by=self.person, **body)
         return Response(HedgingAgreementRow(agreement).data)
 
 

@@ -126,6 +126,9 @@ class IndependentTrade(RandomId):
     def __str__(self) -> str:
         return self.description
 
+    def get_absolute_url(self) -> str:
+        return self.case.get_absolute_url()
+
 
 class TradeRestriction(RandomId):
     """A committee has advised against independent trades in this group."""

@@ -32,22 +32,12 @@ def open_case(
     is_practice: bool = False,
 ) -> Case:
     """The date picks the edition and the rules, unless a sample or a drill names them."""
-    firms = Firm.with_simulated if is_drill else Firm.objects
-    defaulter = firms.select_for_update(no_key=True).get(id=defaulter.id)
-    if not defaulter.is_direct:
-        raise Refused("Only a Member or an ISA Direct member can default.", field="defaulter")
-    if not is_drill and Case.objects.filter(defaulter=defaulter, is_drill=False).exists():
-        raise Refused(f"There is already a case for {defaulter}.", field="defaulter")
-    if defaulted_on > today():
-        raise Refused(f"{day(defaulted_on)} has not come yet.", field="defaulted_on")
-    try:
-        edition = edition or edition_on(defaulted_on)
-    except ValueError as error:
-        raise Refused(str(error), field="defaulted_on") from None
+    defaulter = lock_defaulter(defaulter.id, defaulted_on=defaulted_on, is_drill=is_drill)
+    check_figures(figures)
     case = Case.objects.create(
         defaulter=defaulter,
         defaulted_on=defaulted_on,
-        edition=edition,
+        edition=edition or edition_for(defaulted_on),
         parameters=rules_json(rules or house.rules_on(defaulted_on)),
         is_drill=is_drill,
         is_practice=is_practice,
@@ -65,15 +55,59 @@ def open_case(
 @transaction.atomic
 def correct_figures(*, case: Case, figures: Figures, reason: str, by: Person) -> Case:
     """Correct some groups' figures, or add groups. The rest stay as they are."""
-    require_open(case := lock_case(case))
-    before = {row.group_id: (row.loss, row.collateral) for row in case.groups.all()}
-    changed = {group: new for group, new in figures.items() if new != before.get(group)}
-    if not changed:
-        raise Refused("These are the figures that the case already has.")
+    case = lock_case(case)
+    before, changed = figures_of(case), changed_figures(case, figures)
     _store_figures(case, changed)
     audit.record(case, "case.corrected", by=by, before=before, figures=changed, reason=reason)
     live.hint(live.STAFF)
     return case
+
+
+def lock_defaulter(firm_id: str, *, defaulted_on: date, is_drill: bool = False) -> Firm:
+    """The firm, provided that a case can be opened for it on that day."""
+    firms = Firm.with_simulated if is_drill else Firm.objects
+    defaulter = firms.select_for_update(no_key=True).filter(id=firm_id).first()
+    if defaulter is None:
+        raise Refused("There is no such firm.", field="defaulter")
+    if not defaulter.is_direct:
+        raise Refused("Only a Member or an ISA Direct member can default.", field="defaulter")
+    if not is_drill and Case.objects.filter(defaulter=defaulter, is_drill=False).exists():
+        raise Refused(f"There is already a case for {defaulter}.", field="defaulter")
+    if defaulted_on > today():
+        raise Refused(f"{day(defaulted_on)} has not come yet.", field="defaulted_on")
+    return defaulter
+
+
+def edition_for(defaulted_on: date) -> str:
+    try:
+        return edition_on(defaulted_on)
+    except ValueError as error:
+        raise Refused(str(error), field="defaulted_on") from None
+
+
+def figures_of(case: Case) -> Figures:
+    return {row.group_id: (row.loss, row.collateral) for row in case.groups.all()}
+
+
+def changed_figures(case: Case, figures: Figures) -> Figures:
+    """Those of `figures` that the locked case does not have yet, provided that it can take them."""
+    require_open(case)
+    before = figures_of(case)
+    changed = {group: new for group, new in figures.items() if new != before.get(group)}
+    if not changed:
+        raise Refused("These are the figures that the case already has.")
+    check_figures({**before, **changed})
+    return changed
+
+
+def check_figures(figures: Figures) -> None:
+    if not figures:
+        raise Refused("Name at least one group in which the defaulter had positions.")
+    margins = dict(Group.objects.values_list("id", "margin"))
+    if unknown := figures.keys() - margins.keys():
+        raise Refused(f"There is no group “{min(unknown)}”.", field="groups")
+    if not any(margins[group_id] for group_id in figures):
+        raise Refused("These groups have no margin on file. Upload the groups' margins first.")
 
 
 def lock_case(case: Case) -> Case:
@@ -86,11 +120,6 @@ def require_open(case: Case) -> None:
 
 
 def _store_figures(case: Case, figures: Figures) -> None:
-    if not figures:
-        raise Refused("Name at least one group in which the defaulter had positions.")
-    margins = dict(Group.objects.values_list("id", "margin"))
-    if unknown := figures.keys() - margins.keys():
-        raise Refused(f"There is no group “{min(unknown)}”.", field="groups")
     CaseGroup.objects.bulk_create(
         [
             CaseGroup(case=case, group_id=group_id, loss=loss, collateral=collateral)
@@ -100,5 +129,3 @@ def _store_figures(case: Case, figures: Figures) -> None:
         unique_fields=["case", "group"],
         update_fields=["loss", "collateral"],
     )
-    if not any(margins[row.group_id] for row in case.groups.all()):
-        raise Refused("These groups have no margin on file. Upload the groups' margins first.")

@@ -255,6 +255,31 @@ def end(*, agreement_id: UUID, reason: str, by: Person) -> HedgingAgreement:
     return agreement
 
 
+class EndAgreement(Action, frozen=True, kw_only=True):
+    """The clearing house ends an agreement, or declines one that it has not countersigned."""
+
+    name = "hedging.end"
+
+    agreement_id: UUID
+    reason: str
+
+    def describe(self) -> Proposal:
+        agreement = _lock(self.agreement_id)
+        return Proposal(
+            chain=agreement.firm.chain,
+            title=f"Take {agreement.firm} off the hedging panel for {agreement.group}",
+            effect="It need not quote in hedging auctions that are published from now on.",
+            url=agreement.get_absolute_url(),
+            facts=[("Reason", self.reason)],
+        )
+
+    def run(self, *, by: Person) -> HedgingAgreement:
+        return end(agreement_id=self.agreement_id, reason=self.reason, by=by)
+
+    def is_routine(self) -> bool:
+        return _lock(self.agreement_id).state == State.PENDING
+
+
 def _lock(agreement_id: UUID) -> HedgingAgreement:
     agreement = HedgingAgreement.objects.get(id=agreement_id)
     lock_panel(agreement.group_id)

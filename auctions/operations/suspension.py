@@ -1,6 +1,5 @@
 """Suspending a firm from auctions, its clients and agents with it (DM Auction Rules 3.7.1)."""
 
-from django.db import transaction
 from django.db.models import Q
 
 from auctions.models import Auction, Voiding
@@ -9,7 +8,7 @@ from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries.access import invitations_of
 from core.refusals import Refused
-from core.render.formatting import today
+from core.render.formatting import day, today
 from participants.models import Firm, Person
 from participants.operations.standing import mark_reinstated, mark_suspended
 from records import audit
@@ -66,14 +65,25 @@ class Suspend(Action, frozen=True):
         notify_invitees(auction, "invitee.suspended", "Suspension", body, to=affected)
 
 
-@transaction.atomic
-def reinstate(*, firm_id: str, by: Person) -> Firm:
-    """It may bid again. Bids that were voided stay void."""
-    firm = _lock_firm(firm_id)
-    if not firm.suspended_on:
-        raise Refused(f"{firm} is not suspended.")
-    mark_reinstated(firm, by=by)
-    return firm
+class Reinstate(Action, frozen=True):
+    name = "firm.reinstate"
+
+    firm_id: str
+
+    def describe(self) -> Proposal:
+        firm = _lock_firm(self.firm_id)
+        if not firm.suspended_on:
+            raise Refused(f"{firm} is not suspended.")
+        return Proposal(
+            chain=firm.chain,
+            title=f"End the suspension of {firm}",
+            effect="It may bid again. Bids that were voided stay void.",
+            url=firm.get_absolute_url(),
+            facts=[("Suspended since", day(firm.suspended_on))],
+        )
+
+    def run(self, *, by: Person) -> None:
+        mark_reinstated(_lock_firm(self.firm_id), by=by)
 
 
 def _lock_firm(firm_id: str) -> Firm:

@@ -1,4 +1,5 @@
 from functools import partial
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -6,12 +7,13 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.forms.cases import CorrectionForm, NewCaseForm, SuspensionForm, TradeForm
 from auctions.models import State
-from auctions.operations import cases, suspension, trades
+from auctions.operations import suspension, trades
+from auctions.operations.case_actions import CorrectFigures, OpenCase
 from auctions.queries import access, overview
 from auctions.views.shared import case_or_404
-from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, operators_only, page_of, staff_only
 from participants.models import Firm
-from records.pages import proposal_form
+from records.pages import proposal_button, proposal_form
 from records.queries import history, pending
 
 RECENT_EVENTS = 12
@@ -56,31 +58,31 @@ def timeline(request: Request, case_id: UUID) -> HttpResponse:
 
 @operators_only
 def open_case(request: Request) -> HttpResponse:
-    return form_page(
+    return proposal_form(
         request,
         NewCaseForm,
-        lambda data: cases.open_case(by=request.user, **data),
+        lambda data: OpenCase(defaulter_id=data.pop("defaulter").id, **data),
         template="auctions/cases/figures.html",
         title="Open a default case",
         intro=(
-            "This marks the member as in default and ends its appointments, and cannot be undone. "
+            "Once a second operator approves, the member is in default and its appointments end. "
             "The figures can be corrected as the close-out goes on."
         ),
-        button="Open the case",
+        button="Ask for approval",
     )
 
 
 @operators_only
 def correct_figures(request: Request, case_id: UUID) -> HttpResponse:
     case = case_or_404(request, case_id)
-    return form_page(
+    return proposal_form(
         request,
         partial(CorrectionForm, case=case),
-        lambda data: cases.correct_figures(case=case, by=request.user, **data),
+        lambda data: CorrectFigures(case_id=case.id, **data),
         done="The figures are corrected.",
         template="auctions/cases/figures.html",
         title="Correct the figures",
-        button="Save",
+        button="Save" if case.is_drill else "Ask for approval",
         back=case,
         case=case,
     )
@@ -89,17 +91,22 @@ def correct_figures(request: Request, case_id: UUID) -> HttpResponse:
 @operators_only
 def record_trade(request: Request, case_id: UUID) -> HttpResponse:
     case = case_or_404(request, case_id)
-    return form_page(
+
+    def action(data: dict[str, Any]) -> trades.RecordTrade:
+        auction = data.pop("auction")
+        return trades.RecordTrade(case_id=case.id, auction_id=auction and auction.id, **data)
+
+    return proposal_form(
         request,
         partial(TradeForm, case=case),
-        lambda data: trades.record_trade(case=case, by=request.user, **data).case,
+        action,
         done="The trade is recorded, and the group's loss has moved by its amount.",
         title="Record an independent trade",
         intro=(
             "A sale outside an auction: of what was left after cutting units, or in place of an "
             "auction. A mistake is corrected by an opposite entry."
         ),
-        button="Record the trade",
+        button="Record the trade" if case.is_drill else "Ask for approval",
         back=case,
         case=case,
     )
@@ -122,5 +129,4 @@ def suspend(request: Request, firm_id: str) -> HttpResponse:
 @operators_only
 def reinstate(request: Request, firm_id: str) -> HttpResponse:
     firm = get_object_or_404(Firm, id=firm_id)
-    act = partial(suspension.reinstate, firm_id=firm.id, by=request.user)
-    return button_press(request, act, back=firm, done="The firm may bid again.")
+    return proposal_button(request, partial(suspension.Reinstate, firm_id=firm.id), back=firm)

@@ -142,6 +142,16 @@ def answer_objection(request: Request, agreement_id: UUID) -> HttpResponse:
 def end(request: Request, agreement_id: UUID) -> HttpResponse:
     agreement = get_object_or_404(queries.agreements(request.user), id=agreement_id)
     operations.require_ender(request.user, agreement)
+    if request.user.is_staff:
+        return proposal_form(
+            request,
+            ReasonForm,
+            lambda data: operations.EndAgreement(agreement_id=agreement.id, **data),
+            title="End the agreement",
+            intro="Duties in auctions that are already published stand.",
+            button="Ask for approval" if agreement.since else "End it",
+            back=agreement,
+        )
     return form_page(
         request,
         ReasonForm,

@@ -16,10 +16,10 @@ from core.web.serializers import Amount, Day, Moment, Proposed, Reason, StrictSe
 from defaultfund.api.endpoints import AsOf, FundEndpoint, Receipt, day_in
 from defaultfund.models import Account, Movement
 from defaultfund.operations import payments, uploads
-from defaultfund.operations.requirements import set_requirement
+from defaultfund.operations.requirements import one_part
 from defaultfund.queries import books, exports
 from defaultfund.queries.releases import releasable
-from records.api import proposal_reply
+from records.api import proposal_reply, reply_or_proposal
 from records.uploads import Importer, UploadEndpoint
 
 
@@ -109,12 +109,13 @@ class Requirements(Endpoint):
         return self.page(found, RequirementRow)
 
     @extend_schema(
-        summary="Set one part of a requirement", request=RequirementBody, responses={204: None}
+        summary="Set one part of a requirement",
+        request=RequirementBody,
+        responses={204: None, 202: Proposed},
     )
     def post(self, request: Request) -> Response:
         require_operator(self.person)
-        set_requirement(by=self.person, **self.read(RequirementBody))
-        return Response(status=204)
+        return reply_or_proposal(self, one_part(**self.read(RequirementBody)))
 
 
 @extend_schema_view(post=extend_schema(parameters=[EffectiveOn]))

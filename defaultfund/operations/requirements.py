@@ -1,17 +1,16 @@
 """Dated requirements. A firm's first one opens its contribution."""
 
-import re
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from django.db import transaction
 from django.db.models import Exists, OuterRef
+from django.urls import reverse
 
 from auctions.models import Case
-from core import live
+from core import house, live
 from core.refusals import Refused
-from core.render.formatting import day, money
+from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Contribution, Demand, Realisation, Requirement, RequirementSet
 from defaultfund.operations.ledger import BOOKS, lock_books
 from defaultfund.queries import requirements
@@ -19,6 +18,8 @@ from defaultfund.queries.case_file import free_id
 from participants.models import Firm, Group, Notice, Person
 from participants.operations.notices import notify
 from records import audit
+from records.approvals import Action
+from records.proposals import Exhibit, Proposal
 
 
 def contributions_by_code() -> dict[str, Contribution]:
@@ -73,7 +74,8 @@ def set_requirements(
         "requirements.set",
         by=by,
         title=f"From {day(effective_on)}",
-        rows=[[o.id, *key, sum_] for o, parts in changed.items() for key, sum_ in parts.items()],
+        before={owner.id: _labelled(before.get(owner.id, {})) for owner in changed},
+        after={owner.id: _labelled(parts) for owner, parts in changed.items()},
     )
     notify(
         Notice(
@@ -89,19 +91,76 @@ def set_requirements(
     live.hint(live.STAFF)
 
 
-@transaction.atomic
-def set_requirement(
-    *, member: str, group: str, currency: str = "", amount: Decimal, effective_on: date, by: Person
-) -> Contribution:
+class SetRequirements(Action, frozen=True, kw_only=True):
+    """`rows` hold a Member ID or a contribution's id, a group, a currency or "", and an amount."""
+
+    name = "fund.set_requirements"
+
+    rows: list[tuple[str, str, str, Decimal]]
+    effective_on: date
+    keeps_other_parts: bool = False
+
+    def describe(self) -> Proposal:
+        wanted = self._wanted()
+        require_open_day(self.effective_on)
+        now, rows = requirements.parts(self.effective_on), []
+        for owner in sorted(wanted, key=lambda each: each.id):
+            old, new = _labelled(now.get(owner.id, {})), _labelled(wanted[owner])
+            for part in sorted(old | new):
+                if old.get(part) != new.get(part):
+                    amounts = (format_amount(each.get(part, 0)) for each in (old, new))
+                    rows.append([owner.id, part, *amounts])
+        currency = house.currency()
+        columns = ["Contribution", "Group", f"Now, {currency}", f"Afterwards, {currency}"]
+        defaults = ", ".join(str(case) for case in self._cases_reached())
+        return Proposal(
+            chain=BOOKS.chain,
+            title=f"Set requirements from {day(self.effective_on)}",
+            effect="A default is shared among the survivors by the requirements of its day. "
+            "What one member is spared, the others bear.",
+            url=reverse("fund_requirements"),
+            facts=[("Open cases that may use them", defaults or "None")],
+            exhibits=[Exhibit(title="Requirements", columns=columns, rows=rows, figures=[2, 3])],
+        )
+
+    def run(self, *, by: Person) -> Contribution | None:
+        wanted = self._wanted()
+        set_requirements(wanted, effective_on=self.effective_on, by=by)
+        return next(iter(wanted), None)
+
+    def is_routine(self) -> bool:
+        """Requirements from today on are the daily work, unless a default would use them."""
+        return self.effective_on >= today() and not self._cases_reached()
+
+    def _cases_reached(self) -> list[Case]:
+        cases = Case.objects.filter(is_drill=False, closed_on=None).order_by("defaulted_on", "id")
+        return [
+            each for each in cases if self.effective_on <= requirements.day_for(each.defaulted_on)
+        ]
+
+    def _wanted(self) -> dict[Contribution, requirements.Parts]:
+        lock_books()
+        owners, groups = contributions_by_code(), set(Group.objects.values_list("id", flat=True))
+        kept = requirements.parts(self.effective_on) if self.keeps_other_parts else {}
+        wanted: dict[Contribution, requirements.Parts] = {}
+        for member, group, currency, amount in self.rows:
+            if (owner := owners.get(member)) is None:
+                raise Refused(f"There is no Member or ISA Direct member {member}.", field="member")
+            if group not in groups:
+                raise Refused(f"There is no Liquidation Group {group}.", field="group")
+            if currency:
+                house.require_currency(currency, field="currency")
+            wanted.setdefault(owner, dict(kept.get(owner.id, {})))[group, currency] = amount
+        return wanted
+
+
+def one_part(
+    *, member: str, group: str, currency: str = "", amount: Decimal, effective_on: date
+) -> SetRequirements:
     """Change one part of a requirement, and keep the others."""
-    lock_books()
-    contribution = contributions_by_code().get(member)
-    if contribution is None:
-        raise Refused(f"There is no Member or ISA Direct member {member}.", field="member")
-    if not Group.objects.filter(id=group).exists():
-        raise Refused(f"There is no Liquidation Group {group}.", field="group")
-    if currency and not re.fullmatch("[A-Z]{3}", currency):
-        raise Refused("A currency is three capital letters, such as USD.", field="currency")
-    parts = requirements.parts(effective_on).get(contribution.id, {}) | {(group, currency): amount}
-    set_requirements({contribution: parts}, effective_on=effective_on, by=by)
-    return contribution
+    row = member, group, currency, amount
+    return SetRequirements(rows=[row], effective_on=effective_on, keeps_other_parts=True)
+
+
+def _labelled(parts: requirements.Parts) -> dict[str, Decimal]:
+    return {f"{group} {currency}".strip(): amount for (group, currency), amount in parts.items()}

@@ -8,9 +8,9 @@ from core.render.formatting import day, money, today
 from defaultfund.models import Contribution, Entry, Movement
 from defaultfund.operations.ledger import lock_books, post
 from defaultfund.operations.requirements import (
+    SetRequirements,
     contributions_by_code,
     require_open_day,
-    set_requirements,
 )
 from defaultfund.postings import Leg, added_up, from_outside, paid_in
 from defaultfund.queries import requirements
@@ -50,8 +50,12 @@ class Requirements(Importer):
         )
         return list(differences(before, after))
 
-    def apply(self, upload: Upload, *, by: Person) -> None:
-        set_requirements(self._wanted(upload), effective_on=self.effective_on, by=by)
+    def action(self, upload: Upload) -> SetRequirements:
+        rows = [
+            (row["member_id"], row["liquidation_group"], row["currency"] or "", row["requirement"])
+            for row in upload.records
+        ]
+        return SetRequirements(rows=rows, effective_on=self.effective_on)
 
     def _wanted(self, upload: Upload) -> dict[Contribution, requirements.Parts]:
         owners, groups = contributions_by_code(), set(Group.objects.values_list("id", flat=True))

@@ -12,7 +12,7 @@ from core.render.formatting import today
 from core.web.pages import HasPage, Request, form_page, operators_only
 from defaultfund.forms import books as forms
 from defaultfund.operations import payments, uploads
-from defaultfund.operations.requirements import require_open_day, set_requirement
+from defaultfund.operations.requirements import one_part, require_open_day
 from defaultfund.queries import books
 from defaultfund.views.pages import contribution_for, fund_tab
 from records.pages import proposal_form
@@ -21,12 +21,13 @@ from records.uploads import upload_page
 
 @operators_only
 def requirement(request: Request) -> HttpResponse:
-    return form_page(
+    return proposal_form(
         request,
         partial(forms.RequirementForm, initial={"member": request.GET.get("member")}),
-        lambda data: set_requirement(by=request.user, **data),
+        lambda data: one_part(**data),
         title="Set a requirement",
-        intro="The member's requirements for other groups and currencies stay as they are.",
+        intro="The member's requirements for other groups and currencies stay as they are. One "
+        "that is backdated, or that an open case would use, waits for a second operator.",
         button="Set the requirement",
         done="The requirement is set.",
         back=fund_tab("fund_requirements"),

@@ -39,7 +39,7 @@ def play_a_default(server, new_page, tmp_path):
     frames = []
     alfa.on("websocket", lambda socket: socket.on("framereceived", lambda f: frames.append(f)))
 
-    room.open_case(olga, "Echo Example Capital", "Fixed income", "700,000,000", "300,000,000")
+    room.open_case(olga, otto, "Echo Example Capital", "Fixed income", "700,000,000", "300,000,000")
     case_url = olga.url
     follow(olga, "Draft an auction")
     fill(olga, {"Name": "Echo's swaps", "Margin of the unit": "20m"})
@@ -113,7 +113,7 @@ def test_from_an_empty_installation_to_a_clients_winning_bid(new_page):
     with smtp_server() as mailbox, running("serve", env={"EMAIL_URL": mailbox.url}) as server:
         house = set_up_house(server, mailbox, new_page)
         olga, otto, cedar = house.operator, house.second_operator, house.cedar
-        room.open_case(olga, "Omega Example Bank", "Rates", "9,000,000", "4,000,000")
+        room.open_case(olga, otto, "Omega Example Bank", "Rates", "9,000,000", "4,000,000")
         follow(olga, "Draft an auction")
         olga.get_by_label("Multi-unit DM auction").check()
         olga.get_by_label("Units on sale").fill("4")

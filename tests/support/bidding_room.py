@@ -12,11 +12,14 @@ def state_of(page):
     return page.get_by_role("heading", level=1).locator(".badge")
 
 
-def open_case(operator, defaulter, group, loss, collateral):
+def open_case(operator, approver, defaulter, group, loss, collateral):
     follow(operator, "Cases", "Open a default case")
     operator.get_by_label("Defaulter").select_option(label=defaulter)
     fill(operator, {f"Loss in {group}": loss, f"Collateral in {group}": collateral})
-    press(operator, "Open the case")
+    press(operator, "Ask for approval")
+    approve(operator, approver)
+    with operator.expect_navigation():
+        operator.get_by_role("main").get_by_role("link", name=defaulter).click()
 
 
 def upload_portfolio(operator, table, **answers):
