@@ -1,4 +1,4 @@
-"""Each field is named as its API key is, so that a refusal finds it in both doors."""
+"""Each field is named as its API key is, so that a refusal names the same field in both."""
 
 from typing import Any
 

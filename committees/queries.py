@@ -83,7 +83,7 @@ def advice(viewer: Person) -> QuerySet[Advice]:
 
 
 def shareable(meeting: Meeting) -> QuerySet[Auction]:
-    """The auctions whose real portfolio may go before it: those that attending bars one from."""
+    """The auctions whose real portfolio a meeting may see: its attendees cannot bid in them."""
     return Auction.objects.select_related("case").filter(
         case=meeting.case_id, group__in=meeting.committee.groups.all(), portfolio__isnull=False
     )

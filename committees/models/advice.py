@@ -24,7 +24,7 @@ CASE_MATTERS = (Matter.SPREAD, Matter.TRADE)  # these take effect in a case, so 
 
 
 class Advice(RandomId):
-    """It is never edited: a committee that changes its mind gives new advice."""
+    """A committee's advice. It is never edited: a change of mind is recorded as new advice."""
 
     meeting = models.ForeignKey(Meeting, models.PROTECT, related_name="advice")
     matter = models.TextField(choices=Matter)
@@ -70,7 +70,7 @@ class Advice(RandomId):
 
 
 class Decision(models.Model):
-    """The clearing house's. One against the advice carries its notice to the supervisor."""
+    """The clearing house's decision on advice. One against it has a notice to the supervisor."""
 
     advice = models.OneToOneField(Advice, models.PROTECT, primary_key=True, related_name="decision")
     follows = models.BooleanField()

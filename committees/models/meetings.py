@@ -45,7 +45,7 @@ class Meeting(RandomId):
 
 
 class Attendance(RandomId):
-    """From this moment the person could know which side of the case's portfolios is real."""
+    """A person at a meeting, who from then on may know which side of a portfolio is real."""
 
     meeting = models.ForeignKey(Meeting, models.PROTECT, related_name="attendances")
     person = models.ForeignKey(Person, models.PROTECT, related_name="+")
@@ -60,7 +60,7 @@ class Attendance(RandomId):
         return str(self.person)
 
     @property
-    def bar_source(self) -> str:
+    def restriction_source(self) -> str:
         return f"meeting:{self.meeting_id}"
 
 

@@ -84,7 +84,7 @@ class Seat(RandomId):
         return self.committee.get_absolute_url()
 
     @property
-    def bar_source(self) -> str:
+    def restriction_source(self) -> str:
         return f"seat:{self.id}"
 
     @property

@@ -47,9 +47,10 @@ def advise(
         raise Refused("Choose one of this committee's groups.", field="group")
     if matter in CASE_MATTERS and not meeting.case:
         raise Refused("Advice on this needs a meeting that was convened for a case.")
-    if (matter == Matter.SPREAD) != (max_spread is not None):
+    has_spread, has_verdict = max_spread is not None, in_favour is not None
+    if has_spread != (matter == Matter.SPREAD):
         raise Refused("Give this with advice on a spread, and no other.", field="max_spread")
-    if (matter == Matter.TRADE) != (in_favour is not None):
+    if has_verdict != (matter == Matter.TRADE):
         raise Refused("Give this with advice on trades, and no other.", field="in_favour")
     if currency is None:
         currency = house.currency()

@@ -47,8 +47,8 @@ def convene(
 def attend(*, meeting_id: UUID, username: str = "", by: Person) -> Meeting:
     """Join a meeting or, for staff, note who came in person.
 
-    What is said there can betray the real side as surely as a paper can. So the bar covers the
-    case's auctions in all the committee's groups, and outlasts the seat.
+    What is said there can betray the real side as surely as a paper can. So the restriction covers
+    the case's auctions in all the committee's groups, and outlasts the seat.
     """
     if by.is_staff or username not in ("", by.username):
         require_operator(by)
@@ -64,7 +64,7 @@ def attend(*, meeting_id: UUID, username: str = "", by: Person) -> Meeting:
                 person=person,
                 case=meeting.case,
                 group=group,
-                source=attendance.bar_source,
+                source=attendance.restriction_source,
                 reason="You attended a committee's meeting on this default.",
             )
             for group in (meeting.committee.groups.all() if meeting.case else ())

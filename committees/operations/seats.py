@@ -125,7 +125,7 @@ def record_signature(*, seat_id: UUID, signed_on: date, by: Person) -> Seat:
 
 
 class FillSeat(Action, frozen=True, kw_only=True):
-    """Name or replace a seat's people. It opens secrets to them, so it takes four eyes."""
+    """Name or replace a seat's people. It opens secrets to them, so it takes two."""
 
     name: ClassVar[str] = "seat.fill"
 
@@ -157,7 +157,7 @@ class FillSeat(Action, frozen=True, kw_only=True):
         before = seat.people
         seat.holder, seat.deputy = self._people(seat)
         seat.save()
-        _bar_people(seat)
+        _restrict_bidding(seat)
         _record_seat(seat, "seat.filled", by=by, holder=self.holder, deputy=self.deputy)
         mail(
             (person for person in seat.people if person not in before),
@@ -192,7 +192,7 @@ class EndSeat(Action, frozen=True, kw_only=True):
         seat = _lock_seat(self.seat_id)
         seat.ended_on = formatting.today()
         seat.save()
-        _bar_people(seat)
+        _restrict_bidding(seat)
         _record_seat(seat, "seat.ended", by=by, reason=self.reason)
         return seat
 
@@ -227,11 +227,11 @@ def _lock_seat(seat_id: UUID) -> Seat:
     return seat
 
 
-def _bar_people(seat: Seat) -> None:
-    BiddingRestriction.objects.filter(source=seat.bar_source).delete()
+def _restrict_bidding(seat: Seat) -> None:
+    BiddingRestriction.objects.filter(source=seat.restriction_source).delete()
     reason = "You have a seat on a Default Management Committee."
     BiddingRestriction.objects.bulk_create(
-        BiddingRestriction(person=person, source=seat.bar_source, reason=reason)
+        BiddingRestriction(person=person, source=seat.restriction_source, reason=reason)
         for person in (() if seat.ended_on else seat.people)
     )
 
@@ -239,7 +239,7 @@ def _bar_people(seat: Seat) -> None:
 def _require_other_bidders(seat: Seat) -> None:
     """A Member must not miss a duty because the clearing house took its only bidder."""
     seated_elsewhere = BiddingRestriction.objects.filter(auction=None, case=None).exclude(
-        source=seat.bar_source
+        source=seat.restriction_source
     )
     roles = Role.objects.filter(
         person__firm=seat.firm, person__is_active=True, level__in=BIDDING_LEVELS

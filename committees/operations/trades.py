@@ -94,8 +94,10 @@ class TradeAgainstAdvice(Action, frozen=True, kw_only=True):
         after = replace(before, groups=tuple(groups))
         old, new = _left_to_survivors(before), _left_to_survivors(after)
         # A loss here also uses up money that would have shielded them in other groups.
-        elsewhere = sum(new.values()) - new[group_id] - (sum(old.values()) - old[group_id])
-        if cost := new[group_id] + max(elsewhere, rules.ZERO):
+        elsewhere_before = sum(old.values()) - old[group_id]
+        elsewhere_after = sum(new.values()) - new[group_id]
+        cost = new[group_id] + max(elsewhere_after - elsewhere_before, rules.ZERO)
+        if cost:
             raise Refused(
                 f"With this trade {formatting.money(cost)} would fall on the survivors or stay "
                 "uncovered. Against the committee's advice it must cost them nothing "

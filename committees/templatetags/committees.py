@@ -1,4 +1,4 @@
-"""What committees add to the pages of lower apps, whose views cannot call up."""
+"""What committees add to the pages of lower apps, whose views cannot import this one."""
 
 from django import template
 from django.db.models import QuerySet

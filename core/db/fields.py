@@ -10,6 +10,7 @@ from django.db import models
 
 from sheets.limits import MAX_UNITS
 
+YEARS = range(2000, 2200)  # of any date or time that people enter
 AMOUNT_LIMIT = Decimal(10) ** 15
 UNITS_LIMIT = MAX_UNITS
 

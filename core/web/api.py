@@ -39,20 +39,20 @@ class Endpoint(APIView):
     def person(self) -> User:
         return cast(User, self.request.user)
 
-    def read(self, shape: SerializerClass, *, partial: bool = False) -> dict[str, Any]:
-        body = shape(data=self.request.data, partial=partial)
+    def read(self, serializer: SerializerClass, *, partial: bool = False) -> dict[str, Any]:
+        body = serializer(data=self.request.data, partial=partial)
         body.is_valid(raise_exception=True)
         return dict(body.validated_data)
 
-    def ask(self, shape: SerializerClass) -> dict[str, Any]:
-        """What the query string asks for, the page apart."""
-        query = shape(data={k: v for k, v in self.request.GET.items() if k != "page"})
+    def ask(self, serializer: SerializerClass) -> dict[str, Any]:
+        """The validated query string, without `page`."""
+        query = serializer(data={k: v for k, v in self.request.GET.items() if k != "page"})
         query.is_valid(raise_exception=True)
         return dict(query.validated_data)
 
-    def page(self, rows: Any, shape: SerializerClass) -> Response:
+    def page(self, rows: Any, serializer: SerializerClass) -> Response:
         pages = Pages()
-        found = shape(pages.paginate_queryset(rows, self.request), many=True)
+        found = serializer(pages.paginate_queryset(rows, self.request), many=True)
         return Response({"results": found.data, "next": pages.get_next_link()})
 
     def proposed(self, approval: Model) -> Response:

@@ -44,7 +44,7 @@ def api_reference(request: HttpRequest) -> HttpResponse:
 @cache
 def topics() -> list[tuple[str, list[Call]]]:
     schema = SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
-    shapes, found = schema["components"]["schemas"], defaultdict(list)
+    components, found = schema["components"]["schemas"], defaultdict(list)
     for path, methods in schema["paths"].items():
         for method, call in methods.items():
             found[call["tags"][0]].append(
@@ -54,13 +54,13 @@ def topics() -> list[tuple[str, list[Call]]]:
                     path,
                     call.get("summary", ""),
                     _with_code(call.get("description", "")),
-                    list(_parts(call, shapes)),
+                    list(_parts(call, components)),
                 )
             )
     return sorted(found.items())
 
 
-def _parts(call: Node, shapes: Node) -> Iterator[Part]:
+def _parts(call: Node, components: Node) -> Iterator[Part]:
     if parameters := [
         Key(each["name"], _kind(each["schema"]), each.get("required", False), _note(each))
         for each in call.get("parameters", ())
@@ -68,40 +68,40 @@ def _parts(call: Node, shapes: Node) -> Iterator[Part]:
     ]:
         yield Part("Query", parameters, is_sent=True)
     for media, body in call.get("requestBody", {}).get("content", {}).items():
-        yield Part(f"Body, as {media}", list(_keys(body["schema"], shapes)), is_sent=True)
+        yield Part(f"Body, as {media}", list(_keys(body["schema"], components)), is_sent=True)
     for status, reply in call["responses"].items():
         if status == "4XX":
             continue
         for media, body in reply.get("content", {"no content": {}}).items():
-            keys = list(_keys(body.get("schema", {}), shapes))
+            keys = list(_keys(body.get("schema", {}), components))
             yield Part(f"Reply {status}: {media}", keys, is_sent=False)
 
 
-def _keys(shape: Node, shapes: Node, prefix: str = "") -> Iterator[Key]:
+def _keys(schema: Node, components: Node, prefix: str = "") -> Iterator[Key]:
     """Every key, with nested ones spelt out as in `results[].id`."""
-    shape = _resolved(shape, shapes)
-    if shape.get("type") == "array":
-        yield from _keys(shape.get("items", {}), shapes, f"{prefix}[]")
-    for name, inner in shape.get("properties", {}).items():
-        path, value = f"{prefix}.{name}".lstrip("."), _resolved(inner, shapes)
-        yield Key(path, _kind(value), name in shape.get("required", ()), _note(value))
-        yield from _keys(value, shapes, path)
+    schema = _resolved(schema, components)
+    if schema.get("type") == "array":
+        yield from _keys(schema.get("items", {}), components, f"{prefix}[]")
+    for name, inner in schema.get("properties", {}).items():
+        path, value = f"{prefix}.{name}".lstrip("."), _resolved(inner, components)
+        yield Key(path, _kind(value), name in schema.get("required", ()), _note(value))
+        yield from _keys(value, components, path)
 
 
-def _resolved(shape: Node, shapes: Node) -> Node:
-    target = shape.get("allOf", [shape])[0].get("$ref")
-    return dict(shapes[target.rpartition("/")[2]] | shape) if target else shape
+def _resolved(schema: Node, components: Node) -> Node:
+    target = schema.get("allOf", [schema])[0].get("$ref")
+    return dict(components[target.rpartition("/")[2]] | schema) if target else schema
 
 
-def _kind(shape: Node) -> str:
-    kind = shape.get("format") or shape.get("type", "any")
-    return f"{kind} or null" if shape.get("nullable") else kind
+def _kind(schema: Node) -> str:
+    kind = schema.get("format") or schema.get("type", "any")
+    return f"{kind} or null" if schema.get("nullable") else kind
 
 
-def _note(shape: Node) -> str:
-    choices = [str(choice) for choice in shape.get("enum", ()) if choice]
+def _note(schema: Node) -> str:
+    choices = [str(choice) for choice in schema.get("enum", ()) if choice]
     # Choices are also written into the description, as a list.
-    text = shape.get("description", "").partition("* `")[0].strip()
+    text = schema.get("description", "").partition("* `")[0].strip()
     return _with_code(f"{text} One of: `{'`, `'.join(choices)}`." if choices else text)
 
 

@@ -10,6 +10,7 @@ from django.forms.renderers import TemplatesSetting
 from django.utils import timezone
 
 from core import house
+from core.db.fields import YEARS
 from core.render import formatting
 from sheets.amounts import parse_amount
 from sheets.limits import MAX_BYTES
@@ -59,7 +60,7 @@ class DayField(forms.DateField):
 
     def to_python(self, value: Any) -> date | None:
         parsed: date | None = super().to_python(value)
-        if parsed and not 2000 <= parsed.year < 2200:
+        if parsed and parsed.year not in YEARS:
             raise forms.ValidationError("Enter a date in the years 2000 to 2199.")
         return parsed
 
@@ -78,7 +79,7 @@ class MomentField(forms.DateTimeField):
 
     def validate(self, value: Any) -> None:
         super().validate(value)
-        if value and not 2000 <= value.year < 2200:
+        if value and value.year not in YEARS:
             raise forms.ValidationError("Enter a time in the years 2000 to 2199.")
 
 

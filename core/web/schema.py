@@ -9,7 +9,7 @@ from core.web.serializers import Problem
 
 
 class Schema(AutoSchema):
-    """Every route can refuse, and all refuse in one shape."""
+    """Adds the error reply, which is the same for every route."""
 
     def _get_response_bodies(self, direction: Direction = "response") -> dict[str, Any]:
         bodies: dict[str, Any] = super()._get_response_bodies(direction)

@@ -1,4 +1,4 @@
-"""The API's vocabulary: exact amounts, times with an offset, and bodies with no stray key."""
+"""Shared serializers and fields: exact amounts, times with an offset, and no unknown keys."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from core.db.fields import AMOUNT_LIMIT
+from core.db.fields import AMOUNT_LIMIT, YEARS
 from core.web.forms import validate_upload_size
 
 PLAIN_DECIMAL = re.compile(r"[+-]?[0-9]{1,40}(\.[0-9]{1,40})?")
@@ -65,7 +65,7 @@ class Moment(serializers.DateTimeField):
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.tzinfo is None:
             raise serializers.ValidationError("Give the offset, as in 2026-03-02T14:00:00+01:00.")
-        if not 2000 <= value.year < 2200:
+        if value.year not in YEARS:
             raise serializers.ValidationError("Give a time in the years 2000 to 2199.")
         return value.astimezone(UTC)
 
@@ -73,7 +73,7 @@ class Moment(serializers.DateTimeField):
 class Day(serializers.DateField):
     def to_internal_value(self, value: date | str) -> date:
         parsed = super().to_internal_value(value)
-        if not 2000 <= parsed.year < 2200:
+        if parsed.year not in YEARS:
             raise serializers.ValidationError("Give a date in the years 2000 to 2199.")
         return parsed
 

@@ -9,7 +9,6 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.refusals import Refused
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.downloads import download
 from core.web.schema import list_of
@@ -20,7 +19,6 @@ from participants.models import Appointment
 from participants.operations import appointments as operations
 from participants.operations import endings
 from participants.queries.appointments import appointments
-from participants.queries.firms import known_appointees
 from participants.wording import FORMS, wording_of
 from records.api import reply_or_proposal
 
@@ -105,17 +103,9 @@ class Appointments(Endpoint):
         summary="Draft an appointment", request=AppointmentDraft, responses={201: AppointmentRow}
     )
     def post(self, request: Request) -> Response:
-        firm = operations.require_signatory(self.person, of=self.person.firm)
+        operations.require_signatory(self.person, of=self.person.firm)
         body = self.read(AppointmentDraft)
-        code = body.pop("appointee")
-        appointee = known_appointees(firm).filter(id=code).first() if code else None
-        if code and appointee is None:
-            raise Refused(
-                "No other Member, and no firm that you appointed before, has this ID. For any "
-                "other firm, give `company` and its address instead.",
-                field="appointee",
-            )
-        appointment = operations.draft(appointee=appointee, by=self.person, **body)
+        appointment = operations.draft(appointee_id=body.pop("appointee"), by=self.person, **body)
         return Response(AppointmentRow(appointment).data, status=201)
 
 
@@ -127,10 +117,10 @@ class AppointmentEndpoint(Endpoint):
         self,
         operation: Callable[..., Appointment],
         appointment_id: UUID,
-        shape: type[StrictSerializer],
+        serializer: type[StrictSerializer],
     ) -> Response:
         self.find(appointment_id)
-        body = self.read(shape, partial=self.request.method == "PATCH")
+        body = self.read(serializer, partial=self.request.method == "PATCH")
         changed = operation(appointment_id=appointment_id, by=self.person, **body)
         return Response(AppointmentRow(changed).data)
 

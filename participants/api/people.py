@@ -71,7 +71,7 @@ class Holder(Newcomer):
 
 class PersonRow(Holder):
     username = serializers.CharField()
-    email = Address(allow_blank=True, help_text="Empty for a service account.")
+    email = serializers.CharField(allow_blank=True, help_text="Empty for a service account.")
     is_service = serializers.BooleanField()
     roles = RoleRow(many=True)
     is_active = serializers.BooleanField()

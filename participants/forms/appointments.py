@@ -28,7 +28,7 @@ class AppointmentForm(AddressForm):
     is_affiliate = forms.TypedChoiceField(
         label="Is it your affiliate?",
         choices=[(True, "Yes"), (False, "No")],
-        coerce="True".__eq__,
+        coerce=lambda choice: choice == "True",
         widget=forms.RadioSelect,
         help_text="Your parent, your subsidiary, or another subsidiary of your parent.",
     )
@@ -67,6 +67,10 @@ class DraftForm(AppointmentForm):
             required=not paper.admits_new_firm,
         )
 
+    def clean(self) -> dict[str, Any]:
+        appointee = self.cleaned_data.pop("appointee", None)
+        return self.cleaned_data | {"appointee_id": appointee.id if appointee else None}
+
 
 class SignatureForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput)
@@ -84,14 +88,14 @@ class AcceptanceForm(forms.Form):
     def __init__(self, *args: Any, appointment: Appointment, **options: Any) -> None:
         super().__init__(*args, **options)
         if appointment.appointee is None:
-            twin = lookalikes(appointment).first()
+            match = lookalikes(appointment).first()
             self.fields["firm_id"] = LineField(
                 label="The firm's ID",
                 required=False,
-                initial=twin and twin.id,
-                help_text=f"{twin} is on the register, with the same name or LEI. Keep its ID if "
+                initial=match and match.id,
+                help_text=f"{match} is on the register, with the same name or LEI. Keep its ID if "
                 "it is the same firm, or give a new one."
-                if twin
+                if match
                 else "The firm is new. Leave this empty, and an ID is made up. Its contact "
                 "person is invited as its first manager.",
             )

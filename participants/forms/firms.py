@@ -90,7 +90,7 @@ class CalendarDayForm(forms.Form):
     is_business_day = forms.TypedChoiceField(
         label="It counts as",
         choices=[("no", "A holiday"), ("yes", "A business day")],
-        coerce="yes".__eq__,
+        coerce=lambda choice: choice == "yes",
         widget=forms.RadioSelect,
     )
     reason = ReasonField(help_text="Every firm can read it.")

@@ -127,8 +127,9 @@ class Appointment(RandomId):
     @property
     def signing_firm(self) -> Firm | None:
         """The firm whose turn it is to sign."""
-        turns = {self.State.DRAFT: self.appointer, self.State.COUNTERSIGNING: self.appointee}
-        return turns.get(self.State(self.state))
+        if self.state == self.State.DRAFT:
+            return self.appointer
+        return self.appointee if self.state == self.State.COUNTERSIGNING else None
 
     @property
     def is_pending(self) -> bool:

@@ -1,4 +1,4 @@
-"""An appointment's way into force: its draft, its signatures and its acceptance."""
+"""Drafting, signing and accepting an appointment."""
 
 import secrets
 from datetime import date
@@ -16,12 +16,12 @@ from core.render import formatting
 from core.web.pages import require_operator
 from participants.models import Appointment, Firm, Notice, Person
 from participants.operations import people
+from participants.operations.cleaning import clean_fields, require_groups
 from participants.operations.firms import add_firm
 from participants.operations.invites import send_invite
-from participants.operations.notices import notify, tell_operators
-from participants.operations.typed import require_groups, tidied
+from participants.operations.notices import mail_operators, notify
 from participants.queries.eligibility import obstacles
-from participants.queries.firms import lookalikes
+from participants.queries.firms import known_appointees, lookalikes
 from participants.wording import FORMS, SIGNATURES_OF_A_FIRM, wording_of
 from records import audit
 
@@ -32,13 +32,20 @@ LOADED_SINCE = date(2000, 1, 1)
 
 
 @transaction.atomic
-def draft(*, capacity: str, appointee: Firm | None, by: Person, **fields: Any) -> Appointment:
-    """With no `appointee`, the form is for a firm that is not on the platform yet."""
+def draft(*, capacity: str, appointee_id: str | None, by: Person, **fields: Any) -> Appointment:
+    """With no `appointee_id`, the form is for a firm that is not on the platform yet."""
     firm = require_signatory(by, of=by.firm)
+    appointee = known_appointees(firm).filter(id=appointee_id).first() if appointee_id else None
+    if appointee_id and appointee is None:
+        raise Refused(
+            "No other Member, and no firm that you appointed before, has this ID. For any other "
+            "firm, give its name and address instead.",
+            field="appointee",
+        )
     # Locked, so that two drafts of the same appointment cannot both pass the check.
     appointer = Firm.objects.select_for_update(no_key=True).get(id=firm.id)
     appointment = Appointment(capacity=capacity, appointer=appointer, appointee=appointee)
-    _fill(appointment, fields)
+    _set_fields(appointment, fields)
     appointment.save()
     record(appointment, "appointment.drafted", by=by)
     return appointment
@@ -52,12 +59,12 @@ def edit(*, appointment_id: UUID, by: Person, **fields: Any) -> Appointment:
     if not appointment.is_pending:
         raise wrong_state(appointment, "edited")
     voided = len(appointment.valid_signatures)
-    if _fill(appointment, fields):
+    if _set_fields(appointment, fields):
         appointment.state, appointment.version = State.DRAFT, appointment.version + 1
         appointment.save()
         record(appointment, "appointment.edited", by=by, version=appointment.version)
         if voided:
-            tell(
+            notify_parties(
                 appointment,
                 "edited",
                 "To be signed again",
@@ -85,11 +92,11 @@ def sign(*, appointment_id: UUID, version: int, place: str, by: Person) -> Appoi
         name=by.name,
         firm_name=firm.name,
         wording=wording,
-        **tidied({"place": place}),
+        **clean_fields({"place": place}),
     )
     record(appointment, "appointment.signed", by=by, version=version, wording=audit.digest(wording))
     if len(ours) + 1 < SIGNATURES_OF_A_FIRM:
-        tell(
+        notify_parties(
             appointment,
             "signed",
             "A second signature is needed",
@@ -97,7 +104,7 @@ def sign(*, appointment_id: UUID, version: int, place: str, by: Person) -> Appoi
             only=firm,
         )
     else:
-        _pass_on(appointment)
+        _advance(appointment)
     return appointment
 
 
@@ -119,7 +126,9 @@ def accept(
     effective_on = effective_on or today
     if effective_on < today:
         raise Refused("An appointment cannot start in the past.", field="effective_on")
-    appointment.appointee = appointment.appointee or _admit(appointment, firm_id, by=by)
+    appointment.appointee = appointment.appointee or _register_appointee(
+        appointment, firm_id, by=by
+    )
     _require_eligible(appointment)
     appointment.state, appointment.effective_on = State.ACCEPTED, effective_on
     appointment.accepted_by, appointment.accepted_at = by, timezone.now()
@@ -131,7 +140,7 @@ def accept(
         effective_on=effective_on,
         appointee=appointment.appointee_id,
     )
-    tell(
+    notify_parties(
         appointment,
         "accepted",
         "Accepted",
@@ -180,7 +189,7 @@ def record(appointment: Appointment, action: str, *, by: Person, **data: object)
     live.hint(live.STAFF, *live.firm_topics(_parties(appointment)))
 
 
-def tell(
+def notify_parties(
     appointment: Appointment, event: str, headline: str, body: str, *, only: Firm | None = None
 ) -> None:
     notify(
@@ -201,9 +210,9 @@ def _parties(appointment: Appointment) -> list[str]:
     return list(filter(None, [appointment.appointer_id, appointee_id]))
 
 
-def _fill(appointment: Appointment, fields: dict[str, Any]) -> bool:
+def _set_fields(appointment: Appointment, fields: dict[str, Any]) -> bool:
     """Check and set the form's fields, and say whether any has changed."""
-    form, fields = FORMS[appointment.capacity], tidied(fields)
+    form, fields = FORMS[appointment.capacity], clean_fields(fields)
     if "groups" in fields:
         fields["groups"] = sorted(set(fields["groups"]))
     if firm := appointment.appointee:
@@ -231,12 +240,12 @@ def _fill(appointment: Appointment, fields: dict[str, Any]) -> bool:
     return changed
 
 
-def _pass_on(appointment: Appointment) -> None:
+def _advance(appointment: Appointment) -> None:
     countersigned = bool(FORMS[appointment.capacity].counter_declarations)
     appointment.is_shared = True
     if appointment.state == State.DRAFT and countersigned:
         appointment.state = State.COUNTERSIGNING
-        tell(
+        notify_parties(
             appointment,
             "to_countersign",
             "To be countersigned",
@@ -245,20 +254,20 @@ def _pass_on(appointment: Appointment) -> None:
         )
     else:
         appointment.state = State.SUBMITTED
-        tell_operators(f"To accept or veto: {appointment}", url=appointment.get_absolute_url())
+        mail_operators(f"To accept or veto: {appointment}", url=appointment.get_absolute_url())
     appointment.save()
 
 
-def _admit(appointment: Appointment, firm_id: str, *, by: Person) -> Firm:
+def _register_appointee(appointment: Appointment, firm_id: str, *, by: Person) -> Firm:
     """Staff may know the firm already, under an ID that the appointer could not see."""
-    firm_id, alike = tidied({"firm_id": firm_id})["firm_id"], lookalikes(appointment)
+    firm_id, alike = clean_fields({"firm_id": firm_id})["firm_id"], lookalikes(appointment)
     if known := Firm.objects.filter(id=firm_id).first():
         if known not in alike:
             message = f"This ID belongs to {known}, whose name and LEI are not the form's."
             raise Refused(message, field="firm_id")
         return known
-    if not firm_id and (twin := alike.first()):
-        message = f"{twin} ({twin.id}) has the same name or LEI. Give its ID, or a new one."
+    if not firm_id and (match := alike.first()):
+        message = f"{match} ({match.id}) has the same name or LEI. Give its ID, or a new one."
         raise Refused(message, field="firm_id")
     return add_firm(
         id=firm_id or f"F{secrets.token_hex(4).upper()}",
@@ -270,7 +279,7 @@ def _admit(appointment: Appointment, firm_id: str, *, by: Person) -> Firm:
 
 
 def _invite_contact(appointment: Appointment, firm: Firm, *, by: Person) -> None:
-    """Never for a member: one firm's form must not be able to name another member's manager."""
+    """Invite the contact as first manager. Not for a member, whose managers no other firm names."""
     if firm.is_direct or firm.people.exists() or firm.invites.filter(expires_at__gt=timezone.now()):
         return
     try:

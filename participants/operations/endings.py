@@ -9,8 +9,14 @@ from django.db.models import Q
 from core.refusals import Refused
 from core.render import formatting
 from participants.models import Appointment, Firm, Person
-from participants.operations.appointments import lock, record, require_signatory, tell, wrong_state
-from participants.operations.notices import tell_operators
+from participants.operations.appointments import (
+    lock,
+    notify_parties,
+    record,
+    require_signatory,
+    wrong_state,
+)
+from participants.operations.notices import mail_operators
 from participants.queries.appointments import live_appointments
 from participants.queries.calendar import business_calendar
 from participants.wording import NOTICE_BUSINESS_DAYS
@@ -81,8 +87,8 @@ def end(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
     appointment.save()
     record(appointment, "appointment.notice_given", by=by, ends_on=ends_on, reason=reason)
     body = f"It no longer holds for auctions on or after {formatting.day(ends_on)}. {reason}"
-    tell(appointment, "notice_given", "Notice given", body)
-    tell_operators(f"Notice given: {appointment}", url=appointment.get_absolute_url())
+    notify_parties(appointment, "notice_given", "Notice given", body)
+    mail_operators(f"Notice given: {appointment}", url=appointment.get_absolute_url())
     return appointment
 
 
@@ -105,5 +111,5 @@ def _stop(appointment: Appointment, state: State, *, reason: str, by: Person) ->
     appointment.state, appointment.reason = state, reason
     appointment.save()
     record(appointment, f"appointment.{state}", by=by, reason=reason)
-    tell(appointment, state, state.label, reason)
+    notify_parties(appointment, state, state.label, reason)
     return appointment

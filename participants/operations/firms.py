@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any, NamedTuple, Self
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.validators import validate_email
 from django.db import connection, transaction
 from django.urls import reverse
 
@@ -13,7 +14,7 @@ from core.refusals import Refused
 from core.render import formatting
 from core.web.pages import require_operator
 from participants.models import Firm, Group, Licence, Person
-from participants.operations.typed import tidied
+from participants.operations.cleaning import clean_fields
 from participants.queries.appointments import live_appointments
 from records import audit
 from records.approvals import Action
@@ -44,6 +45,7 @@ BINDING_FIELDS = (
     "coordinator_email",
 )
 DATE_FIELDS = ("licences_ended_on", "trades_settled_on")
+EMAIL_FIELDS = ("coordinator_email", "deputy_email")
 LABELS = {
     "kind": "Type",
     "lei": "LEI",
@@ -58,7 +60,7 @@ LABELS = {
 Details = dict[str, Any]
 
 
-class Flaw(NamedTuple):
+class FieldError(NamedTuple):
     firm_id: str
     field: str
     message: str
@@ -69,8 +71,8 @@ def lock_register() -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('register', 0))")
 
 
-class Register:
-    """Every firm as it is, locked, and as it would be after `changes`."""
+class RegisterChange:
+    """Changes to the locked register: every firm `before`, and the changed ones `after`."""
 
     def __init__(self, changes: Mapping[str, Details]) -> None:
         lock_register()
@@ -84,39 +86,38 @@ class Register:
         for details in self.after.values():
             details["licences"] = sorted(set(details["licences"]))
 
-    def flaws(self) -> Iterator[Flaw]:
+    def errors(self) -> Iterator[FieldError]:
         firms = self.before | self.after
         groups = set(Group.objects.values_list("id", flat=True))
         agents = {details["clearing_agent"]: firm_id for firm_id, details in firms.items()}
         for firm in Firm.with_simulated.filter(is_simulated=True, id__in=self.after):
-            yield Flaw(firm.id, "id", "Drills use this ID for a simulated firm. Choose another.")
+            yield FieldError(
+                firm.id, "id", "Drills use this ID for a simulated firm. Choose another."
+            )
         for firm_id, details in self.after.items():
-            for field, message in _flaws(details, firms, groups):
-                yield Flaw(firm_id, field, message)
+            for field, message in _field_errors(details, firms, groups):
+                yield FieldError(firm_id, field, message)
+            for field in self.changed_fields(firm_id):
+                if message := _value_error(field, details[field]):
+                    yield FieldError(firm_id, field, message)
             if firm_id in agents and firm_id in self.before and not _is_member(details):
                 message = f"It is the Clearing Agent of {agents[firm_id]}, so it stays a Member."
-                yield Flaw(firm_id, "kind", message)
+                yield FieldError(firm_id, "kind", message)
         yield from self._stranded_appointments()
 
-    def _stranded_appointments(self) -> Iterator[Flaw]:
+    def _stranded_appointments(self) -> Iterator[FieldError]:
         for appointment in live_appointments().select_related("appointer"):
             rests_on = [(appointment.appointer_id, "kind"), (appointment.appointee_id, "kind")]
             if appointment.capacity == Capacity.CLEARING_AGENT:
                 rests_on.append((appointment.appointer_id, "clearing_agent"))
             for firm_id, field in rests_on:
-                if (
-                    firm_id in self.after
-                    and self.after[firm_id][field] != self.before[firm_id][field]
-                ):
-                    yield Flaw(
-                        firm_id,
-                        field,
-                        f"An appointment rests on this: {appointment}. End it first.",
-                    )
+                if firm_id in self.after and field in self.changed_fields(firm_id):
+                    message = f"An appointment rests on this: {appointment}. End it first."
+                    yield FieldError(firm_id, field, message)
 
     def check(self) -> None:
-        for flaw in self.flaws():
-            raise Refused(flaw.message, field=flaw.field)
+        for error in self.errors():
+            raise Refused(error.message, field=error.field)
 
     def changed_fields(self, firm_id: str) -> list[str]:
         old = self.before.get(firm_id, {})
@@ -157,7 +158,7 @@ class ChangeFirms(Action, frozen=True):
 
     @classmethod
     def of_one(cls, firm_id: str, changes: Details) -> Self:
-        return cls({firm_id: tidied(changes)})
+        return cls({firm_id: clean_fields(changes)})
 
     def describe(self) -> Proposal:
         register = self._register()
@@ -199,15 +200,17 @@ class ChangeFirms(Action, frozen=True):
             for field in register.changed_fields(firm_id)
         )
 
-    def _register(self) -> Register:
-        return Register({firm_id: _with_dates(each) for firm_id, each in self.changes.items()})
+    def _register(self) -> RegisterChange:
+        return RegisterChange(
+            {firm_id: _with_dates(each) for firm_id, each in self.changes.items()}
+        )
 
 
 @transaction.atomic
 def add_firm(*, id: str, by: Person, **details: Any) -> Firm:
     require_operator(by)
-    firm_id = tidied({"id": id})["id"]
-    register = Register({firm_id: tidied(details)})
+    firm_id = clean_fields({"id": id})["id"]
+    register = RegisterChange({firm_id: clean_fields(details)})
     if firm_id in register.before:
         raise Refused(f"{register.before[firm_id]['name']} already has this ID.", field="id")
     return _save_one(register, by=by)
@@ -221,14 +224,14 @@ def edit_contacts(*, firm_id: str, by: Person, **changes: Any) -> Firm:
         raise PermissionDenied(
             "Managers of the whole firm change its contacts, and staff the rest."
         )
-    return _save_one(Register({firm_id: tidied(changes)}), by=by)
+    return _save_one(RegisterChange({firm_id: clean_fields(changes)}), by=by)
 
 
 def details_of(firm: Firm) -> Details:
     return _columns(firm) | {"licences": firm.licensed_groups}
 
 
-def _save_one(register: Register, *, by: Person) -> Firm:
+def _save_one(register: RegisterChange, *, by: Person) -> Firm:
     register.check()
     register.save(by=by)
     return Firm.objects.get(id__in=register.after)
@@ -253,7 +256,7 @@ def _shown(field: str, details: Details) -> str:
     return spell(value) or "(empty)"
 
 
-def _flaws(
+def _field_errors(
     details: Details, firms: Mapping[str, Details], groups: set[str]
 ) -> Iterator[tuple[str, str]]:
     agent = details["clearing_agent"]
@@ -271,6 +274,16 @@ def _flaws(
     for group_id in details["licences"]:
         if group_id not in groups:
             yield "licences", f"There is no Liquidation Group {group_id}. Upload the groups first."
+
+
+def _value_error(field: str, value: Any) -> str:
+    """What is wrong with a new value, whatever the firm's other details. Empty if nothing is."""
+    if field in EMAIL_FIELDS and value:
+        try:
+            validate_email(value)
+        except ValidationError:
+            return "No mail can be sent to this address. Enter one like kim@example.com."
+    return ""
 
 
 def _is_member(details: Details) -> bool:

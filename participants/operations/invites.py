@@ -13,9 +13,9 @@ from core import live
 from core.refusals import Refused
 from core.web.pages import require_operator
 from participants.models import Firm, Invite, Person
+from participants.operations.cleaning import clean_fields, require_groups
 from participants.operations.notices import notify_coordinator
 from participants.operations.people import Roles, add_person, refuse_if_taken, require_manager
-from participants.operations.typed import require_groups, tidied
 from participants.queries.people import digest_of, open_invite
 from records import audit, outbox
 from records.models import Mail
@@ -42,7 +42,7 @@ def send_invite(
     refuse_if_taken(email, firm=firm)
     Invite.objects.filter(firm=firm, email=email).delete()
     invite = Invite.objects.create(
-        **tidied({"name": name}),
+        **clean_fields({"name": name}),
         email=email,
         firm=firm,
         roles=list(roles.items()),

@@ -60,8 +60,8 @@ def notify_coordinator(firm: Firm | None, change: str) -> None:
         outbox.queue([Mail(to=address, subject=subject, body=body)])
 
 
-def tell_operators(subject: str, *, url: str) -> None:
-    """Staff have no private area: what waits for them is on their first page, and in this mail."""
+def mail_operators(subject: str, *, url: str) -> None:
+    """Mail every operator. Staff have no inbox: what waits for them is on their first page."""
     operators = Person.objects.filter(
         is_active=True, is_service=False, staff_role=Person.StaffRole.OPERATOR
     )

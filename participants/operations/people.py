@@ -14,8 +14,8 @@ from knox.models import AuthToken
 from core import live
 from core.refusals import Refused
 from participants.models import Firm, Invite, Level, Person, Role
+from participants.operations.cleaning import require_groups
 from participants.operations.notices import notify_coordinator
-from participants.operations.typed import require_groups
 from records import audit
 
 # A level for each group's id. None stands for all groups.
@@ -106,7 +106,7 @@ def withdraw_delegations(person: Person, *, by: Person) -> None:
 
 
 def void_credentials(person: Person) -> None:
-    """Sessions go with the password, from which they are derived."""
+    """Remove the password, second factors and tokens. Django ends sessions with the password."""
     person.set_unusable_password()
     person.save(update_fields=["password"])
     Authenticator.objects.filter(user=person).delete()
@@ -149,7 +149,7 @@ def record(person: Person, action: str, *, by: Person | None, **data: object) ->
 
 
 def lock_colleague(person_id: UUID) -> Person:
-    """The firm is what is locked, so that two managers cannot remove each other at once."""
+    """Lock the person's firm, so that two managers cannot remove each other at once."""
     if not Firm.objects.select_for_update(no_key=True, of=["self"]).filter(people=person_id):
         raise Refused("A change to a member of staff needs a second operator. Propose it instead.")
     person = Person.objects.get(id=person_id)

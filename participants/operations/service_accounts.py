@@ -1,7 +1,7 @@
 """Accounts for programs. A firm's outlive its people, and none can sign, manage or approve.
 
 The house's service account has an owner, who alone makes its tokens. What it proposes counts as
-the owner's proposal, so that one person cannot supply both pairs of eyes.
+the owner's proposal, so that one person cannot both propose and approve.
 """
 
 import secrets
@@ -14,7 +14,7 @@ from django.utils.text import slugify
 from core.refusals import Refused
 from participants.models import Firm, Person
 from participants.operations import people
-from participants.operations.typed import require_groups, tidied
+from participants.operations.cleaning import clean_fields, require_groups
 from records import audit
 from records.approvals import Action
 from records.proposals import Proposal
@@ -64,7 +64,7 @@ class AddForHouse(Action, frozen=True, kw_only=True):
 
 
 def _checked_name(name: str, *, firm: Firm | None) -> str:
-    name = tidied({"name": name})["name"]
+    name = clean_fields({"name": name})["name"]
     accounts = Person.objects.filter(is_service=True, is_active=True, firm=firm)
     if accounts.filter(name__iexact=name).exists():
         raise Refused("There is a service account of this name already.", field="name")

@@ -10,9 +10,9 @@ from django.urls import reverse
 from core.refusals import Refused
 from participants.models import Firm, Invite, Level, Person
 from participants.operations import people
+from participants.operations.cleaning import clean_fields
 from participants.operations.invites import send_invite
 from participants.operations.notices import notify_coordinator
-from participants.operations.typed import tidied
 from records import approvals, audit, outbox
 from records.models import Approval, Mail
 from records.proposals import Proposal
@@ -30,7 +30,7 @@ POWERS = {
 def add_first_operator(
     *, username: str, email: str, name: str, password: str, emergency: bool
 ) -> Person:
-    """From the shell, which is needed only until two operators can approve each other."""
+    """Add an operator from the shell, until there are two who can approve each other."""
     if len(_lock_operators()) >= FEWEST_OPERATORS and not emergency:
         raise Refused(
             "There are two operators already, who add others on the Staff page. "
@@ -41,7 +41,7 @@ def add_first_operator(
         email=email,
         password=password,
         staff_role=OPERATOR,
-        **tidied({"name": name}),
+        **clean_fields({"name": name}),
     )
     if emergency:
         people.record(person, "staff.added_in_an_emergency", by=None)
@@ -49,11 +49,11 @@ def add_first_operator(
 
 
 def manager_invitation(*, firm: Firm, name: str, email: str) -> "InviteManager":
-    return InviteManager(firm_id=firm.id, person=tidied({"name": name})["name"], email=email)
+    return InviteManager(firm_id=firm.id, person=clean_fields({"name": name})["name"], email=email)
 
 
 def invite_staff(*, name: str, email: str, role: str, by: Person) -> Approval:
-    action = InviteStaff(person=tidied({"name": name})["name"], email=email, role=role)
+    action = InviteStaff(person=clean_fields({"name": name})["name"], email=email, role=role)
     return approvals.propose(action, by=by)
 
 

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from core.render import formatting
 from participants.models import Activity, Firm, Group, Person
-from participants.operations.firms import ChangeFirms, Details, Register
+from participants.operations.firms import ChangeFirms, Details, RegisterChange
 from records import audit
 from records.approvals import Action
 from records.proposals import Exhibit, Proposal
@@ -91,15 +91,16 @@ class Members(Importer):
         "they are, and an empty cell clears its value."
     )
     KINDS = dict(zip(MEMBER_TYPES, Firm.Kind.values, strict=True))
-    COLUMNS = {{"type": "kind"}.get(c.name, c.name): c for c in layout.columns[1:]}
+    # By the name of the firm's field. The first column is its id.
+    COLUMNS = {("kind" if each.name == "type" else each.name): each for each in layout.columns[1:]}
 
     def plan(self, upload: Upload) -> list[Change]:
-        register = Register(self.action(upload).changes)
+        register = RegisterChange(self.action(upload).changes)
         rows = {row["member_id"]: row.row for row in upload.records}
         columns = {"id": self.layout.columns[0], **self.COLUMNS}
         _refuse(
-            Fault(rows[flaw.firm_id], columns[flaw.field].title, flaw.message)
-            for flaw in register.flaws()
+            Fault(rows[error.firm_id], columns[error.field].title, error.message)
+            for error in register.errors()
         )
         before = {key: self._shown(old) for key, old in register.before.items() if key in rows}
         after = {key: self._shown(new) for key, new in register.after.items()}

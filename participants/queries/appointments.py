@@ -34,7 +34,7 @@ def usable_appointments(*, group_id: str, kind: Kind, on: date) -> QuerySet[Appo
 
 
 def live_appointments() -> QuerySet[Appointment]:
-    """Those in force, and those on their way there."""
+    """The appointments that are pending, accepted or in force."""
     return _granted(formatting.today()) | Appointment.objects.filter(state__in=Appointment.PENDING)
 
 

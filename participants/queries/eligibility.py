@@ -59,6 +59,11 @@ def _repeats_another(appointment: Appointment) -> bool:
     else:
         others = others.filter(appointee=None, company__iexact=appointment.company)
     return any(
-        not (groups and appointment.groups) or set(groups) & set(appointment.groups)
+        _overlap(groups, appointment.groups)
         for groups in others.exclude(id=appointment.id).values_list("groups", flat=True)
     )
+
+
+def _overlap(groups: list[str], others: list[str]) -> bool:
+    """An empty list stands for all groups."""
+    return not groups or not others or not set(groups).isdisjoint(others)

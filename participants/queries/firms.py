@@ -15,7 +15,7 @@ def firms(viewer: Person, *, search: str = "") -> QuerySet[Firm]:
 
 
 def unreachable_firms() -> QuerySet[Firm]:
-    """Those with no manager, and no invitation on its way."""
+    """The firms with no manager and no open invitation."""
     return Firm.objects.filter(~_has_manager(), ~_is_invited(), defaulted_on=None)
 
 
@@ -31,7 +31,7 @@ def activity(viewer: Person) -> QuerySet[Activity]:
 
 
 def known_appointees(appointer: Firm) -> QuerySet[Firm]:
-    """Who is whose client is confidential, so only Members and a firm's own appointees show."""
+    """The Members, and the firm's earlier appointees. Other firms' clients are confidential."""
     earlier = Appointment.objects.filter(appointer=appointer, appointee=OuterRef("pk"))
     found = Firm.objects.filter(Q(kind__in=Firm.MEMBER_KINDS) | Exists(earlier))
     return found.exclude(id=appointer.id)

@@ -39,21 +39,21 @@ def path_in_schema(route):
     return "/" + re.sub(r"<\w+:(\w+)>", r"{\1}", route)
 
 
-def body_for(world, door, method):
+def body_for(world, route, method):
     """Pass it through `fresh` for each request, since a file can be read only once."""
-    if not is_api(door.address):
-        values = _form(world, door.address, min(door.write.admits, default="operator")).values
+    if not is_api(route.address):
+        values = _form(world, route.address, min(route.write.admits, default="operator")).values
         # A new auction's form drops the fields that its format hides. Bonds have every text field.
         return values | {"format": "bonds"} if "isin" in values else values
-    more = next((more for end, more in MORE.items() if door.address.endswith(end)), {})
-    return _sample(_shape(world, door, method)) | more
+    more = next((more for end, more in MORE.items() if route.address.endswith(end)), {})
+    return _sample(_body_schema(world, route, method)) | more
 
 
-def texts_in(world, door, method, text):
+def texts_in(world, route, method, text):
     """For each field that takes free text, a value that holds this text."""
-    if not is_api(door.address):
-        return dict.fromkeys(_form(world, door.address, min(door.write.admits)).texts, text)
-    return _holding(text, _shape(world, door, method)) or {}
+    if not is_api(route.address):
+        return dict.fromkeys(_form(world, route.address, min(route.write.admits)).texts, text)
+    return _holding(text, _body_schema(world, route, method)) or {}
 
 
 def fresh(body):
@@ -63,39 +63,39 @@ def fresh(body):
     }
 
 
-def _shape(world, door, method):
-    calls = schema()["paths"].get(path_in_schema(door.route(world).route), {})
+def _body_schema(world, route, method):
+    calls = schema()["paths"].get(path_in_schema(route.resolve(world).route), {})
     bodies = calls[method.lower()].get("requestBody", {}).get("content", {}).values()
     return next((each["schema"] for each in bodies), {"type": "object"})
 
 
-def _resolved(shape):
-    target = shape.get("allOf", [shape])[0].get("$ref")
-    return schema()["components"]["schemas"][target.rpartition("/")[2]] if target else shape
+def _resolved(node):
+    target = node.get("allOf", [node])[0].get("$ref")
+    return schema()["components"]["schemas"][target.rpartition("/")[2]] if target else node
 
 
-def _holding(text, shape, *, is_whole=False):
-    shape = _resolved(shape)
-    if "items" in shape:
-        return (inner := _holding(text, shape["items"], is_whole=True)) and [inner]
-    if "additionalProperties" in shape:
-        return {text: _sample(shape["additionalProperties"])}
-    if "properties" in shape:
-        found = {name: _holding(text, inner) for name, inner in shape["properties"].items()}
+def _holding(text, node, *, is_whole=False):
+    node = _resolved(node)
+    if "items" in node:
+        return (inner := _holding(text, node["items"], is_whole=True)) and [inner]
+    if "additionalProperties" in node:
+        return {text: _sample(node["additionalProperties"])}
+    if "properties" in node:
+        found = {name: _holding(text, inner) for name, inner in node["properties"].items()}
         found = {name: value for name, value in found.items() if value}
-        return _sample(shape) | found if found and is_whole else found
-    return text if shape.get("type") == "string" and not shape.keys() & {"enum", "format"} else None
+        return _sample(node) | found if found and is_whole else found
+    return text if node.get("type") == "string" and not node.keys() & {"enum", "format"} else None
 
 
-def _sample(shape, name=""):
-    shape = _resolved(shape)
-    if "enum" in shape:
-        return shape["enum"][0]
-    if shape.get("type") == "array":
-        return [_sample(shape["items"])]
-    if shape.get("type") == "object":
-        return {key: _sample(shape["properties"][key], key) for key in shape.get("required", ())}
-    return BY_NAME.get(name) or BY_KIND.get(shape.get("format", shape.get("type")), "Text")
+def _sample(node, name=""):
+    node = _resolved(node)
+    if "enum" in node:
+        return node["enum"][0]
+    if node.get("type") == "array":
+        return [_sample(node["items"])]
+    if node.get("type") == "object":
+        return {key: _sample(node["properties"][key], key) for key in node.get("required", ())}
+    return BY_NAME.get(name) or BY_KIND.get(node.get("format", node.get("type")), "Text")
 
 
 class Form(HTMLParser):

@@ -35,7 +35,7 @@ SIGNED_IN = STAFF | FIRM | RIVAL | STRANGER
 ANYONE = SIGNED_IN | {"anonymous"}
 
 
-class Gate(NamedTuple):
+class Access(NamedTuple):
     """`among` are those who may know that the thing exists, and so are refused with 403."""
 
     admits: set
@@ -45,10 +45,12 @@ class Gate(NamedTuple):
 
 def rule(read, write=None):
     """Who may GET, and who may use every other method: by default, the same people."""
-    return [gate if isinstance(gate, Gate) else Gate(gate) for gate in (read, write or read)]
+    return [
+        access if isinstance(access, Access) else Access(access) for access in (read, write or read)
+    ]
 
 
-OPERATORS = Gate(OPERATOR, among=STAFF)
+OPERATORS = Access(OPERATOR, among=STAFF)
 
 # fmt: off
 TABLE = {}
@@ -63,7 +65,7 @@ TABLE["""
 # Single sign-on is not set up here, and nobody has a second factor to change.
 TABLE["""
     /accounts/oidc/sso/login/ . callback/
-"""] = rule(Gate(set(), is_public=True))
+"""] = rule(Access(set(), is_public=True))
 TABLE["""
     /accounts/2fa/ app/remove/ codes/ codes/download/
 """] = rule(set())
@@ -121,7 +123,7 @@ TABLE["""
     /cases/{case}/fund/ pay-back/ replenish/ withdrawals/
     /auctions/{draft}/ edit/ upload/ invitees/ discard/ ask-for-spreads/ adopt-spread/ publish/
     /auctions/{open}/ amend/ replace-portfolio/ extend/ cancel/ emailed-bid/ bids/{bid}/void/
-    /auctions/{open}/release-requests/{plea}/ grant/ refuse/
+    /auctions/{open}/release-requests/{release_request}/ grant/ refuse/
     /auctions/{closed}/ reopen/ accept/
     /auctions/{accepted}/ offer-residual/ settle/ fund/penalties/
     /hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
@@ -154,7 +156,7 @@ TABLE["""
     /api/v1/auctions/{two_way}/portfolio/rows/?side=portfolio .
     /api/v1/auctions/{open}/ amend/ replace-portfolio/ extend/ cancel/ bids/{bid}/void/ coverage/
     /api/v1/auctions/{open}/ emailed-bids/ messages/{message}/ late-bids/ ranking/
-    /api/v1/auctions/{open}/release-requests/{plea}/ grant/ refuse/
+    /api/v1/auctions/{open}/release-requests/{release_request}/ grant/ refuse/
     /api/v1/auctions/{closed}/ reopen/ accept/ ranking/
     /api/v1/auctions/{accepted}/ offer-residual/ settle/ payments/ penalties/
     /api/v1/hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
@@ -194,53 +196,55 @@ TABLE["/account/tokens/{token}/revoke/ .\n/api/v1/tokens/{token}/ ."] = rule(MAN
 TABLE["""
     /firms/{firm}/contacts/ .
     /people/{person}/remove/ .
-"""] = rule(Gate(OPERATOR | MANAGER, among=STAFF | FIRM))
+"""] = rule(Access(OPERATOR | MANAGER, among=STAFF | FIRM))
 TABLE["""
     /invites/{invite}/withdraw/ .
     /api/v1/ firms/{firm}/ people/{person}/ invites/{invite}/
-"""] = rule(STAFF | FIRM, Gate(OPERATOR | MANAGER, among=STAFF | FIRM))
+"""] = rule(STAFF | FIRM, Access(OPERATOR | MANAGER, among=STAFF | FIRM))
 TABLE["/people/{service}/ ."] = rule(STAFF | FIRM)
-TABLE["/people/{service}/tokens/new/ ."] = rule(Gate(MANAGER, among=STAFF | FIRM))
-TABLE["/api/v1/people/{service}/tokens/ ."] = rule(STAFF | FIRM, Gate(MANAGER, among=STAFF | FIRM))
+TABLE["/people/{service}/tokens/new/ ."] = rule(Access(MANAGER, among=STAFF | FIRM))
+TABLE["""
+    /api/v1/people/{service}/tokens/ .
+"""] = rule(STAFF | FIRM, Access(MANAGER, among=STAFF | FIRM))
 TABLE["""
     / service-accounts/new/ api/v1/service-accounts/
-"""] = rule(Gate(ALL_MANAGERS, among=SIGNED_IN))
-TABLE["/firms/{firm}/invite/ ."] = rule(Gate(OPERATOR | MANAGERS, among=STAFF | FIRM))
-TABLE["/people/{person}/roles/ ."] = rule(Gate(MANAGERS, among=STAFF | FIRM))
+"""] = rule(Access(ALL_MANAGERS, among=SIGNED_IN))
+TABLE["/firms/{firm}/invite/ ."] = rule(Access(OPERATOR | MANAGERS, among=STAFF | FIRM))
+TABLE["/people/{person}/roles/ ."] = rule(Access(MANAGERS, among=STAFF | FIRM))
 TABLE["""
     /appointments/ {unsigned}/edit/ {unsigned}/sign/ {unsigned}/withdraw/ {appointment}/end/
     /fund/contributions/{firm}/ask/ .
-"""] = rule(Gate(MANAGER, among=STAFF | FIRM))
+"""] = rule(Access(MANAGER, among=STAFF | FIRM))
 TABLE["""
     /api/v1/appointments/ {unsigned}/ {unsigned}/sign/ {unsigned}/withdraw/ {appointment}/end/
     /api/v1/ people/{person}/roles/ fund/contributions/{firm}/release-requests/
-"""] = rule(STAFF | FIRM, Gate(MANAGER, among=STAFF | FIRM))
+"""] = rule(STAFF | FIRM, Access(MANAGER, among=STAFF | FIRM))
 TABLE["""
     /appointments/{vetoed}/decline/ .
     /api/v1/appointments/{vetoed}/decline/ .
-"""] = rule(Gate(RIVAL, among=STAFF | FIRM))
-TABLE["/appointments/new/client/ ."] = rule(Gate(ALL_MANAGERS, among=SIGNED_IN))
+"""] = rule(Access(RIVAL, among=STAFF | FIRM))
+TABLE["/appointments/new/client/ ."] = rule(Access(ALL_MANAGERS, among=SIGNED_IN))
 TABLE["""
     /api/v1/ appointments/ invites/ hedging/agreements/
-"""] = rule(SIGNED_IN, Gate(ALL_MANAGERS, among=SIGNED_IN))
+"""] = rule(SIGNED_IN, Access(ALL_MANAGERS, among=SIGNED_IN))
 
 # Hedging panels
 
-TABLE["/hedging/sign/ ."] = rule(Gate(STRANGER, among=SIGNED_IN))
+TABLE["/hedging/sign/ ."] = rule(Access(STRANGER, among=SIGNED_IN))
 TABLE["""
     /hedging/agreements/{agreement}/contest/ .
     /api/v1/hedging/agreements/{agreement}/contest/ .
-"""] = rule(Gate(MANAGER, among=STAFF | IN_GROUP))
+"""] = rule(Access(MANAGER, among=STAFF | IN_GROUP))
 TABLE["""
     /hedging/agreements/{agreement}/end/ .
     /api/v1/hedging/agreements/{agreement}/end/ .
-"""] = rule(Gate(OPERATOR | MANAGER, among=STAFF | IN_GROUP))
+"""] = rule(Access(OPERATOR | MANAGER, among=STAFF | IN_GROUP))
 TABLE["""
     /hedging/surveys/{survey}/ .
-"""] = rule(STAFF | INVITED, Gate(STAFF | BIDDERS | ADVISER | RIVAL, among=INVITED))
+"""] = rule(STAFF | INVITED, Access(STAFF | BIDDERS | ADVISER | RIVAL, among=INVITED))
 TABLE["""
     /api/v1/hedging/surveys/{survey}/ . answer/
-"""] = rule(STAFF | INVITED, Gate(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
+"""] = rule(STAFF | INVITED, Access(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
 
 # Auctions
 
@@ -260,26 +264,26 @@ TABLE["""
     /auctions/ {open}/fund/stake/ {accepted}/fund/stake/
     /api/v1/auctions/{open}/stake/ .
 """] = rule(INVITED)
-TABLE["/auctions/{open}/bid/ ."] = rule(Gate(BIDDERS | RIVAL, among=STAFF | INVITED))
+TABLE["/auctions/{open}/bid/ ."] = rule(Access(BIDDERS | RIVAL, among=STAFF | INVITED))
 TABLE["""
     /api/v1/auctions/ {open}/bids/ {cancelled}/bids/ {settled}/bids/
-"""] = rule(STAFF | INVITED, Gate(BIDDERS | RIVAL, among=STAFF | INVITED))
+"""] = rule(STAFF | INVITED, Access(BIDDERS | RIVAL, among=STAFF | INVITED))
 TABLE["/auctions/{open}/bids/{bid}/receipt/ ."] = rule(UNBARRED)
 TABLE["/auctions/{closed}/bids/{closed_bid}/receipt/ ."] = rule(STAFF | UNBARRED)
 TABLE["""
     /auctions/ {open}/bids/{bid}/revoke/ {accepted}/offers/{offer}/
     /api/v1/auctions/ {open}/bids/{bid}/revoke/ {accepted}/offers/{offer}/answer/
-"""] = rule(STAFF | UNBARRED, Gate(BIDDERS, among=STAFF | UNBARRED))
+"""] = rule(STAFF | UNBARRED, Access(BIDDERS, among=STAFF | UNBARRED))
 TABLE["""
     /auctions/ {open}/release/ {accepted}/repeat/ {accepted}/unable/ {accepted}/deleted/
-"""] = rule(Gate(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
+"""] = rule(Access(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
 TABLE["""
     /api/v1/auctions/ {open}/release-requests/ {accepted}/declarations/
-"""] = rule(STAFF | INVITED, Gate(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
+"""] = rule(STAFF | INVITED, Access(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
 TABLE["""
     /recommendations/{recommendation}/ .
     /api/v1/recommendations/{recommendation}/ .
-"""] = rule(Gate(BIDDERS | ADVISER, among=STAFF | IN_GROUP))
+"""] = rule(Access(BIDDERS | ADVISER, among=STAFF | IN_GROUP))
 
 # Committees
 
@@ -293,9 +297,9 @@ TABLE["/api/v1/committees/{committee}/ seats/ meetings/"] = rule(STAFF | ADVISER
 TABLE["""
     /committees/meetings/{coming}/join/ .
     /api/v1/committees/meetings/ {coming}/attend/ {meeting}/advice/
-"""] = rule(STAFF | ADVISER, Gate(OPERATOR | ADVISER, among=STAFF))
+"""] = rule(STAFF | ADVISER, Access(OPERATOR | ADVISER, among=STAFF))
 TABLE["/committees/meetings/{meeting}/advice/hedge/ ."] = rule(
-    Gate(OPERATOR | ADVISER, among=STAFF)
+    Access(OPERATOR | ADVISER, among=STAFF)
 )
 
 # Drills
@@ -304,7 +308,7 @@ TABLE["/drills/ ."] = rule(SIGNED_IN)
 TABLE["/api/v1/drills/ ."] = rule(SIGNED_IN, OPERATORS)
 TABLE["/drills/new/ ."] = rule(OPERATORS)
 TABLE["/drills/{drill}/ .\n/api/v1/drills/{drill}/ ."] = rule(STAFF | INVITED)
-TABLE["/drills/{drill}/end/ ."] = rule(STAFF | INVITED, Gate(OPERATOR, among=STAFF | INVITED))
+TABLE["/drills/{drill}/end/ ."] = rule(STAFF | INVITED, Access(OPERATOR, among=STAFF | INVITED))
 TABLE["/drills/{drill}/ report/ report.pdf"] = rule(STAFF)
 TABLE["/api/v1/drills/{drill}/ report/ report/pdf/ end/"] = rule(STAFF, OPERATORS)
 TABLE["""
@@ -314,8 +318,8 @@ TABLE["""
 TABLE["""
     /drills/practise/ .
     /api/v1/practices/ .
-"""] = rule(Gate(BIDDERS | ADVISER | MANAGERS | ALL_MANAGERS, among=SIGNED_IN))
-TABLE["/api/v1/practices/{practice}/end/ ."] = rule(Gate(BIDDERS | ADVISER, among=IN_GROUP))
+"""] = rule(Access(BIDDERS | ADVISER | MANAGERS | ALL_MANAGERS, among=SIGNED_IN))
+TABLE["/api/v1/practices/{practice}/end/ ."] = rule(Access(BIDDERS | ADVISER, among=IN_GROUP))
 # fmt: on
 
 SOCKETS = {
@@ -336,16 +340,16 @@ SECRETS = {
 }
 
 
-class Door(NamedTuple):
+class Route(NamedTuple):
     address: str
-    read: Gate
-    write: Gate
+    read: Access
+    write: Access
 
-    def route(self, world):
+    def resolve(self, world):
         return resolve(world.url(self.address).partition("?")[0])
 
     def methods(self, world):
-        view = self.route(world).func
+        view = self.resolve(world).func
         if not hasattr(view, "view_class"):
             return ["GET", "POST"]
         methods = (
@@ -355,8 +359,8 @@ class Door(NamedTuple):
 
 
 ROUTES = [
-    Door(stem + ending.removeprefix("."), *gates)
-    for lines, gates in TABLE.items()
+    Route(stem + ending.removeprefix("."), *access)
+    for lines, access in TABLE.items()
     for stem, *endings in map(str.split, lines.strip().splitlines())
     for ending in endings
 ]

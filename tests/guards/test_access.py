@@ -22,12 +22,12 @@ def verdict(answer):
     return answer.status_code if is_refusal else "let in"
 
 
-def expected(gate, viewer):
-    if viewer in gate.admits:
+def expected(access, viewer):
+    if viewer in access.admits:
         return "let in"
-    if viewer == "anonymous" and not gate.is_public:
+    if viewer == "anonymous" and not access.is_public:
         return "sign in"
-    return 403 if viewer in gate.among else 404
+    return 403 if viewer in access.among else 404
 
 
 def text_of(answer):
@@ -54,7 +54,7 @@ def routes_in(patterns, stem=""):
 
 
 def test_no_route_or_socket_is_missing_from_the_table(world):
-    listed = {door.route(world).route for door in ROUTES}
+    listed = {route.resolve(world).route for route in ROUTES}
     assert set(routes_in(get_resolver().url_patterns)) - listed == set()
     paths = [world.url(address)[1:] for address in SOCKETS]
     reached = {next(each for each in socketpatterns if each.resolve(path)) for path in paths}
@@ -80,20 +80,20 @@ def bare_refusals(settings):
 @pytest.mark.parametrize("api", [False, True], ids=["pages", "api"])
 def test_each_route_answers_each_viewer_as_the_table_says(world, api):
     wrong = []
-    for door in (each for each in ROUTES if is_api(each.address) == api):
+    for route in (each for each in ROUTES if is_api(each.address) == api):
         shown = set()
-        for method in door.methods(world):
-            gate = door.read if method == "GET" else door.write
-            body = {} if method == "GET" else body_for(world, door, method)
+        for method in route.methods(world):
+            access = route.read if method == "GET" else route.write
+            body = {} if method == "GET" else body_for(world, route, method)
             # A page with no form only draws itself again for those who may both read and post.
-            is_plain = not (api or body)
-            for viewer in sorted(ANYONE - (shown & gate.admits if is_plain else set())):
-                answer = world.visitors.send(viewer, method, world.url(door.address), fresh(body))
-                found, wanted = verdict(answer), expected(gate, viewer)
+            has_no_form = not (api or body)
+            for viewer in sorted(ANYONE - (shown & access.admits if has_no_form else set())):
+                answer = world.visitors.send(viewer, method, world.url(route.address), fresh(body))
+                found, wanted = verdict(answer), expected(access, viewer)
                 if found != wanted:
-                    wrong.append(f"{method} {door.address} as {viewer}: {found}, not {wanted}")
+                    wrong.append(f"{method} {route.address} as {viewer}: {found}, not {wanted}")
                 for secret in leaks(viewer, text_of(answer)):
-                    wrong.append(f"{method} {door.address} tells {viewer} {secret}")
+                    wrong.append(f"{method} {route.address} tells {viewer} {secret}")
                 if method == "GET" and answer.status_code == 200:
                     shown.add(viewer)
                 elif found == "let in":

@@ -31,10 +31,10 @@ def frame(random, prices):
         if random.random() < 0.15:
             del keys[name]
     text = "{" + ",".join(f'"{name}":{value}' for name, value in keys.items()) + "}"
-    cut, shape = random.randrange(len(text)), random.randrange(20)
+    cut, choice = random.randrange(len(text)), random.randrange(20)
     damaged = [text[:cut], text[cut:], text.encode(), text * 2, random.choice(VALUES)]
     damaged.append(text[:cut] + chr(random.randrange(0x300)) + text[cut + 1 :])
-    return damaged[shape] if shape < len(damaged) else text
+    return damaged[choice] if choice < len(damaged) else text
 
 
 @pytest.mark.parametrize(

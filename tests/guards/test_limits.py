@@ -16,7 +16,7 @@ from auctions.realtime.bid_writer import writer
 from participants.credentials import Credential
 from rulebook.case import Capacity
 from tests.guards.bodies import body_for
-from tests.guards.routes import Door, rule
+from tests.guards.routes import Route, rule
 from tests.guards.world import ALFA, table
 from tests.support.auctions import frame
 
@@ -45,7 +45,7 @@ def test_terms_are_taken_at_their_limits_and_refused_past_them(world, prefix):
     method, address = (
         ("PATCH", "/api/v1/auctions/{draft}/") if prefix else ("POST", "/auctions/{draft}/edit/")
     )
-    usual = body_for(world, Door(address, *OPERATOR), method) | {"currency": "USD"}
+    usual = body_for(world, Route(address, *OPERATOR), method) | {"currency": "USD"}
     for name, most, past, limit in [
         ("units", 1_000_000, 1_000_001, "1000000"),
         ("max_spread", MOST, TOO_MUCH, "10^15"),

@@ -132,18 +132,18 @@ def one(model, **which):
 def queries(world):
     """By address and viewer, how often each statement is run."""
     found = {}
-    for door in ROUTES:
-        if "GET" in door.methods(world) and not NO_LISTS.search(door.address):
-            for viewer in door.read.admits & {"operator", "manager"}:
-                made = found[door.address, viewer] = Counter()
+    for route in ROUTES:
+        if "GET" in route.methods(world) and not NO_LISTS.search(route.address):
+            for viewer in route.read.admits & {"operator", "manager"}:
+                made = found[route.address, viewer] = Counter()
 
                 def count(execute, sql, *rest, made=made):
                     made[re.sub(r"%s(, %s)+", "%s", sql)] += 1
                     return execute(sql, *rest)
 
                 with connection.execute_wrapper(count):
-                    answer = world.visitors.get(viewer, world.url(door.address))
-                assert answer.status_code < 500, (door.address, answer.exc_info)
+                    answer = world.visitors.get(viewer, world.url(route.address))
+                assert answer.status_code < 500, (route.address, answer.exc_info)
     return found
 
 

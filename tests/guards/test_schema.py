@@ -33,9 +33,9 @@ def real_values(world):
     return ids | firms | {"auction": str(world.things["failed"]), "currency": "EUR"}
 
 
-def fuzz(world, operation, door, viewer):
-    url, real = world.url(door.address).partition("?")[0], real_values(world)
-    named = dict.fromkeys(door.route(world).kwargs, "1")
+def fuzz(world, operation, route, viewer):
+    url, real = world.url(route.address).partition("?")[0], real_values(world)
+    named = dict.fromkeys(route.resolve(world).kwargs, "1")
     reading = operation.method.upper() == "GET" and not operation.query
     modes = [schemathesis.GenerationMode.POSITIVE]
     if not reading and (operation.body or operation.query):
@@ -67,7 +67,7 @@ def fuzz(world, operation, door, viewer):
     check()
 
 
-def test_the_schema_is_valid_and_no_two_shapes_share_a_name():
+def test_the_schema_is_valid_and_no_two_components_share_a_name():
     call_command("spectacular", "--validate", "--fail-on-warn", stdout=io.StringIO())
 
 
@@ -76,17 +76,17 @@ def test_the_schema_is_valid_and_no_two_shapes_share_a_name():
 def test_no_request_crashes_the_api_and_each_reply_is_as_the_schema_says(world):
     api = schemathesis.openapi.from_dict(schema())
     api.app, failures = WSGIHandler(), []
-    for door in (each for each in ROUTES if is_api(each.address)):
-        path = path_in_schema(door.route(world).route)
-        for method in door.methods(world) if path != "/api/v1/schema/" else ():
-            admitted = (door.read if method == "GET" else door.write).admits
+    for route in (each for each in ROUTES if is_api(each.address)):
+        path = path_in_schema(route.resolve(world).route)
+        for method in route.methods(world) if path != "/api/v1/schema/" else ():
+            admitted = (route.read if method == "GET" else route.write).admits
             preferred = [each for each in ("manager", "operator") if each in admitted]
             for viewer in preferred or [min(admitted)]:
                 try:
-                    fuzz(world, api[path][method], door, viewer)
+                    fuzz(world, api[path][method], route, viewer)
                 except (Exception, BaseExceptionGroup) as error:
                     said = "\n".join(map(str, getattr(error, "exceptions", [error])))
                     notes = getattr(error, "__notes__", "")
-                    failures.append(f"{method} {door.address} as {viewer}: {said:.600} {notes}")
+                    failures.append(f"{method} {route.address} as {viewer}: {said:.600} {notes}")
     if failures:
         pytest.fail("\n\n".join(failures), pytrace=False)

@@ -1,6 +1,6 @@
 """Secrecy as a property: bids made neither by nor for a firm change nothing that it can see.
 
-A one-way and a two-way auction are run with every seat bidding. Then they are run again from the
+A one-way and a two-way auction are run with every invitee bidding. Then they are run again from the
 same start, without the bids that are no business of the firms that watch.
 """
 
@@ -41,7 +41,7 @@ INVITED = [
     Viewer("ISA", "member"),
     Viewer("CHOSEN", "selected", "BRAVO"),
 ]
-SEATS = [*map(Viewer, DUTIES), *INVITED]
+INVITEES = [*map(Viewer, DUTIES), *INVITED]
 # The firms of one audience share a second run: first those appointed, then those who appoint.
 AUDIENCES = [{"AGENT", "FUND", "CLEARER", "CHOSEN"}, {"BRAVO", "ISA", "MEMBER"}]
 FORMATS = {
@@ -56,7 +56,7 @@ UNSTEADY = re.compile(
 
 
 class Bid(NamedTuple):
-    seat: Viewer
+    invitee: Viewer
     auction: str
     price: int
     units: int = 1
@@ -65,9 +65,9 @@ class Bid(NamedTuple):
 
 @pytest.fixture
 def stage(world):
-    for seat in INVITED:
-        auctions.invitee(*seat)
-    world.visitors.add(**{seat.firm: make.person(seat.firm) for seat in SEATS})
+    for invitee in INVITED:
+        auctions.invitee(*invitee)
+    world.visitors.add(**{invitee.firm: make.person(invitee.firm) for invitee in INVITEES})
     invited = [{"firm": s.firm, "capacity": s.capacity, "for": s.appointer} for s in INVITED]
     for name, terms in FORMATS.items():
         world.publish(name, duties=DUTIES, invited=invited, **terms)
@@ -75,10 +75,10 @@ def stage(world):
 
 
 def place(world, bid, **fields):
-    fields |= {"capacity": bid.seat.capacity, "for": bid.seat.appointer, "units": bid.units}
+    fields |= {"capacity": bid.invitee.capacity, "for": bid.invitee.appointer, "units": bid.units}
     two_way = {"bid": str(bid.price), "ask": str(bid.price + 400)}
     prices = two_way if bid.auction == "mirrored" else {"price": bid.price}
-    receipt = world.bid(bid.auction, bid.seat.firm, **prices, **fields)
+    receipt = world.bid(bid.auction, bid.invitee.firm, **prices, **fields)
     if bid.is_voided:
         world.do(f"POST /auctions/{{{bid.auction}}}/bids/{receipt['id']}/void/", reason="Too low")
     return receipt
@@ -87,19 +87,19 @@ def place(world, bid, **fields):
 def addresses(world, *, others):
     """All that an invited firm can read of these auctions, and those other pages that match."""
     found = set()
-    for door in ROUTES:
-        names = re.findall(r"{(\w+)}", door.address)
+    for route in ROUTES:
+        names = re.findall(r"{(\w+)}", route.address)
         if (
-            door.read.admits >= RIVAL
-            and "GET" in door.methods(world)
-            and not re.search("xlsx|terms", door.address)  # Packed, and so never twice alike.
+            route.read.admits >= RIVAL
+            and "GET" in route.methods(world)
+            and not re.search("xlsx|terms", route.address)  # Packed, and so never twice alike.
         ):
-            if len(names) == 1 and "/auctions/{" in door.address:
+            if len(names) == 1 and "/auctions/{" in route.address:
                 found |= {
-                    door.address.replace(f"{{{names[0]}}}", f"{{{each}}}") for each in FORMATS
+                    route.address.replace(f"{{{names[0]}}}", f"{{{each}}}") for each in FORMATS
                 }
-            elif not names and re.match(others, door.address):
-                found.add(door.address)
+            elif not names and re.match(others, route.address):
+                found.add(route.address)
     return sorted(found)
 
 
@@ -133,9 +133,9 @@ def run(world, site, bids, watchers):
         listen({"state": "open"})
         for bid in bids:
             # All firms count their keys from 1, so a clash with another's would show.
-            keys[bid.seat.firm] += 1
-            receipt = place(world, bid, key=str(UUID(int=keys[bid.seat.firm])))
-            note(bid.seat.firm, "receipts", json.dumps(receipt))
+            keys[bid.invitee.firm] += 1
+            receipt = place(world, bid, key=str(UUID(int=keys[bid.invitee.firm])))
+            note(bid.invitee.firm, "receipts", json.dumps(receipt))
         with patch.object(deadlines, "_reminder_time", lambda auction: auction.created_at):
             deadlines.keep_deadlines()
         look("while open", [a for a in addresses(world, others="/(auctions/)?$") if is_main(a)])
@@ -160,10 +160,10 @@ def is_main(address):
 def test_a_firm_sees_the_same_whatever_others_have_bid(stage, site):
     random, start = Random(6), Snapshot("secrecy")
     bids = [
-        Bid(seat, name, random.randint(-900, 900), random.randint(1, 3), is_voided)
-        for seat in SEATS
+        Bid(invitee, name, random.randint(-900, 900), random.randint(1, 3), is_voided)
+        for invitee in INVITEES
         for name in FORMATS
-        for is_voided in [False, True][: 1 + (seat.firm in ("CHARLIE", "TRUST"))]
+        for is_voided in [False, True][: 1 + (invitee.firm in ("CHARLIE", "TRUST"))]
     ]
     bids += [Bid(Viewer("CHARLIE"), name, 1000, 5) for name in FORMATS]
     random.shuffle(bids)
@@ -171,9 +171,9 @@ def test_a_firm_sees_the_same_whatever_others_have_bid(stage, site):
     for watchers in AUDIENCES:
         own = [
             # Whoever appoints a Selected Auction Participant learns its units, but not its price.
-            bid._replace(price=7) if bid.seat.firm == "CHOSEN" not in watchers else bid
+            bid._replace(price=7) if bid.invitee.firm == "CHOSEN" not in watchers else bid
             for bid in bids
-            if watchers & {bid.seat.firm, bid.seat.appointer}
+            if watchers & {bid.invitee.firm, bid.invitee.appointer}
         ]
         start.restore()
         for firm, seen in run(stage, site, own, watchers).items():
@@ -188,7 +188,7 @@ def test_a_bid_prompts_only_the_pages_of_the_firms_that_may_see_it(stage, site, 
         with ExitStack() as stack:
             sockets = {
                 firm: stack.enter_context(stage.visitors.socket(firm, site, "/ws/pages/"))
-                for firm in {seat.firm for seat in SEATS} | {"stranger"}
+                for firm in {invitee.firm for invitee in INVITEES} | {"stranger"}
             }
             assert all(socket.ping().wait(30) for socket in sockets.values())
             place(stage, bid)
@@ -197,9 +197,11 @@ def test_a_bid_prompts_only_the_pages_of_the_firms_that_may_see_it(stage, site, 
 
     with stage.visitors.socket("stranger", site, "/ws/pages/") as socket:
         pass_all_hints(socket)
-    for seat in SEATS:
-        parties = {seat.firm} if seat.capacity == "selected" else {seat.firm, seat.appointer}
-        assert prompted_by(Bid(seat, "one_way", 1, is_voided=is_voided)) == parties - {None}
+    for invitee in INVITEES:
+        parties = (
+            {invitee.firm} if invitee.capacity == "selected" else {invitee.firm, invitee.appointer}
+        )
+        assert prompted_by(Bid(invitee, "one_way", 1, is_voided=is_voided)) == parties - {None}
 
 
 def pass_all_hints(socket):

@@ -22,10 +22,10 @@ QUERY_KEYS = [
 
 
 def addresses(world):
-    for door in ROUTES:
-        if "GET" in door.methods(world):
-            for viewer in sorted(door.read.admits & {"operator", "manager", "adviser"})[-2:]:
-                yield viewer, world.url(door.address)
+    for route in ROUTES:
+        if "GET" in route.methods(world):
+            for viewer in sorted(route.read.admits & {"operator", "manager", "adviser"})[-2:]:
+                yield viewer, world.url(route.address)
     for model, kind in ((Approval, "action"), (Notice, "kind")):
         for row in model.objects.order_by(kind).distinct(kind):
             yield "operator", row.get_absolute_url()
@@ -98,20 +98,20 @@ def test_what_people_typed_adds_no_header_and_no_reader_to_a_mail(world, mailbox
 
 def test_a_nul_in_any_one_field_is_refused_and_markup_in_all_comes_back_as_text(world):
     wrong, tried = [], 0
-    for door in ROUTES:
-        for method in set(door.methods(world)) - {"GET"} if door.write.admits else ():
-            body, viewer = body_for(world, door, method), min(door.write.admits)
+    for route in ROUTES:
+        for method in set(route.methods(world)) - {"GET"} if route.write.admits else ():
+            body, viewer = body_for(world, route, method), min(route.write.admits)
             changes = [
-                {name: value} for name, value in texts_in(world, door, method, "a\0").items()
+                {name: value} for name, value in texts_in(world, route, method, "a\0").items()
             ]
-            changes.append(texts_in(world, door, method, awkward("Text")))
+            changes.append(texts_in(world, route, method, awkward("Text")))
             for change in filter(None, changes):
-                url = world.url(door.address)
+                url = world.url(route.address)
                 answer = world.visitors.send(viewer, method, url, fresh(body | change))
                 is_taken = answer.status_code in ((200, 201, 202, 204) if is_api(url) else (302,))
                 is_raw = not is_api(url) and MARK.encode() in answer.content
                 if answer.status_code >= 500 or is_raw or (is_taken and "\\x00" in repr(change)):
-                    wrong.append(f"{method} {door.address} {change}: {answer.status_code}")
+                    wrong.append(f"{method} {route.address} {change}: {answer.status_code}")
                 tried += 1
                 if is_taken:
                     world.restore()
@@ -121,11 +121,11 @@ def test_a_nul_in_any_one_field_is_refused_and_markup_in_all_comes_back_as_text(
 
 def test_a_nul_or_markup_in_a_query_breaks_no_page(world):
     wrong = []
-    for door in (each for each in ROUTES if "operator" in each.read.admits):
-        if not is_api(door.address) and "?" not in door.address:
+    for route in (each for each in ROUTES if "operator" in each.read.admits):
+        if not is_api(route.address) and "?" not in route.address:
             query = dict.fromkeys(QUERY_KEYS, awkward("\0"))
-            answer = world.visitors.send("operator", "GET", world.url(door.address), query)
+            answer = world.visitors.send("operator", "GET", world.url(route.address), query)
             is_raw = "html" in answer.get("Content-Type", "") and MARK in answer.text
             if answer.status_code >= 500 or is_raw:
-                wrong.append(f"{door.address}: {answer.status_code}")
+                wrong.append(f"{route.address}: {answer.status_code}")
     assert not wrong, "\n".join(wrong)

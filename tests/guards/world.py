@@ -220,7 +220,10 @@ class World:
         changes = {"note": awkward("Amended"), "reason": awkward("Why"), "prejudiced": [ALFA]}
         self.do("POST /auctions/{open}/amend/", **changes)
         self.do(
-            "POST /auctions/{open}/release-requests/", "bidder", keep="plea", reason=awkward("Plea")
+            "POST /auctions/{open}/release-requests/",
+            "bidder",
+            keep="release_request",
+            reason=awkward("Release"),
         )
         mailed = {"firm": ALFA, "price": "-2", "received_at": timezone.now().isoformat()}
         self.do("POST /auctions/{open}/emailed-bids/", waits=True, message=table("Bid"), **mailed)

@@ -184,3 +184,13 @@ def test_an_override_holds_until_it_is_removed(operator):
     client.post("/calendar/2027-01-09/clear/")
     make.approve_pending()
     assert not business_calendar().is_business_day(saturday)
+
+
+def test_an_address_that_takes_no_mail_is_refused_in_an_upload_as_in_the_api(operator):
+    make.firm()
+    address = "jürgen@alfa.example"
+    assert operator.patch("/api/v1/firms/ALFA/", {"deputy_email": address}).status_code == 400
+    table = f"Member ID,Name,Type,Deputy E-mail\nALFA,Alfa,clearing member,{address}\n"
+    body = {"file": SimpleUploadedFile("members.csv", table.encode())}
+    answer = operator.post("/api/v1/uploads/members/", body, format="multipart")
+    assert "No mail can be sent" in answer.json()["message"]

@@ -1,4 +1,4 @@
-"""What people type or send is read exactly as a cell of an upload is."""
+"""Values from forms and the API go through the same parser as the cells of an upload."""
 
 from collections.abc import Collection
 from typing import Any
@@ -17,7 +17,7 @@ KINDS = {
 }
 
 
-def tidied(values: dict[str, Any]) -> dict[str, Any]:
+def clean_fields(values: dict[str, Any]) -> dict[str, Any]:
     """The same fields, with LEIs checked, currencies listed, and other text on one line."""
     return {
         field: _read(field, value) if field in KINDS or isinstance(value, str) else value
