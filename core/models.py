@@ -19,3 +19,19 @@ class RuleChange(RandomId):
 
     def __str__(self) -> str:
         return f"Rules from {self.effective_on}"
+
+
+class HeldFile(RandomId):
+    """An upload that waits for its preview to be confirmed, or for its form to be corrected."""
+
+    owner = models.TextField(db_index=True, help_text="The id of the person who sent it.")
+    path = models.TextField(help_text="Of the page that it was sent to.")
+    name = models.TextField()
+    content = models.BinaryField()
+    held_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        db_table = "core_heldfile"
+
+    def __str__(self) -> str:
+        return self.name

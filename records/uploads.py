@@ -3,7 +3,6 @@
 An app subclasses `Importer`, and serves it with `upload_page` and `UploadEndpoint`.
 """
 
-import base64
 import hashlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -13,7 +12,6 @@ from typing import Any, ClassVar, Literal
 import msgspec
 from django import forms
 from django.contrib import messages
-from django.contrib.sessions.backends.db import SessionStore
 from django.db import connection, transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -23,8 +21,10 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request as ApiRequest
 from rest_framework.response import Response
 
+from core import house
 from core.refusals import Refused
 from core.users import User
+from core.web import held_files
 from core.web.api import StaffEndpoint
 from core.web.downloads import download
 from core.web.forms import UploadField
@@ -34,12 +34,11 @@ from core.web.serializers import StrictSerializer
 from core.web.serializers import Upload as UploadedFile
 from records import approvals
 from records.models import Approval
+from records.reading_form import ReadingForm
 from sheets.amounts import NumberFormat
 from sheets.dates import DateOrder
-from sheets.faults import SheetError
-from sheets.layouts import Layout, Upload, read_upload, template
-
-HELD_SECONDS = 60 * 60
+from sheets.faults import Fault, SheetError
+from sheets.layouts import Column, Layout, Upload, read_upload, template
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,16 @@ class Importer:
     """What one kind of file does to the database."""
 
     layout: ClassVar[Layout]
-    intro: ClassVar[str]  # above all, what becomes of whatever the file leaves out
+    intro: ClassVar[str]  # says what happens to records that the file leaves out
+
+    @property
+    def currency(self) -> str:
+        """What the file's amounts must be in, unless their row names a currency."""
+        return house.currency()
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column.for_currency(self.currency) for column in self.layout.columns]
 
     def plan(self, upload: Upload) -> list[Change]:
         """Lock what the file touches and say what would change, or raise SheetError."""
@@ -135,16 +143,19 @@ def apply(
 
 
 def template_download(layout: Layout) -> HttpResponse:
-    return download(template(layout), f"{layout.name}.csv")
+    return download(template(layout, currency=house.currency()), f"{layout.name}.csv")
 
 
-def _read(data: bytes, layout: Layout, choices: Mapping[str, Any]) -> Upload:
+def _read(data: bytes, importer: Importer, choices: Mapping[str, Any]) -> Upload:
     number_format, date_order = choices.get("number_format"), choices.get("date_order")
     return read_upload(
         data,
-        layout,
+        importer.layout,
         number_format=NumberFormat(number_format) if number_format else None,
         date_order=DateOrder(date_order) if date_order else None,
+        encoding=choices.get("encoding"),
+        sheet=choices.get("sheet"),
+        currency=importer.currency,
     )
 
 
@@ -153,25 +164,6 @@ def _read(data: bytes, layout: Layout, choices: Mapping[str, Any]) -> Upload:
 
 class FileForm(forms.Form):
     file = UploadField(help_text="CSV, TSV, XLSX, XLS or ODS, up to 200 MB.")
-
-
-class ReadingForm(forms.Form):
-    number_format = forms.ChoiceField(
-        choices=[
-            (NumberFormat.POINT, "1,250,000.50: a point before the decimals"),
-            (NumberFormat.COMMA, "1.250.000,50: a comma before the decimals"),
-        ],
-        widget=forms.RadioSelect,
-        required=False,
-    )
-    date_order = forms.ChoiceField(
-        choices=[
-            (DateOrder.DAY_FIRST, "03/04/2026 is 3 April"),
-            (DateOrder.MONTH_FIRST, "03/04/2026 is 4 March"),
-        ],
-        widget=forms.RadioSelect,
-        required=False,
-    )
 
 
 def upload_page(
@@ -188,27 +180,15 @@ def upload_page(
     return form_page(
         request,
         FileForm,
-        lambda data: f"{request.path}?held={_hold(request, data['file'])}",
+        lambda data: f"{request.path}?held={held_files.hold(request, data['file']).id}",
         template="records/upload.html",
         **context,
     )
 
 
-def _hold(request: Request, file: Any) -> str:
-    """Keep a file where any server finds it: in a session row of its own, signed and expiring."""
-    SessionStore.clear_expired()
-    held = SessionStore()
-    held.update({"for": [str(request.user.id), request.path], "name": file.name})
-    held["file"] = base64.b64encode(file.read()).decode()
-    held.set_expiry(HELD_SECONDS)
-    held.create()
-    return str(held.session_key)
-
-
 def _preview_page(request: Request, importer: Importer, context: dict[str, Any]) -> HttpResponse:
     key = request.GET["held"]
-    held = SessionStore(key if key.isalnum() else None)
-    if held.get("for") != [str(request.user.id), request.path]:
+    if (held := held_files.find(request, key)) is None:
         messages.error(request, "That file is no longer held: it was applied, or an hour passed.")
         return redirect(request.path)
     reading = ReadingForm(request.GET)
@@ -220,27 +200,25 @@ def _preview_page(request: Request, importer: Importer, context: dict[str, Any])
         )
         held.delete()
         if approval is None:
-            messages.success(request, f"{held['name']} has been applied.")
+            messages.success(request, f"{held.name} has been applied.")
         return approval or str(context["back_url"])
 
+    data = bytes(held.content)
+    faults: list[Fault] = []
     try:
-        upload = _read(base64.b64decode(held["file"]), importer.layout, choices)
+        upload = _read(data, importer, choices)
         if request.method == "POST":
             return button_press(request, confirm, back=request.get_full_path())
         found = preview(importer, upload)
         context |= {"preview": found, "page": page_of(request, found.changes)}
     except SheetError as error:
-        context |= {"faults": error.faults, "page": page_of(request, error.faults)}
+        faults = error.faults
+        context |= {"faults": faults, "page": page_of(request, faults)}
     except Refused as refusal:
         messages.error(request, refusal.message)
         return redirect(request.path)
-    asked = " ".join(fault.message for fault in context.get("faults", ()))
-    context["questions"] = [
-        field
-        for field in reading
-        if choices.get(field.name) or f"Choose the {field.name.replace('_', ' ')}" in asked
-    ]
-    context |= {"name": held["name"], "held": key, "form": FileForm()}
+    context["questions"] = reading.ask_about(data, faults)
+    context |= {"name": held.name, "held": key, "form": FileForm()}
     return render(request, "records/upload_preview.html", context)
 
 
@@ -251,6 +229,8 @@ class UploadBody(StrictSerializer):
     file = UploadedFile()
     number_format = serializers.ChoiceField([each.value for each in NumberFormat], required=False)
     date_order = serializers.ChoiceField([each.value for each in DateOrder], required=False)
+    encoding = serializers.CharField(required=False, help_text="Of a file that is not Unicode.")
+    sheet = serializers.CharField(required=False, help_text="The workbook's sheet to read.")
     dry_run = serializers.BooleanField(default=False, help_text="Only say what would change.")
     previewed = serializers.CharField(
         required=False, help_text="A dry run's `digest`: refuse unless the changes are still those."
@@ -289,7 +269,7 @@ class UploadEndpoint(StaffEndpoint):
     )
     def post(self, request: ApiRequest, **route: Any) -> Response:
         importer, body = self.importer(**route), self.read(UploadBody)
-        upload = _read(body["file"].read(), importer.layout, body)
+        upload = _read(body["file"].read(), importer, body)
         if body["dry_run"]:
             found, approval = preview(importer, upload), None
         else:

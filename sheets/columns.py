@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -69,9 +69,10 @@ class Column:
     def is_signed(self) -> bool:
         return self.kind in _SIGNED
 
-    def help_in(self, currency: str) -> str:
-        """The help text, for an upload whose amounts are in `currency`."""
-        return self.help.replace("EUR", currency)
+    def for_currency(self, currency: str) -> "Column":
+        """The column with its help and example worded for a fund in `currency`."""
+        help, example = (text.replace("EUR", currency) for text in (self.help, self.example))
+        return replace(self, help=help, example=example)
 
 
 PLACES = {

@@ -102,7 +102,7 @@ _MEMBERS = Layout(
         _optional("City", Kind.TEXT, "Sampletown", "The town or city.", "Town"),
         _optional("Country", Kind.TEXT, "DE", "The country."),
         _optional("Licences", Kind.CODES, "RATES; EQUITY", "The groups it clears.", "Licenses"),
-        _optional("Currencies", Kind.CURRENCIES, "EUR; USD", "The currencies it clears."),
+        _optional("Currencies", Kind.CURRENCIES, "EUR; JPY", "The currencies it clears."),
         *_contact("Coordinator", "Kim Example", "kim@alfa.example", "069 5550 100"),
         *_contact("Deputy", "Sam Example", "sam@alfa.example", "069 5550 101"),
         _optional("Bond Currencies", Kind.CURRENCIES, "EUR", "From its Bonds Trading Sheet."),
@@ -130,7 +130,7 @@ _ACTIVITY = Layout(
     key=("member_id", "liquidation_group", "currency", "bonds_cluster"),
 )
 _RATE = _optional(
-    "Exchange Rate", Kind.RATE, "", "For another currency, the EUR that one of it is worth.", "FX"
+    "Exchange Rate", Kind.RATE, "", "For a foreign currency, its price in the fund's.", "FX"
 )
 _BONDS = Layout(
     "bonds",
@@ -271,6 +271,28 @@ _PAYMENTS = Layout(
         _optional("Value Date", Kind.DATE, "2026-03-31", "The day it was credited.", "Date"),
     ),
 )
+_LOSSES = Layout(
+    "losses",
+    "A case's losses and collateral",
+    (
+        _GROUP,
+        Column(
+            "Loss",
+            Kind.SIGNED_AMOUNT,
+            aliases=("Close-out Loss",),
+            example="412000000.00",
+            help="In EUR, with costs and before auction prices. A gain is negative.",
+        ),
+        Column(
+            "Collateral",
+            Kind.AMOUNT,
+            aliases=("Margin Collateral",),
+            example="250000000.00",
+            help="The defaulter's margin collateral for the group, in EUR.",
+        ),
+    ),
+    key=("liquidation_group",),
+)
 
 LAYOUTS = {
     layout.name: layout
@@ -286,5 +308,6 @@ LAYOUTS = {
         _MARGINS,
         _CLAIMS,
         _PAYMENTS,
+        _LOSSES,
     )
 }

@@ -107,9 +107,9 @@ def read_upload(
     return Upload(list(header.positions), records, notes + header.notes() + reader.notes[:1])
 
 
-def template(layout: Layout) -> bytes:
+def template(layout: Layout, *, currency: str = "EUR") -> bytes:
     """A CSV file to fill in: the header, and one row of examples."""
-    columns = layout.columns
+    columns = [column.for_currency(currency) for column in layout.columns]
     return write_csv([c.title for c in columns], [[c.example for c in columns]])
 
 

@@ -15,6 +15,7 @@ from django.shortcuts import redirect, render
 
 from core.refusals import Refused
 from core.users import User
+from core.web import held_files
 from sheets.faults import SheetError
 
 ROWS_PER_PAGE = 100
@@ -83,12 +84,12 @@ def form_page(
 ) -> HttpResponse:
     """Show a form, pass what it cleaned to `act`, and go to the page that `act` returns.
 
-    A refusal comes back on the form, with all that was typed. The default template takes `title`
+    A refusal comes back on the form, with its values and files. The default template takes `title`
     and `button`, and optionally `intro` and `back` (something with a page).
     """
     if request.method != "POST":
         return render(request, template, {"form": make_form(), **context})
-    form = make_form(request.POST, request.FILES)
+    form = make_form(request.POST, held_files.files_of(request))
     if form.is_valid():
         try:
             destination = act(form.cleaned_data)
@@ -98,9 +99,11 @@ def form_page(
             for fault in error.faults:
                 form.add_error("file" if "file" in form.fields else None, str(fault))
         else:
+            held_files.release(request, form)
             if done:
                 messages.success(request, done)
             return redirect(destination)
+    held_files.keep(request, form)
     return render(request, template, {"form": form, **context})
 
 

@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from participants.models import Group
 from records.models import AuditRow
 from records.uploads import Change
+from tests.sheets.workbook_samples import xlsx
 from tests.support import make
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -95,3 +96,23 @@ def test_the_template_is_a_file_that_the_upload_accepts():
     assert make.pages(make.staff()).get(f"{PAGE}?template").content == template
     api.post(API, {"file": SimpleUploadedFile("t", template)}, format="multipart")
     assert margins() == {"RATES": 900_000_000}
+
+
+def test_another_encoding_is_chosen_from_previews_of_the_names():
+    client = make.pages(make.staff())
+    data = (HEADER + "RATES;Stopy Łódź;7\n").encode("cp1250")
+    url = client.post(PAGE, {"file": SimpleUploadedFile("groups.csv", data)}).url
+    assert "Łódź (Central European, Windows)" in client.get(url).content.decode()
+    url += "&encoding=windows-1250"
+    client.post(url, {"previewed": client.get(url).context["preview"].digest})
+    assert Group.objects.get().name == "Stopy Łódź"
+
+
+def test_one_of_several_sheets_is_chosen_from_a_list():
+    client, header = make.pages(make.staff()), ["Group", "Name", "Margin"]
+    data = xlsx([header, ["OLD", "Old", 1]], March=[header, ["NEW", "New", 2]])
+    url = client.post(PAGE, {"file": SimpleUploadedFile("groups.xlsx", data)}).url
+    assert b'name="sheet" value="March"' in client.get(url).content
+    url += "&sheet=March"
+    client.post(url, {"previewed": client.get(url).context["preview"].digest})
+    assert margins() == {"NEW": 2}

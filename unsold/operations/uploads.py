@@ -123,6 +123,10 @@ class ContractFile(MeasureFile[ContractRow]):
     names_firms = False
 
     @property
+    def currency(self) -> str:
+        return self.auction.currency
+
+    @property
     def auction(self) -> Auction:
         assert self.measure.auction is not None
         return self.measure.auction
