@@ -80,7 +80,7 @@ def _mirror(data: bytes) -> Table:
 def pack(table: Table) -> Packed:
     digest, blocks = hashlib.sha256(msgspec.json.encode(table.columns)), []
     for start in range(0, len(table.rows), BLOCK_ROWS):
-        text = msgspec.json.encode(table.rows[start : start + BLOCK_ROWS])
+        text = msgspec.json.encode(table.rows[start : start + BLOCK_ROWS], enc_hook=str)
         digest.update(text)
         blocks.append(zlib.compress(text, 1))
     return Packed(table.columns, len(table.rows), digest.hexdigest(), blocks)

@@ -1,59 +1,133 @@
-"""A portfolio's quantities: mirrored for a two-way auction, or cut into identical units."""
+"""A portfolio's quantities: read, written in one spelling, and cut into identical units."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal, localcontext
-from itertools import chain
+from itertools import chain, compress
 
 from sheets import amounts, dates
 from sheets.amounts import EXACT, RATE_PLACES, NumberFormat
 from sheets.faults import AmbiguousError, Fault, SheetError, quoted, refusal
-from sheets.grids import StoredNumber
+from sheets.grids import FormattedNumber, StoredNumber
 from sheets.headers import folded
 from sheets.limits import MAX_UNITS
 from sheets.reading import Table
+from sheets.roles import positions_of
+
+# By the position of their column. An empty cell is None.
+Quantities = dict[int, list[Decimal | None]]
+MAX_FAULTS = 1_000
+# A workbook's number is taken to mean this many decimals, if only a formula's noise follows.
+_USUAL_PLACES = 4
+# Most quantities of a large file, which have one reading and are within the limits.
+_SIMPLE = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,2})?")
 
 
 def restate(
     table: Table, *, column: str, mirror: bool, number_format: NumberFormat | None = None
 ) -> Table:
-    """The table with its quantities in one spelling, and negated if `mirror`.
+    """The table with one column of quantities in one spelling, and negated if `mirror`.
 
-    Show bidders the real portfolio through this too, or its spelling would give it away.
+    `sheets.mirroring` also handles sides and legs.
     """
     position = _position(table, column)
-    quantities = _quantities(table, position, number_format)
+    values = read_quantities(table, [position], number_format)[position]
     if mirror:
-        quantities = [quantity and quantity.copy_negate() for quantity in quantities]
-    return _with_quantities(table, position, quantities)
+        values = [value and value.copy_negate() for value in values]
+    return with_columns(table, {position: spelled(values)})
 
 
 def cut(
     table: Table, *, column: str, units: int, number_format: NumberFormat | None = None
 ) -> tuple[Table, Table]:
+    """`cut_columns`, for the one column of this name."""
+    return cut_columns(table, [_position(table, column)], units=units, number_format=number_format)
+
+
+def cut_columns(
+    table: Table,
+    positions: Sequence[int],
+    *,
+    units: int,
+    twins: Sequence[tuple[int, int]] = (),
+    number_format: NumberFormat | None = None,
+    currency: str = "EUR",
+) -> tuple[Table, Table]:
     """One of `units` identical units, and the rows of which something is left over.
 
-    Quantities are rounded toward zero, to the finest decimal place that the column uses.
+    Quantities are rounded toward zero, to the finest decimal place of their column or its twin.
     """
     if not 1 <= units <= MAX_UNITS:
         raise refusal(f"The number of units must be between 1 and {MAX_UNITS:,}.")
-    position = _position(table, column)
-    quantities = _quantities(table, position, number_format)
-    places = max(len(amounts.format_number(q).partition(".")[2]) for q in quantities if q)
-    step = Decimal(1).scaleb(-places)
+    quantities = read_quantities(table, positions, number_format, currency=currency)
+    places = {position: _places(values) for position, values in quantities.items()}
+    for first, second in twins:
+        if first in places and second in places:
+            places[first] = places[second] = max(places[first], places[second])
+    shares: Quantities = {}
+    rests: Quantities = {}
     with localcontext(EXACT):
-        shares = [q and (q / units).quantize(step, ROUND_DOWN) for q in quantities]
-        rests = [q and q - units * (s or 0) for q, s in zip(quantities, shares, strict=True)]
-    if not any(shares):
-        raise refusal(
-            f"No quantity is large enough for {units:,} units. Choose fewer.", column=column
-        )
-    leftover = _with_quantities(table, position, rests)
-    return (
-        _with_quantities(table, position, shares),
-        Table(leftover.columns, [row for row, r in zip(leftover.rows, rests, strict=True) if r]),
+        for position, values in quantities.items():
+            step = Decimal(1).scaleb(-places[position])
+            shares[position] = [v and (v / units).quantize(step, ROUND_DOWN) for v in values]
+            pairs = zip(values, shares[position], strict=True)
+            rests[position] = [value and value - units * (share or 0) for value, share in pairs]
+    if not any(map(any, shares.values())):
+        message = f"No quantity is large enough for {units:,} units. Choose fewer."
+        raise refusal(message, column=table.columns[positions[0]])
+    unit, leftover = (
+        with_columns(table, {position: spelled(values) for position, values in part.items()})
+        for part in (shares, rests)
     )
+    has_rest = map(any, zip(*rests.values(), strict=True))
+    return unit, Table(leftover.columns, list(compress(leftover.rows, has_rest)))
+
+
+def read_quantities(
+    table: Table, positions: Sequence[int], chosen: NumberFormat | None, *, currency: str = "EUR"
+) -> Quantities:
+    """The numbers in these columns. Raises SheetError unless they can be read, and one is not 0."""
+    quantities: Quantities = {}
+    faults = []
+    for position in positions:
+        cells = [row[position] for row in table.rows]
+        number_format = chosen or amounts.detect_number_format(_typed(cells))
+        values = quantities[position] = []
+        for index, cell in enumerate(cells):
+            try:
+                values.append(_quantity(cell, number_format, currency) if cell else None)
+            except ValueError as error:
+                faults.append(
+                    Fault(table.row_number(index), table.columns[position], _message(error))
+                )
+                if len(faults) > MAX_FAULTS:
+                    raise SheetError(faults) from None
+    if faults:
+        raise SheetError(faults)
+    if positions and not any(map(any, quantities.values())):
+        message = "The column holds no quantity but zero. Choose another."
+        raise refusal(message, column=table.columns[positions[0]])
+    return quantities
+
+
+def spelled(values: Iterable[Decimal | None]) -> list[str]:
+    """Quantities in the one spelling that bidders get."""
+    return ["" if value is None else _canonical(value) for value in values]
+
+
+def with_columns(table: Table, columns: Mapping[int, Sequence[str]]) -> Table:
+    """A copy of the table, with new cells in the columns at these positions."""
+    rows = list(map(list.copy, table.rows))
+    for position, cells in columns.items():
+        for row, cell in zip(rows, cells, strict=True):
+            row[position] = cell
+    return replace(table, columns=list(table.columns), rows=rows)
+
+
+def _places(values: Iterable[Decimal | None]) -> int:
+    texts = map(amounts.format_number, set(filter(None, values)))
+    return max((len(text.partition(".")[2]) for text in texts), default=0)
 
 
 def align(
@@ -82,12 +156,7 @@ def align(
 
 
 def _position(table: Table, column: str) -> int:
-    matches = [n for n, name in enumerate(table.columns) if name == column] or [
-        n for n, name in enumerate(table.columns) if folded(name) == folded(column)
-    ]
-    if not matches:
-        names = ", ".join(map(quoted, table.columns[:50]))
-        raise refusal(f"There is no column {quoted(column)}. Choose one of {names}.")
+    matches = positions_of(table, [column])
     if len(matches) > 1:
         raise refusal(
             f"{len(matches)} columns are called {quoted(column)}. "
@@ -96,46 +165,30 @@ def _position(table: Table, column: str) -> int:
     return matches[0]
 
 
-def _quantities(table: Table, position: int, chosen: NumberFormat | None) -> list[Decimal | None]:
-    name, cells = table.columns[position], [row[position] for row in table.rows]
-    number_format = chosen or amounts.detect_number_format(_typed(cells))
-    quantities: list[Decimal | None] = []
-    faults = []
-    for index, cell in enumerate(cells):
-        try:
-            quantities.append(_quantity(cell, number_format) if cell else None)
-        except ValueError as error:
-            faults.append(Fault(table.row_number(index), name, _message(error)))
-    if faults:
-        raise SheetError(faults)
-    if not any(quantities):
-        raise refusal("The column holds no quantity but zero. Choose another.", column=name)
-    return quantities
-
-
 def _typed(cells: Iterable[str]) -> Iterator[str]:
     """The cells that can show how the person writes, which a workbook's numbers cannot."""
     return (cell for cell in cells if not isinstance(cell, StoredNumber))
 
 
-def _quantity(cell: str, number_format: NumberFormat | None) -> Decimal:
+def _quantity(cell: str, number_format: NumberFormat | None, currency: str = "EUR") -> Decimal:
     if isinstance(cell, StoredNumber):
+        stored = cell.number if isinstance(cell, FormattedNumber) else cell
+        if (number := amounts.readings(stored).get(NumberFormat.POINT)) is not None:
+            cell = f"{amounts.without_noise(number, places=_USUAL_PLACES):f}"
         number_format = NumberFormat.POINT
-    return amounts.parse_amount(cell, number_format=number_format, places=RATE_PLACES)
+    elif _SIMPLE.fullmatch(cell) and (number_format is not NumberFormat.COMMA or "." not in cell):
+        return Decimal(cell)
+    elif amounts.split_currency(cell, expected=currency) == ("-", currency):
+        return Decimal(0)
+    return amounts.parse_amount(
+        cell, number_format=number_format, places=RATE_PLACES, currency=currency
+    )
 
 
 def _message(error: ValueError) -> str:
     if isinstance(error, AmbiguousError):
         return f"{error.cause} Choose the number format and upload again."
     return str(error)
-
-
-def _with_quantities(table: Table, position: int, quantities: list[Decimal | None]) -> Table:
-    rows = [
-        [*row[:position], "" if quantity is None else _canonical(quantity), *row[position + 1 :]]
-        for row, quantity in zip(table.rows, quantities, strict=True)
-    ]
-    return replace(table, columns=list(table.columns), rows=rows)
 
 
 def _canonical(quantity: Decimal) -> str:
@@ -184,11 +237,14 @@ def _say_the_same(ours: str, theirs: str) -> bool:
 
 def _meanings(cell: str) -> set[tuple[Decimal, str]]:
     figure, unit = _split_unit(cell)
-    return {(value, unit) for value in amounts.readings(figure).values()}
+    found = amounts.readings(figure)
+    if isinstance(cell, StoredNumber):
+        found.pop(NumberFormat.COMMA, None)
+    return {(value, unit) for value in found.values()}
 
 
 def _split_unit(cell: str) -> tuple[str, str]:
-    """A cell without its percent sign or currency, and that. Euros go without saying."""
+    """A cell without its percent sign or currency, and that unit, which is empty for EUR."""
     if cell.endswith("%"):
         return cell[:-1], "%"
     figure, currency = amounts.split_currency(cell)
@@ -206,7 +262,7 @@ def _respelled(
 ) -> list[str]:
     """A column with canonical numbers and dates, and words as the real portfolio spells them."""
     cells = [row[position] for row in table.rows]
-    number_format = chosen or amounts.detect_number_format(_split_unit(cell)[0] for cell in cells)
+    number_format = chosen or amounts.detect_number_format(_split_unit(c)[0] for c in _typed(cells))
     order = dates.detect_date_order(cells)
     respelled, faults = [], []
     for index, cell in enumerate(cells):
@@ -214,6 +270,7 @@ def _respelled(
         days = {day for o, day in dates.readings(cell).items() if order in (None, o)}
         try:
             if amounts.readings(figure):
+                figure = StoredNumber(figure) if isinstance(cell, StoredNumber) else figure
                 respelled.append(_canonical(_quantity(figure, number_format)) + unit)
             elif len(days) == 1 and ":" not in cell:
                 respelled.append(days.pop().isoformat())

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from datetime import timedelta
-from typing import Any
 from uuid import UUID
 
 from django import forms
@@ -27,7 +26,7 @@ class _FromEarlier(SimpleUploadedFile):
         self.held = held
 
 
-def hold(request: HttpRequest, file: "UploadedFile[Any]") -> HeldFile:
+def hold(request: HttpRequest, file: UploadedFile) -> HeldFile:
     """Keep a file for this person and page. Their oldest files make room."""
     HeldFile.objects.filter(held_at__lt=timezone.now() - HELD_FOR).only("id").delete()
     own = HeldFile.objects.filter(owner=str(request.user.pk))
@@ -45,7 +44,7 @@ def find(request: HttpRequest, key: str) -> HeldFile | None:
     return None
 
 
-def files_of(request: HttpRequest) -> "MultiValueDict[str, UploadedFile[Any]]":
+def files_of(request: HttpRequest) -> MultiValueDict[str, UploadedFile]:
     """The request's files, and those kept from an earlier try where no new one was chosen."""
     files = MultiValueDict(dict(request.FILES.lists()))
     for key, value in request.POST.items():
