@@ -49,7 +49,8 @@ def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:
             ],
             figures=[2],
         )
+    representations = wording.representations(each.binds for each in held)
     document.heading("With each bid, the bidder declares")
-    for number, representation in enumerate(wording.REPRESENTATIONS, start=1):
+    for number, representation in enumerate(representations, start=1):
         document.paragraph(f"{number}. {representation}")
     return document.render()

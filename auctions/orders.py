@@ -11,7 +11,10 @@ from core.web.serializers import read_decimal
 from rulebook.case import Capacity
 
 KEY = re.compile(r"[0-9a-fA-F]{8}(-?)(?:[0-9a-fA-F]{4}\1){3}[0-9a-fA-F]{12}")
-KEYS = frozenset({"type", "key", "units", "capacity", "for", "affirm", "price", "bid", "ask"})
+CONDITIONS = ("version", "max_duplicates")
+KEYS = frozenset(
+    {"type", "key", "units", "capacity", "for", "affirm", "price", "bid", "ask", *CONDITIONS}
+)
 CAPACITIES = {capacity.value: capacity for capacity in Capacity}
 
 
@@ -22,6 +25,8 @@ class Code(StrEnum):
     NOT_ALLOWED = "not_allowed"
     SPREAD_TOO_WIDE = "spread_too_wide"
     KEY_REUSED = "key_reused"
+    TERMS_CHANGED = "terms_changed"
+    DUPLICATE = "duplicate"
     TOO_MANY = "too_many"
     UNAVAILABLE = "unavailable"
 
@@ -69,6 +74,7 @@ class Order(NamedTuple):
             "for": self.appointer,
             "units": self.units,
             **{name: f"{value:.2f}" for name, value in prices.items() if value is not None},
+            **{name: value for name in CONDITIONS if (value := getattr(self, name)) is not None},
         }
 
 
@@ -90,13 +96,13 @@ def read_order(body: Any) -> Order:
         raise _malformed('"key" must be a UUID that you make up for this bid.')
     if body.get("affirm") is not True:
         raise _malformed('"affirm" must be true: each bid repeats your representations.')
-    units = 1 if body.get("units") is None else body["units"]
-    if type(units) is not int or not 1 <= units <= UNITS_LIMIT:
-        raise _malformed(f'"units" must be a whole number from 1 to the limit of {UNITS_LIMIT:,}.')
+    units = _whole_number(body, "units", least=1) or 1
     price, bid, ask = _amount(body, "price"), _amount(body, "bid"), _amount(body, "ask")
     if not is_one_quote(price=price, bid=bid, ask=ask):
         raise _malformed('Give either "price" or, in a two-way auction, both "bid" and "ask".')
-    return Order(UUID(key), *_role(body), units, price, bid, ask)
+    version = _whole_number(body, "version", least=1)
+    max_duplicates = _whole_number(body, "max_duplicates", least=0)
+    return Order(UUID(key), *_role(body), units, price, bid, ask, version, max_duplicates)
 
 
 def is_one_quote(*, price: Decimal | None, bid: Decimal | None, ask: Decimal | None) -> bool:
@@ -117,6 +123,16 @@ def _role(body: dict[str, Any]) -> tuple[Capacity, str | None]:
     if not capacity.is_appointed and appointer is not None:
         raise _malformed(f'The capacity "{name}" has no appointer, so leave "for" out.')
     return capacity, appointer
+
+
+def _whole_number(body: dict[str, Any], name: str, *, least: int) -> int | None:
+    if (value := body.get(name)) is None:
+        return None
+    if type(value) is not int or not least <= value <= UNITS_LIMIT:
+        raise _malformed(
+            f'"{name}" must be a whole number from {least} to the limit of {UNITS_LIMIT:,}.'
+        )
+    return value
 
 
 def _amount(body: dict[str, Any], name: str) -> Decimal | None:

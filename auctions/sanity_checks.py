@@ -24,11 +24,12 @@ def doubts(
         yield "Your bid is above your ask, so you would lose on either side."
     if nominal and order.price is not None and not nominal / FAR <= order.price <= nominal * FAR:
         yield (
-            f"A unit is {formatting.money(nominal, currency)} of nominal. Its price is the whole "
-            "amount that you pay for it, and not a percentage."
+            f"A unit is {formatting.money(nominal, currency)} of nominal, and this price is "
+            f"{wording.percent_of(order.price, nominal)} of that."
         )
-    if any(other.content == order.content for other in others):
-        yield "You have another bid just like this one. Both would stand."
+    if duplicates := sum(other.content == order.content for other in others):
+        bids = "another bid" if duplicates == 1 else f"{duplicates} other bids"
+        yield f"Your firm has {bids} just like this one. This one would stand as well."
     for position, (side, price) in enumerate(wording.sides(order)):
         subject = f"The price {side}".strip()
         size = price.copy_abs()

@@ -17,6 +17,7 @@ from records.proposals import Cell, Time
 from rulebook.case import Capacity
 from rulebook.formats import AuctionFormat
 
+LONGEST_NAME = 200
 TIMES = {
     "commences_at": "Bidding opens",
     "expires_at": "Bidding ends",
@@ -115,11 +116,11 @@ class Terms(msgspec.Struct, frozen=True, kw_only=True):
         else:
             secret = f"{formatting.number(self.units)}, not disclosed to bidders"
             yield "Units on sale", secret if for_staff else "Not disclosed"
-        rate = f", at {house.currency()} {formatting.number(self.fx)} each"
-        yield (
-            "Currency",
-            self.currency + ("" if self.currency == house.currency() and self.fx == 1 else rate),
-        )
+        if self.currency == house.currency() and self.fx == 1:
+            yield "Currency", self.currency
+        else:
+            rate = f"{house.currency()} {formatting.number(self.fx)}"
+            yield "Currency", f"{self.currency}, at {rate} each"
         if self.margin is not None:
             yield "Margin of the unit", formatting.money(self.margin, self.currency)
         if self.max_spread is not None:

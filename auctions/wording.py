@@ -1,5 +1,6 @@
 """Which way money goes is always said in words. A positive price is paid by the bidder."""
 
+from collections.abc import Iterable
 from decimal import MAX_PREC, Decimal, localcontext
 
 from num2words import num2words
@@ -12,16 +13,16 @@ from rulebook.parameters import in_words as rules_in_words
 
 # DM Auction Rules 10.1 to 10.3.
 REPRESENTATIONS = (
-    "We accept the DM Auction Rules, and will make good any loss that our breach of them causes "
+    "{we} accept the DM Auction Rules, and will make good any loss that our breach of them causes "
     "the clearing house. It relies on what we say here.",
     "A bid cannot be withdrawn or replaced. Once accepted it is a contract, and margin may fall "
     "due at settlement. The auction may be changed, re-opened or cancelled, and a bid outside the "
     "rules need not be accepted.",
-    "We can pay our debts, also if we win. No insolvency step has been taken or applied for, and "
+    "{we} can pay our debts, also if we win. No insolvency step has been taken or applied for, and "
     "nothing has happened that could become a termination event.",
-    "We keep this auction, its portfolio and our bids secret, and see that our agents and "
+    "{we} keep this auction, its portfolio and our bids secret, and see that our agents and "
     "clients do.",
-    "We do no trading that could move the value of this portfolio. We have broken none of the "
+    "{we} do no trading that could move the value of this portfolio. We have broken none of the "
     "auction's rules, and put nobody in breach of the law by bidding.",
 )
 
@@ -46,6 +47,18 @@ def class_meaning(bid_class: BidClass, rules: Rules) -> str:
         BidClass.MET: "The minimum was covered. Nothing is used first.",
         BidClass.SHORT: f"The minimum was not covered. {all_first}.",
     }[bid_class]
+
+
+def representations(bound_firms: Iterable[object]) -> list[str]:
+    """Whoever bids in another firm's name gives them for that firm too. None stands for itself."""
+    names = sorted({str(firm) for firm in bound_firms if firm})
+    return [text.format(we=" and ".join(["We", *names])) for text in REPRESENTATIONS]
+
+
+def percent_of(price: Decimal, nominal: Decimal) -> str:
+    """`98.75%`, with up to six decimals."""
+    whole, _, decimals = f"{price * 100 / nominal:,.6f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0').ljust(2, '0')}%"
 
 
 def class_name(bid_class: str) -> str:

@@ -56,6 +56,8 @@ def is_valid(bid: Bid, *, max_spread: Decimal | None) -> bool:
         return True
     if bid.mirror_price is None:
         return False
+    if bid.spread_exempt:
+        return True
     return -(cents(bid.price) + cents(bid.mirror_price)) <= cents(max_spread)
 
 
@@ -66,14 +68,18 @@ def ranked(auction: Auction) -> list[Bid]:
 
 
 def fills(auction: Auction) -> Iterator[tuple[Bid, int]]:
-    """Each winning bid with the units that it gets. The last may be filled in part."""
+    """Each winning bid with the units that it gets. The last may be filled in part (Reading 6).
+
+    The units of a failed award are unsold. They do not pass to the next bid (Reading 80).
+    """
     left = auction.units
     for bid in ranked(auction):
         if not left:
             return
         units = min(bid.units, left)
         left -= units
-        yield bid, units
+        if not bid.failed:
+            yield bid, units
 
 
 def awards(auction: Auction) -> list[Award]:

@@ -87,6 +87,8 @@ class Bid:
     mirror_price: Decimal | None = None
     units: int = 1
     void: bool = False
+    spread_exempt: bool = False  # the quote stands whatever its spread
+    failed: bool = False  # it won, but the sale was undone
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

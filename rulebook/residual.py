@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from rulebook.bidding import ranked, units_missed, unsold_units
+from rulebook.bidding import fills, units_missed, unsold_units
 from rulebook.case import Auction, Residual
 from rulebook.money import split
 
 
 def first_offers(auction: Auction, *, round_up: bool = False) -> list[Residual]:
     """The unsold units at the highest price accepted. There are none if nothing was sold."""
-    bids = ranked(auction)
-    return _offers(auction, unsold_units(auction), bids[0].price, round_up) if bids else []
+    prices = [bid.price for bid, _ in fills(auction)]
+    return _offers(auction, unsold_units(auction), prices[0], round_up) if prices else []
 
 
 def second_offers(auction: Auction, *, price: Decimal, round_up: bool = False) -> list[Residual]:
     """The units that the settlements so far have left, at a price that the CCP sets."""
     left = unsold_units(auction) - sum(settlement.units for settlement in auction.residual)
-    return _offers(auction, left, price, round_up) if ranked(auction) else []
+    return _offers(auction, left, price, round_up) if any(fills(auction)) else []
 
 
 def settlements(auction: Auction, accepted: Sequence[Residual]) -> tuple[Residual, ...]:

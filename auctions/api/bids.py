@@ -45,6 +45,8 @@ STATUSES = {
     Code.NOT_OPEN: 409,
     Code.EXPIRED: 409,
     Code.KEY_REUSED: 409,
+    Code.TERMS_CHANGED: 409,
+    Code.DUPLICATE: 409,
     Code.TOO_MANY: 429,
     Code.UNAVAILABLE: 503,
 }
@@ -59,12 +61,21 @@ class Quote(KeywordSafeSerializer):
     ask = Amount(signed=True, required=False, help_text="Two-way only.")
 
 
-class NewBid(Quote):
+class PricedQuote(Quote):
+    version = units_field(required=False, help_text="Of the terms that were priced.")
+
+
+class NewBid(PricedQuote):
     key = serializers.UUIDField(help_text="Make it up, and send it again until it is answered.")
     affirm = serializers.BooleanField(help_text="Must be true: the representations.")
+    max_duplicates = serializers.IntegerField(
+        min_value=0,
+        required=False,
+        help_text="Refuse it if more identical bids of your firm than this already stand.",
+    )
 
 
-class EmailedBid(Quote):
+class EmailedBid(PricedQuote):
     firm = id_field()
     received_at = Moment()
     message = Upload()
@@ -88,7 +99,9 @@ class BidRow(Quote):
     firm = id_field()
     version = serializers.IntegerField(help_text="Of the terms that it answered.")
     received_at = Moment()
+    person = serializers.CharField(help_text="Who made it.")
     void = serializers.BooleanField()
+    void_reason = serializers.CharField(allow_blank=True)
     units_won = serializers.IntegerField()
     receipt = BidReceipt(required=False)
 
@@ -106,7 +119,9 @@ def _row(bid: Bid, auction: Auction, *, with_prices: bool) -> dict[str, Any]:
         **{name: receipt[name] for name in ("id", "received_at")},
         "firm": bid.firm_id,
         "version": bid.version,
+        "person": bid.made_by,
         "void": bid.is_void,
+        "void_reason": bid.voiding.reason if bid.is_void else "",
         "units_won": bid.units_won,
     }
     return row | order | {"receipt": receipt} if with_prices else row
@@ -186,7 +201,7 @@ class Emailed(StaffEndpoint):
         approval = corrections.propose_entry(
             auction=auction,
             firm_id=body["firm"],
-            order=Order.new(*role, body["units"], *prices),
+            order=Order.new(*role, body["units"], *prices, body.get("version")),
             received_at=body["received_at"],
             message=File.of(body["message"]),
             by=self.person,

@@ -68,7 +68,20 @@ class TimelineRow(StrictSerializer):
 
 
 class Suspension(Reason):
-    lifts_duties = serializers.BooleanField()
+    lifts_duties = serializers.BooleanField(default=True)
+    why_duties_stand = serializers.CharField(
+        max_length=2000, required=False, help_text="If they do. By default, the reason."
+    )
+    auctions = serializers.ListField(
+        child=serializers.UUIDField(),
+        source="auction_ids",
+        required=False,
+        help_text="By default all, later ones included.",
+    )
+
+
+class TerminationEventState(Reason):
+    continues = serializers.BooleanField(default=True, help_text="False records its end.")
 
 
 def case_for(endpoint: Endpoint, case_id: UUID) -> Case:
@@ -153,3 +166,14 @@ class Reinstate(StaffEndpoint):
     def post(self, request: Request, firm_id: str) -> Response:
         firm = get_object_or_404(Firm, id=firm_id)
         return reply_or_proposal(self, suspension.Reinstate(firm_id=firm.id))
+
+
+class TerminationEvent(StaffEndpoint):
+    @extend_schema(
+        summary="Propose to record a continuing Termination Event, or its end",
+        request=TerminationEventState,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request, firm_id: str) -> Response:
+        firm, body = get_object_or_404(Firm, id=firm_id), self.read(TerminationEventState)
+        return proposal_reply(self, suspension.SetTerminationEvent(firm_id=firm.id, **body))

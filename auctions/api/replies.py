@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from auctions.api.serializers import auction_for, id_field
 from auctions.models import Declaration
-from auctions.models.replies import Answer
+from auctions.models.replies import Answer, ReleaseGround
 from auctions.operations import release, residual, settlement, spreads
 from auctions.queries import access
 from core.web.api import Endpoint, StaffEndpoint
@@ -50,6 +50,14 @@ class DeclarationRow(ReplyRow, NewDeclaration):
 class ReleaseRequestRow(ReplyRow, Reason):
     answer = serializers.ChoiceField(Answer.values)
     answer_reason = serializers.CharField(allow_blank=True)
+    ground = serializers.ChoiceField(ReleaseGround.values, allow_blank=True)
+
+
+class Grant(Reason):
+    ground = serializers.ChoiceField(ReleaseGround.choices, default=ReleaseGround.SERIOUS_CAUSE)
+
+    def validate_ground(self, ground: str) -> ReleaseGround:
+        return ReleaseGround(ground)
 
 
 class SpreadQuestion(StrictSerializer):
@@ -117,10 +125,10 @@ class ReleaseRequests(Endpoint):
 
 
 class GrantRelease(StaffEndpoint):
-    @extend_schema(summary="Propose to grant a release", request=Reason, responses={202: Proposed})
+    @extend_schema(summary="Propose to grant a release", request=Grant, responses={202: Proposed})
     def post(self, request: Request, auction_id: UUID, request_id: UUID) -> Response:
         get_object_or_404(auction_for(self, auction_id).release_requests, id=request_id)
-        action = release.Release(auction_id=auction_id, request_id=request_id, **self.read(Reason))
+        action = release.Release(auction_id=auction_id, request_id=request_id, **self.read(Grant))
         return proposal_reply(self, action)
 
 

@@ -8,7 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.serializers import auction_for, id_field
+from auctions.operations.acceptance import record_reference_price
 from auctions.queries.coverage import coverage
+from auctions.queries.price_checks import reference_price
 from auctions.queries.ranking import ranking
 from auctions.queries.results import payments
 from core.refusals import Refused
@@ -32,6 +34,19 @@ class RankedRow(StrictSerializer):
     rank = serializers.IntegerField(allow_null=True, help_text="Null for an invalid bid.")
     price = Amount(signed=True, help_text="For one unit of the real portfolio.")
     units_won = serializers.IntegerField()
+    distances = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="A winner's, from the reference price and the nominal. For people to read.",
+    )
+    is_outlier = serializers.BooleanField()
+
+
+class Reference(StrictSerializer):
+    price = Amount(signed=True, help_text="For one unit of the real portfolio.")
+
+
+class ReferenceRow(StrictSerializer):
+    price = Amount(signed=True, allow_null=True, help_text="Null if none is recorded.")
 
 
 class RankedBids(StrictSerializer):
@@ -81,3 +96,16 @@ class LateBids(StaffEndpoint):
     @extend_schema(summary="List timely bids that missed the close", responses=list_of(LateBidRow))
     def get(self, request: Request, auction_id: UUID) -> Response:
         return self.page(auction_for(self, auction_id).late_bids.all(), LateBidRow)
+
+
+class ReferencePrice(StaffEndpoint):
+    @extend_schema(summary="Read staff's reference price", responses=ReferenceRow)
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        found = reference_price(auction_for(self, auction_id))
+        return Response(ReferenceRow(found or {"price": None}).data)
+
+    @extend_schema(summary="Record a reference price", request=Reference, responses=ReferenceRow)
+    def put(self, request: Request, auction_id: UUID) -> Response:
+        auction = auction_for(self, auction_id)
+        record_reference_price(auction_id=auction.id, by=self.person, **self.read(Reference))
+        return self.get(request, auction_id)

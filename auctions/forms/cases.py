@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from auctions.forms.direction import DirectedAmount, direction_field
 from auctions.models import Auction, Case, State
@@ -88,10 +89,31 @@ class TradeForm(DirectedAmount):
 
 
 class SuspensionForm(forms.Form):
-    reason = ReasonField(help_text="It goes on the record.")
-    lifts_duties = forms.TypedChoiceField(
-        label="Its duties in auctions not yet accepted",
-        choices=[("stand", "Stand: it counts as not having bid"), ("lifted", "Are lifted")],
-        coerce=lambda choice: choice == "lifted",
+    scope = forms.ChoiceField(
+        label="Suspend it from",
+        choices=[("some", "The auctions ticked below"), ("all", "All auctions, until reinstated")],
         widget=forms.RadioSelect,
     )
+    auctions = forms.ModelMultipleChoiceField(
+        Auction.objects.none(), required=False, widget=forms.CheckboxSelectMultiple
+    )
+    reason = ReasonField(help_text="The firm reads it, and so do those who bid for it.")
+    why_duties_stand = ReasonField(
+        label="Why its duties should stand",
+        required=False,
+        help_text="Leave it empty to lift them. A duty that stands counts as not met.",
+    )
+
+    def __init__(self, *args: Any, running: QuerySet[Auction], ticked: str | None) -> None:
+        super().__init__(*args, initial={"scope": "some" if running else "all"})
+        field: Any = self.fields["auctions"]
+        field.queryset, field.initial = running, [ticked]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        ticked = sorted(auction.id for auction in data.pop("auctions", []))
+        is_from_all = data.pop("scope", None) == "all"
+        return data | {
+            "auction_ids": None if is_from_all else ticked,
+            "lifts_duties": not data.get("why_duties_stand"),
+        }

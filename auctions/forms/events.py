@@ -6,11 +6,14 @@ from typing import Any
 from django import forms
 
 from auctions.forms.direction import DirectedAmount, direction_field
+from auctions.forms.prices import price_field
 from auctions.forms.terms import this_minute
 from auctions.models import Auction, Case, State
+from auctions.models.replies import ReleaseGround
 from auctions.operations.bonds import USUAL_LENGTH
+from auctions.queries.price_checks import nominal_of
 from auctions.terms import TIMES
-from core.web.forms import AmountField, MomentField, ReasonField
+from core.web.forms import AmountField, MomentField, ReasonField, ReasonForm
 from rulebook.case import Kind
 
 MORE_TIME = timedelta(minutes=30)
@@ -35,9 +38,7 @@ class ResidualForm(DirectedAmount):
 
     def __init__(self, *args: Any, auction: Auction) -> None:
         super().__init__(*args)
-        self.fields["price"] = AmountField(
-            label=f"Price in {auction.currency}", currency=auction.currency
-        )
+        self.fields["price"] = price_field(auction, nominal_of(auction))
         if not auction.offers.exists():
             del self.fields["price"], self.fields["price_direction"]
 
@@ -77,3 +78,25 @@ class SpreadForm(forms.Form):
 
 class UnableForm(forms.Form):
     circumstances = ReasonField(label="What stands in the way")
+
+
+class ReleaseForm(ReasonForm):
+    ground = forms.TypedChoiceField(
+        choices=ReleaseGround.choices,
+        coerce=ReleaseGround,
+        widget=forms.RadioSelect,
+        help_text="DM Auction Rules 3.7.2. The first two are checked against the activity on file.",
+    )
+
+    field_order = ["ground"]
+
+
+class ReferencePriceForm(DirectedAmount):
+    price_direction = direction_field("At a fair price, the winner", "Pays", "Receives")
+
+    def __init__(self, *args: Any, auction: Auction) -> None:
+        super().__init__(*args)
+        self.fields["price"] = price_field(auction, nominal_of(auction))
+
+    def clean(self) -> dict[str, Any]:
+        return self.with_sign("price")

@@ -56,7 +56,7 @@ class AppointForm(forms.Form):
         self.foreign = [code for code in currencies_of(candidates) if code != house.currency()]
         for code in self.foreign:
             self.fields[f"fx_{code}"] = AmountField(
-                label=f"{house.currency()} for 1 {code}", places=12
+                label=f"{house.currency()} for 1 {code}", places=12, required=False
             )
 
     def rates(self) -> list[forms.BoundField]:
@@ -64,8 +64,8 @@ class AppointForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        fx = {code: data.pop(f"fx_{code}", None) for code in self.foreign}
-        return data | {"fx": fx}
+        rates = {code: data.pop(f"fx_{code}", None) for code in self.foreign}
+        return data | {"fx": {code: rate for code, rate in rates.items() if rate is not None}}
 
 
 class ObjectionAnswerForm(forms.Form):

@@ -1,7 +1,9 @@
 """Rows pasted from a spreadsheet, turned into the fields of a ladder."""
 
 from decimal import Decimal
+from functools import partial
 
+from auctions.forms.prices import read_percent
 from auctions.models import Auction
 from core.render import formatting
 from sheets.amounts import parse_amount
@@ -9,7 +11,9 @@ from sheets.amounts import parse_amount
 OPPOSITE = {"pay": "receive", "receive": "pay"}
 
 
-def read_ladder(text: str, auction: Auction, *, direction: str) -> list[dict[str, str]]:
+def read_ladder(
+    text: str, auction: Auction, *, direction: str, in_percent: bool
+) -> list[dict[str, str]]:
     """Each line holds a price (two-way: a bid and an ask), then units. Faults are ValueErrors.
 
     `direction` says what a one-way price with no sign means.
@@ -22,18 +26,20 @@ def read_ladder(text: str, auction: Auction, *, direction: str) -> list[dict[str
     rows = []
     for number, line in enumerate(lines, 1):
         try:
-            rows.append(_row(line, auction, direction))
+            rows.append(_row(line, auction, direction, in_percent=in_percent))
         except ValueError as error:
             raise ValueError(f"Row {number}: {error}") from None
     return rows
 
 
-def _row(line: str, auction: Auction, direction: str) -> dict[str, str]:
+def _row(line: str, auction: Auction, direction: str, *, in_percent: bool) -> dict[str, str]:
     cells = [cell.strip() for cell in line.strip().split("\t" if "\t" in line else ";")]
     names = ["a bid", "an ask"] if auction.format.is_two_way else ["a price"]
     if len(cells) != len(names) + 1:
         raise ValueError(f"Give {', '.join(names)} and units, each in a column of its own.")
-    *prices, units = (parse_amount(cell, currency=auction.currency) for cell in cells)
+    read_amount = partial(parse_amount, currency=auction.currency)
+    prices = [(read_percent if in_percent else read_amount)(cell) for cell in cells[:-1]]
+    units = read_amount(cells[-1])
     row = {"units": f"{units.normalize():f}"}
     if auction.format.is_two_way:
         return row | _side("price", prices[0], "pay") | _side("mirror", prices[1], "receive")
@@ -46,4 +52,6 @@ def _row(line: str, auction: Auction, direction: str) -> dict[str, str]:
 
 def _side(name: str, value: Decimal, positive: str) -> dict[str, str]:
     direction = OPPOSITE[positive] if value < 0 else positive
-    return {name: formatting.format_amount(value.copy_abs()), f"{name}_direction": direction}
+    size = value.copy_abs()
+    text = formatting.format_amount(size) if size == round(size, 2) else f"{size:f}"
+    return {name: text, f"{name}_direction": direction}

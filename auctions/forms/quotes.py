@@ -6,12 +6,16 @@ from uuid import UUID, uuid4
 
 from django import forms
 
+from auctions import wording
 from auctions.forms.direction import DirectedAmount, direction_field
+from auctions.forms.prices import price_field
 from auctions.forms.terms import units_field
 from auctions.models import Auction, Invitation
-from auctions.orders import Order
+from auctions.operations.bid_checks import check_spread
+from auctions.orders import BidRefused, Order
+from auctions.queries.price_checks import nominal_of
 from core.render import formatting
-from core.web.forms import AmountField, MomentField, UploadField
+from core.web.forms import MomentField, UploadField
 from rulebook.case import Capacity
 
 
@@ -20,16 +24,25 @@ class QuoteForm(DirectedAmount):
 
     words = "I pay", "I receive"
 
-    def __init__(self, *args: Any, auction: Auction, **options: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        auction: Auction,
+        nominal: Decimal | None,
+        max_spread: Decimal | None = None,
+        **options: Any,
+    ) -> None:
+        """`max_spread` is the one to which this bidder is held, if any."""
         super().__init__(*args, **options)
-        self.auction, currency = auction, auction.currency
+        self.auction, self.nominal, self.max_spread = auction, nominal, max_spread
         sides = {"price": "To take the portfolio"}
         if auction.format.is_two_way:
             sides = {"price": "Bid: to take it as shown", "mirror": "Ask: to take its mirror image"}
-        each = "" if auction.format.is_single_unit else " for each unit"
         for name, label in sides.items():
             self.fields[f"{name}_direction"] = direction_field(label, *self.words)
-            self.fields[name] = AmountField(label=f"{currency}{each}", currency=currency)
+            self.fields[name] = price_field(auction, nominal)
+        if nominal and not auction.format.is_two_way:
+            self.fields["price_direction"].initial = "pay"
         if not auction.format.is_single_unit:
             self.fields["units"] = units_field(initial=1)
 
@@ -44,8 +57,11 @@ class QuoteForm(DirectedAmount):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         data.update({name: self.signed(name) for name in data.keys() & {"price", "mirror"}})
-        if self.spread is not None and self.spread > (self.auction.max_spread or 0):
-            self.add_error(None, self.verdict())
+        if self.spread is not None and self.max_spread is not None:
+            try:
+                check_spread(self.spread, limit=self.max_spread, currency=self.auction.currency)
+            except BidRefused as refusal:
+                self.add_error(None, refusal.message)
         return data
 
     @property
@@ -56,15 +72,23 @@ class QuoteForm(DirectedAmount):
         spread: Decimal = -(self.cleaned_data["price"] + self.cleaned_data["mirror"])
         return spread
 
-    def verdict(self) -> str:
-        """On the spread, once both prices can be read."""
-        spread, limit = self.spread, self.auction.max_spread
-        if spread is None or limit is None:
-            return ""
-        size, most = (formatting.money(value, self.auction.currency) for value in (spread, limit))
-        return (
-            f"The spread is {size}: {'over' if spread > limit else 'within'} the maximum of {most}."
-        )
+    def preview(self) -> list[str]:
+        """What has been typed so far comes to: a bond's cash amount, and the spread."""
+        if not self.is_bound or self.non_field_errors():
+            return []
+        currency, found = self.auction.currency, []
+        for direction, field in self.sides():
+            price = self.cleaned_data.get(field.name)
+            if self.nominal and price is not None and not direction.errors:
+                found.append(f"{wording.you(price, currency)} for each unit.")
+        if self.spread is not None:
+            size = f"The spread is {formatting.money(self.spread, currency)}"
+            if self.max_spread is None:
+                found.append(f"{size}. An FCM's bid is not held to the maximum.")
+            else:
+                most = formatting.money(self.max_spread, currency)
+                found.append(f"{size}: within the maximum of {most}.")
+        return found
 
     def order(self, key: UUID, invitation: Invitation) -> Order:
         data = self.cleaned_data
@@ -84,7 +108,7 @@ class EmailedBidForm(QuoteForm):
     message = UploadField(label="The message", help_text="As it was saved from the mailbox.")
 
     def __init__(self, *args: Any, auction: Auction) -> None:
-        super().__init__(*args, auction=auction)
+        super().__init__(*args, auction=auction, nominal=nominal_of(auction))
         field: Any = self.fields["invitation"]
         field.queryset = auction.invitations.select_related("firm", "appointer")
         field.label_from_instance = lambda invitation: f"{invitation.firm}, as {invitation}"

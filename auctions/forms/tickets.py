@@ -1,7 +1,10 @@
 """A ticket: one or more bids that a person types, reviews and confirms together."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
 from typing import Any
 from uuid import UUID, uuid4, uuid5
 
@@ -11,8 +14,13 @@ from auctions.forms.direction import direction_field
 from auctions.forms.pasting import read_ladder
 from auctions.forms.quotes import QuoteForm
 from auctions.models import Auction
+from auctions.operations.bid_checks import is_held_to_spread
 from auctions.orders import Order
 from auctions.queries.invitations import InvitationCoverage
+from auctions.queries.portfolios import nominals
+from auctions.queries.price_checks import nominal_of
+from auctions.queries.versions import substantive_changes
+from participants.models import Firm
 
 MOST_ROWS = 100
 
@@ -24,6 +32,7 @@ class Entry:
     auction: Auction
     role: InvitationCoverage
     order: Order
+    nominal: Decimal | None
 
 
 @dataclass(frozen=True)
@@ -33,63 +42,110 @@ class Row:
 
 
 class Ticket(forms.Form):
-    """Its own field is the role. Each bid is a form of its own, and blank ones are passed over."""
+    """Its own field is the role. Each bid is a form of its own, and blank ones are skipped.
+
+    It names the version of each auction's terms that is being priced. Changes of times alone do
+    not count as a version here, so that an extension leaves what was typed alone.
+    """
 
     role = forms.ChoiceField(label="You bid as", widget=forms.RadioSelect)
 
-    def __init__(self, data: Data | None, rows: Sequence[Row], **options: Any) -> None:
-        super().__init__(data, **options)
-        self.rows = rows
-        self.invitations = list(
-            {held.code: held for row in rows for held in row.invitations}.values()
-        )
+    def __init__(self, typed: Data, rows: Sequence[Row], *, check: bool) -> None:
+        held = {each.code: each for row in rows for each in row.invitations}
+        is_choice = len(held) != 1
+        initial = {"role": typed.get("role")} if is_choice else {"role": next(iter(held))}
+        super().__init__(typed if check else None, initial=initial)
+        self.rows, self.invitations = rows, list(held.values())
         field: Any = self.fields["role"]
-        field.choices = [(held.code, f"{held}. {held.effect}") for held in self.invitations]
+        field.choices = [(code, f"{each}. {each.effect}") for code, each in held.items()]
         field.error_messages["required"] = "Choose the role in which you bid."
-        if len(self.invitations) == 1:
-            field.initial, field.widget = self.invitations[0].code, forms.HiddenInput()
+        if not is_choice:
+            field.widget = forms.HiddenInput()
+        auctions = dict.fromkeys(row.form.auction for row in rows)
+        self.changes = substantive_changes(auctions)
+        self.versions = {each.id: self._priced_version(each, typed) for each in auctions}
 
     def clean(self) -> dict[str, Any]:
-        if not self._filled():
+        filled = self._filled()
+        if not filled:
             raise forms.ValidationError("Enter a price.")
-        if len(self._filled()) > MOST_ROWS:
+        if len(filled) > MOST_ROWS:
             raise forms.ValidationError(f"Confirm at most {MOST_ROWS} bids at a time.")
-        for row in self._filled():
-            if "role" in self.cleaned_data and row.form.is_valid() and not self._invitation_in(row):
+        self._check_versions(dict.fromkeys(row.form.auction for row in filled))
+        for row in filled:
+            if "role" in self.cleaned_data and row.form.is_valid() and not self._role_in(row):
                 row.form.add_error(None, "Your firm does not hold this role in this auction.")
-        if not all(row.form.is_valid() for row in self._filled()):
+        if not all(row.form.is_valid() for row in filled):
             raise forms.ValidationError("Nothing was sent. Correct the highlighted fields.")
         return self.cleaned_data
 
     def entries(self, seed: UUID) -> list[Entry]:
         """The same seed gives the same keys, so confirming twice never doubles a bid."""
-        return [
-            Entry(form.auction, held, form.order(uuid5(seed, str(form.prefix)), held.invitation))
-            for row in self._filled()
-            if (form := row.form) and (held := self._invitation_in(row))
-        ]
+        found = []
+        for row in self._filled():
+            form, role = row.form, self._role_in(row)
+            assert role is not None
+            order = form.order(uuid5(seed, str(form.prefix)), role.invitation)
+            order = order._replace(version=form.auction.version)
+            found.append(Entry(form.auction, role, order, form.nominal))
+        return found
+
+    def _priced_version(self, auction: Auction, typed: Data) -> int:
+        changes = self.changes[auction.id]
+        latest = changes[-1].number if changes else 1
+        named = typed.get(f"version-{auction.id}", "")
+        return min(int(named), latest) if re.fullmatch("[0-9]{1,6}", named) else latest
+
+    def _check_versions(self, auctions: Iterable[Auction]) -> None:
+        """Stop the ticket once for each change. After that it names the new version."""
+        faults = []
+        for auction in auctions:
+            priced = self.versions[auction.id]
+            if missed := [each for each in self.changes[auction.id] if each.number > priced]:
+                self.versions[auction.id] = missed[-1].number
+                terms = ", ".join(dict.fromkeys(term for each in missed for term in each.terms))
+                faults.append(
+                    f"Nothing was sent, because “{auction}” was amended after you began. "
+                    f"What changed: {terms}. Read the new terms, and check your price."
+                )
+        if faults:
+            raise forms.ValidationError(faults)
 
     def _filled(self) -> list[Row]:
         return [row for row in self.rows if row.form.is_bound]
 
-    def _invitation_in(self, row: Row) -> InvitationCoverage | None:
-        return next(
-            (each for each in row.invitations if each.code == self.cleaned_data["role"]), None
-        )
+    def _role_in(self, row: Row) -> InvitationCoverage | None:
+        return _chosen_role(row.invitations, self.cleaned_data["role"])
 
 
-def row_for(
+def _chosen_role(
+    invitations: Sequence[InvitationCoverage], code: str | None
+) -> InvitationCoverage | None:
+    return next((each for each in invitations if each.code == code), None)
+
+
+def _row(
     auction: Auction,
     invitations: Sequence[InvitationCoverage],
-    prefix: str,
     data: Data,
+    *,
+    prefix: str,
+    nominal: Decimal | None,
     check: bool,
 ) -> Row:
     """A row that shows what was typed in it. It is checked only if it holds a price."""
-    form = QuoteForm(data, auction=auction, prefix=prefix)
+    role = _chosen_role(invitations, data.get("role"))
+    is_held = role is None or is_held_to_spread(auction, bound_kind=role.bound.kind)
+    make_form = partial(
+        QuoteForm,
+        auction=auction,
+        nominal=nominal,
+        max_spread=auction.max_spread if is_held else None,
+        prefix=prefix,
+    )
+    form = make_form(data)
     if form.is_blank or not check:
-        typed = {name: form[name].data for name in form.fields if form[name].data}
-        form = QuoteForm(auction=auction, prefix=prefix, initial=typed)
+        form = make_form(initial={name: form[name].data for name in form.fields if form[name].data})
     return Row(form, invitations)
 
 
@@ -97,8 +153,12 @@ def ladder(
     auction: Auction, invitations: Sequence[InvitationCoverage], data: Data, *, check: bool
 ) -> Ticket:
     """A ticket for one auction, with a row for each price."""
-    rows = [row_for(auction, invitations, str(n), data, check) for n in range(row_count(data))]
-    return Ticket(data if check else None, rows, initial=_role(data, invitations))
+    nominal = nominal_of(auction)
+    rows = [
+        _row(auction, invitations, data, prefix=str(number), nominal=nominal, check=check)
+        for number in range(row_count(data))
+    ]
+    return Ticket(data, rows, check=check)
 
 
 def row_count(data: Data) -> int:
@@ -109,17 +169,14 @@ def sheet(
     held: Mapping[Auction, Sequence[InvitationCoverage]], data: Data, *, check: bool
 ) -> Ticket:
     """A ticket with a row for each of several auctions."""
-    rows = [
-        row_for(each, invitations, str(each.id), data, check) for each, invitations in held.items()
-    ]
-    for row in rows:
-        missing = max((held.missing_units for held in row.invitations), default=0)
+    stated, rows = nominals(held), []
+    for auction, invitations in held.items():
+        nominal = stated.get(auction.shown_id)
+        row = _row(auction, invitations, data, prefix=str(auction.id), nominal=nominal, check=check)
+        missing = max((each.missing_units for each in invitations), default=0)
         row.form.initial.setdefault("units", missing or 1)
-    return Ticket(data if check else None, rows, initial=_role(data, []))
-
-
-def _role(data: Data, invitations: Sequence[InvitationCoverage]) -> dict[str, str]:
-    return {"role": data["role"]} if "role" in data and len(invitations) != 1 else {}
+        rows.append(row)
+    return Ticket(data, rows, check=check)
 
 
 class PasteForm(forms.Form):
@@ -143,8 +200,12 @@ class PasteForm(forms.Form):
         data = self.cleaned_data
         if "pasted" in data:
             try:
-                direction = data.get("direction", "")
-                data["rows"] = read_ladder(data["pasted"], self.auction, direction=direction)
+                data["rows"] = read_ladder(
+                    data["pasted"],
+                    self.auction,
+                    direction=data.get("direction", ""),
+                    in_percent=nominal_of(self.auction) is not None,
+                )
             except ValueError as error:
                 self.add_error("pasted", str(error))
         return data
@@ -153,27 +214,36 @@ class PasteForm(forms.Form):
         """The ladder's data with the pasted rows below those typed, or None on a fault."""
         if not self.is_valid():
             return None
-        start = max((n + 1 for n in range(row_count(typed)) if typed.get(f"{n}-price")), default=0)
+        filled = [number for number in range(row_count(typed)) if typed.get(f"{number}-price")]
+        start = filled[-1] + 1 if filled else 0
         if start + len(self.cleaned_data["rows"]) > MOST_ROWS:
             self.add_error("pasted", f"A ladder holds at most {MOST_ROWS} rows.")
             return None
-        rows = enumerate(self.cleaned_data["rows"], start)
-        return {**typed, **{f"{n}-{name}": text for n, row in rows for name, text in row.items()}}
+        merged = dict(typed)
+        for number, row in enumerate(self.cleaned_data["rows"], start):
+            merged |= {f"{number}-{name}": text for name, text in row.items()}
+        return merged
 
 
 class ConfirmationForm(forms.Form):
     seed = forms.UUIDField(widget=forms.HiddenInput)
-    doubted = forms.BooleanField(widget=forms.HiddenInput, required=False)
+    doubts = forms.CharField(widget=forms.HiddenInput, required=False)  # a digest of those shown
     sure = forms.BooleanField(label="I have checked again, and these are the prices that I mean")
     affirm = forms.BooleanField(label="I give these representations for my firm")
 
-    def __init__(self, data: Data | None, *, has_doubts: bool) -> None:
-        super().__init__(data, initial={"seed": uuid4(), "doubted": has_doubts})
-        # Only doubts that were shown count: a bid that is sent again would doubt its own first try.
-        if not (data.get("doubted") == "True" if data else has_doubts):
+    def __init__(self, data: Data | None, *, seed: UUID, doubts: str, binds: Firm | None) -> None:
+        super().__init__(data, initial={"seed": seed, "doubts": doubts})
+        if not doubts:
             del self.fields["sure"]
+        if binds:
+            self.fields[
+                "affirm"
+            ].label = f"I give these representations for my firm and for {binds}"
 
-    def keys_seed(self) -> UUID:
-        is_given = self.is_bound and "seed" not in self.errors
-        seed: UUID = (self.cleaned_data if is_given else self.initial)["seed"]
-        return seed
+
+def seed_in(data: Data) -> UUID:
+    """The one that a review was given, or else a new one."""
+    try:
+        return UUID(data.get("seed", ""))
+    except ValueError:
+        return uuid4()

@@ -1,6 +1,15 @@
 from auctions.models.auctions import Auction, Event, Invitation, Presence, State, TermsVersion
-from auctions.models.bids import Award, Bid, BiddingRestriction, LateBid, ReceiptKey, Voiding
+from auctions.models.bids import (
+    Award,
+    Bid,
+    BiddingRestriction,
+    LateBid,
+    ReceiptKey,
+    ReferencePrice,
+    Voiding,
+)
 from auctions.models.cases import Case, CaseGroup, IndependentTrade, Player, TradeRestriction
+from auctions.models.exclusions import Exclusion, TerminationEvent
 from auctions.models.hedging import HedgingAgreement, Survey, SurveyAnswer
 from auctions.models.portfolios import Portfolio, PortfolioBlock, PortfolioExport, StoredFile
 from auctions.models.replies import (
@@ -19,6 +28,7 @@ __all__ = [
     "CaseGroup",
     "Declaration",
     "Event",
+    "Exclusion",
     "HedgingAgreement",
     "IndependentTrade",
     "Invitation",
@@ -29,6 +39,7 @@ __all__ = [
     "PortfolioExport",
     "Presence",
     "ReceiptKey",
+    "ReferencePrice",
     "ReleaseRequest",
     "ResidualOffer",
     "SpreadRecommendation",
@@ -36,6 +47,7 @@ __all__ = [
     "StoredFile",
     "Survey",
     "SurveyAnswer",
+    "TerminationEvent",
     "TermsVersion",
     "TradeRestriction",
     "Voiding",

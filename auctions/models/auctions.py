@@ -43,6 +43,7 @@ class Event(Enum):
     ENTER = "take a bid that came by e-mail", State.OPEN, State.CLOSED
     REOPEN = "be re-opened", State.CLOSED
     CANCEL = "be cancelled", State.PUBLISHED, State.OPEN, State.CLOSED
+    PRICE = "get a reference price", State.DRAFT, State.PUBLISHED, State.OPEN, State.CLOSED
     ACCEPT = "be accepted", State.CLOSED
     RESIDUAL = "have a residual settlement", State.ACCEPTED
     SETTLE = "be settled", State.ACCEPTED
@@ -100,7 +101,14 @@ class Auction(RandomId):
     created_at = models.DateTimeField(default=timezone.now)
     reminded_at = models.DateTimeField(null=True)
     closed_at = models.DateTimeField(null=True, help_text="From then on staff could see prices.")
+    reopened_at = models.DateTimeField(
+        null=True, help_text="The last time. Staff have seen the prices of all earlier bids."
+    )
     announced_at = models.DateTimeField(null=True)
+    final_spread_applies = models.BooleanField(
+        default=False,
+        help_text="It was accepted when a narrowed spread still invalidated earlier bids.",
+    )
     taken_over_by = models.TextField(
         blank=True, help_text="The measure that dealt with unsold units, and so ended offers."
     )
@@ -145,6 +153,11 @@ class Auction(RandomId):
     def shows_units(self) -> bool:
         """Whether invitees are told how many units are on sale."""
         return self.discloses_units or self.format.is_single_unit
+
+    @property
+    def allows_release(self) -> bool:
+        """Only rates and FX do (DM Auction Rules 3.7.2), and a group with no product type yet."""
+        return self.group.product_type in ("", *Group.RATES_AND_FX)
 
     @property
     def is_live(self) -> bool:

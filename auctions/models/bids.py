@@ -1,15 +1,17 @@
 from decimal import Decimal
 
+import pgtrigger
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
 from auctions.models.auctions import CAPACITY_NAMES, Auction, simulated_only_in_drills
 from auctions.models.cases import Case
-from auctions.models.portfolios import StoredFile
+from auctions.models.portfolios import Portfolio, StoredFile
 from auctions.orders import Order
 from core.db.fields import MoneyField, RandomId, append_only, choices_of
 from participants.models import Firm, Group, Person
+from rulebook.bidding import bound_firm, duty_holder
 from rulebook.case import Capacity
 
 
@@ -84,6 +86,20 @@ class Bid(RandomId):
         return {self.firm_id, str(self.appointer_id)} if is_shared else {self.firm_id}
 
     @property
+    def bound_id(self) -> str:
+        capacity = Capacity(self.capacity)
+        return bound_firm(capacity=capacity, firm=self.firm_id, appointer=self.appointer_id)
+
+    @property
+    def duty_holder_id(self) -> str | None:
+        capacity = Capacity(self.capacity)
+        return duty_holder(capacity=capacity, firm=self.firm_id, appointer=self.appointer_id)
+
+    @property
+    def made_by(self) -> str:
+        return "The clearing house, from an e-mail" if self.message_id else str(self.person)
+
+    @property
     def is_void(self) -> bool:
         return hasattr(self, "voiding")
 
@@ -132,6 +148,23 @@ class Award(models.Model):
 
     def __str__(self) -> str:
         return f"{self.units} to {self.firm_id}"
+
+
+class ReferencePrice(RandomId):
+    """Staff's own price for one real unit. No bidder sees it, and it decides nothing."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="reference_prices")
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="+")
+    price = MoneyField()
+    recorded_by = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["at"]
+        triggers = [pgtrigger.Protect(name="never_changed", operation=pgtrigger.Update)]
+
+    def __str__(self) -> str:
+        return f"Reference price of {self.auction_id}"
 
 
 class LateBid(RandomId):

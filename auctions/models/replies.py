@@ -16,6 +16,14 @@ class Answer(models.TextChoices):
     DECLINED = "declined"
 
 
+class ReleaseGround(models.TextChoices):
+    """DM Auction Rules 3.7.2 (i) to (iii)."""
+
+    FEW_TRADES = "few_trades", "Few trades in the currency"
+    SMALL_SHARE = "small_share", "A small share of both margin and notional"
+    SERIOUS_CAUSE = "serious_cause", "Serious cause"
+
+
 class ReleaseRequest(RandomId):
     """A Mandatory Participant asks to be let off its duty (DM Auction Rules 3.7.2)."""
 
@@ -25,6 +33,7 @@ class ReleaseRequest(RandomId):
     asked_at = models.DateTimeField(default=timezone.now)
     answer = models.TextField(choices=Answer, default=Answer.PENDING)
     answer_reason = models.TextField(blank=True)
+    ground = models.TextField(choices=ReleaseGround, blank=True, help_text="If it was granted.")
 
     class Meta:
         ordering = ["asked_at"]

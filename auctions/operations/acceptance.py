@@ -1,10 +1,13 @@
+from decimal import Decimal
 from uuid import UUID
 
+import msgspec
+from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
 from auctions import wording
-from auctions.models import Award, Event, State
+from auctions.models import Auction, Award, Event, State
 from auctions.operations import describing
 from auctions.operations.corrections import EnterBid, VoidBid
 from auctions.operations.locking import lock, save_auction
@@ -18,6 +21,7 @@ from records.approvals import Action
 from records.models import Approval
 from records.proposals import Exhibit, Proposal
 from rulebook import bidding, conduct, loss
+from rulebook import case as rules
 from rulebook.money import amount
 
 
@@ -75,7 +79,7 @@ class Accept(Action, frozen=True):
                     ],
                 ),
             ],
-            digest=audit.digest(inputs),
+            digest=_digest(inputs),
         )
 
     def run(self, *, by: Person) -> None:
@@ -88,9 +92,32 @@ class Accept(Action, frozen=True):
         )
         auction.state, auction.announced_at = State.ACCEPTED, timezone.now()
         save_auction(auction)
-        audit.record(auction, "auction.accepted", by=by, awards=awards, digest=audit.digest(inputs))
+        audit.record(auction, "auction.accepted", by=by, awards=awards, digest=_digest(inputs))
         body = (
             "The bids have been accepted. The auction's page shows your firm's own result. "
             f"Settlement is {formatting.moment(auction.settles_at)}."
         )
         notify_invitees(auction, "auction.accepted", "Result announced", body)
+
+
+def _digest(inputs: rules.Auction) -> str:
+    """Marks that are not set are left out, so that a proposal from before they existed holds."""
+    plain = msgspec.to_builtins(inputs)
+    for bid in plain["bids"]:
+        for mark in ("spread_exempt", "failed"):
+            if not bid[mark]:
+                del bid[mark]
+    return audit.digest(plain)
+
+
+@transaction.atomic
+def record_reference_price(*, auction_id: UUID, price: Decimal, by: Person) -> Auction:
+    """It binds nobody, so one operator is enough. The approver sees who recorded it, and when."""
+    auction = lock(auction_id)
+    auction.require(Event.PRICE)
+    if auction.portfolio is None:
+        raise Refused("Upload the portfolio first.")
+    auction.reference_prices.create(portfolio=auction.portfolio, price=price, recorded_by=by)
+    save_auction(auction, known_to=[])
+    audit.record(auction, "reference_price.recorded", by=by)
+    return auction

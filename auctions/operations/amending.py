@@ -1,22 +1,26 @@
 """Changing an auction once it is published (DM Auction Rules 4.3.2 and 10.2.1)."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from auctions.models import Auction, Event, Portfolio, State
+from auctions.models import Auction, Bid, Event, Portfolio, State
 from auctions.operations import describing
-from auctions.operations.drafting import outdates_portfolio
+from auctions.operations.drafting import check_isin_is_free, outdates_portfolio
+from auctions.operations.exclusions import REASONABLE_TIME
 from auctions.operations.inviting import check_invitees, save_invitations
 from auctions.operations.locking import lock, open_if_due, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.operations.portfolios import Source, Stored, read_and_store
 from auctions.operations.publishing import record_version
+from auctions.operations.release import require_price_unseen
 from auctions.queries.access import invitee_ids
 from auctions.queries.duties import duties_in, invited_to
+from auctions.queries.invitations import revocable
 from auctions.terms import TIMES, Invitee, Terms, changes_between
 from core import house
 from core.refusals import Refused
@@ -26,7 +30,6 @@ from records import audit
 from records.approvals import Action
 from records.proposals import Exhibit, Proposal, Time
 
-REASONABLE_TIME = timedelta(minutes=15)
 PRICES_SEEN = "Bidding had ended, so staff could see the prices."
 
 
@@ -54,6 +57,10 @@ class Amend(Action, frozen=True):
         if not (changes or duties or invited or self.portfolio):
             raise Refused("Nothing would change.")
         self._check_prejudice(auction)
+        self._check_right_to_revoke(auction)
+        for firm_id, units in duties.items():
+            if not units:
+                require_price_unseen(auction, firm_id)
         exhibits = [
             Exhibit(title="Terms that change", columns=["Term", "From", "To"], rows=changes)
         ]
@@ -61,12 +68,14 @@ class Amend(Action, frozen=True):
             exhibits.append(describing.invitees("New invitees and duties", duties, invited))
         if self.portfolio:
             exhibits.append(describing.preview(Portfolio.objects.get(id=self.portfolio.portfolio)))
-        revocable = ", ".join(self.prejudiced) or "Nobody: the change is not marked prejudicial"
+        may_revoke = ", ".join(self.prejudiced) or "Nobody: the change is not marked prejudicial"
+        if self._replaces_portfolio(auction):
+            may_revoke = "Every firm that has bid: a new portfolio is presumed to prejudice them"
         return describing.proposal(
             auction,
             "Extend" if self._is_extension(auction) else "Amend",
             effect="Approving changes the terms and tells all invitees. Bids made so far stand.",
-            facts=[("Reason", self.reason), ("May revoke earlier bids", revocable)],
+            facts=[("Reason", self.reason), ("May revoke earlier bids", may_revoke)],
             exhibits=exhibits,
         )
 
@@ -74,20 +83,19 @@ class Amend(Action, frozen=True):
         auction = lock(self.auction_id)
         word = "extended" if self._is_extension(auction) else "amended"
         known = invitee_ids(auction)
+        prejudiced = known if self._replaces_portfolio(auction) else set(self.prejudiced)
         duties = duties_in(auction) if self.duties is None else self.duties
         save_invitations(auction, duties, self.invited)
         if self.portfolio:
             self.portfolio.put_on(auction)
         _next_version(auction, self.terms)
-        record_version(
-            auction, f"auction.{word}", by=by, reason=self.reason, prejudiced=self.prejudiced
-        )
+        record_version(auction, f"auction.{word}", by=by, reason=self.reason, prejudiced=prejudiced)
         ends = f"Bidding ends {formatting.moment(auction.expires_at)}."
         body = f"{self.reason}\n\nThe auction's page shows what has changed. {ends}"
         kind, subject = f"auction.{word}", f"Auction {word}"
-        notify_invitees(auction, kind, subject, body, to=known - {*self.prejudiced})
+        notify_invitees(auction, kind, subject, body, to=known - prejudiced)
         body += " Until then your firm may revoke the bids that it made before this change."
-        notify_invitees(auction, kind, subject, body, to=self.prejudiced)
+        notify_invitees(auction, kind, subject, body, to=prejudiced)
         newcomers, body = invitee_ids(auction) - known, f"Your firm is invited to bid. {ends}"
         notify_invitees(auction, "auction.published", "Invitation to bid", body, to=newcomers)
         open_if_due(auction, timezone.now())
@@ -99,6 +107,8 @@ class Amend(Action, frozen=True):
         if auction.version != self.version:
             raise Refused("The terms have been changed since. Start again from the current ones.")
         self.terms.check(auction.kind)
+        if self.terms.isin != auction.isin:
+            check_isin_is_free(auction.case, self.terms.isin)
         if self.terms.fx != auction.fx:
             house.require_rate(auction.currency, self.terms.fx)
         if self.terms.expires_at <= timezone.now():
@@ -115,7 +125,8 @@ class Amend(Action, frozen=True):
             raise Refused(message, field="units")
 
     def _check_prejudice(self, auction: Auction) -> None:
-        if not self.prejudiced:
+        is_presumed = self._replaces_portfolio(auction) and _standing_bids(auction).exists()
+        if not (self.prejudiced or is_presumed):
             return
         if self._is_extension(auction):
             raise Refused("An extension gives no right to revoke a bid.", field="prejudiced")
@@ -127,6 +138,23 @@ class Amend(Action, frozen=True):
                 f"{REASONABLE_TIME.seconds // 60} minutes from its approval.",
                 field="expires_at",
             )
+
+    def _check_right_to_revoke(self, auction: Auction) -> None:
+        if self.terms.expires_at >= auction.expires_at:
+            return
+        if revocable(auction, _standing_bids(auction).select_related("voiding")):
+            raise Refused(
+                "Firms that an earlier change prejudiced may revoke their bids until "
+                f"{formatting.moment(auction.expires_at)}. Bidding cannot end before then "
+                "(DM Auction Rules 4.3.3).",
+                field="expires_at",
+            )
+
+    def _replaces_portfolio(self, auction: Auction) -> bool:
+        """Whether bidders would get other positions than those they priced (Reading 71)."""
+        if self.portfolio is None or auction.shown is None:
+            return False
+        return Portfolio.objects.get(id=self.portfolio.shown).sha256 != auction.shown.sha256
 
     def _changed_duties(self, auction: Auction) -> dict[str, int]:
         before = duties_in(auction)
@@ -191,6 +219,7 @@ class Reopen(Action, frozen=True):
     def run(self, *, by: Person) -> None:
         auction = lock(self.auction_id)
         auction.state, auction.closed_at = State.OPEN, None
+        auction.reopened_at = timezone.now()
         _next_version(auction, Terms.of(auction).changed({"expires_at": self.expires_at}))
         reason = f"{self.reason} {PRICES_SEEN}"
         record_version(auction, "auction.reopened", by=by, reason=reason, prices_seen=True)
@@ -207,6 +236,12 @@ class Cancel(Action, frozen=True):
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         auction.require(Event.CANCEL)
+        if must_be_accepted(auction):
+            raise Refused(
+                "Bidding has ended with a valid bid, so the best one must be accepted "
+                "(FCM Default Rules 4.2 (2)(xi) and 4.3.3 (3)). A bid that is plainly an error "
+                "can be voided first."
+            )
         exception = [("An exception", PRICES_SEEN)] if auction.is_unsealed else []
         return describing.proposal(
             auction,
@@ -224,6 +259,20 @@ class Cancel(Action, frozen=True):
         audit.record(auction, "auction.cancelled", by=by, reason=reason, prices_seen=seen)
         body = f"{reason}\n\nAll bids are released, and the auction counts for nothing."
         notify_invitees(auction, "auction.cancelled", "Auction cancelled", body)
+
+
+def must_be_accepted(auction: Auction) -> bool:
+    """Whether it is too late to cancel. Re-opening gives no way round that (Reading 9)."""
+    if not auction.format.must_accept_best_bid:
+        return False
+    bids = _standing_bids(auction)
+    if auction.state == State.CLOSED or auction.expires_at < timezone.now():
+        return bids.exists()
+    return bool(auction.reopened_at and bids.filter(received_at__lt=auction.reopened_at).exists())
+
+
+def _standing_bids(auction: Auction) -> QuerySet[Bid]:
+    return auction.bids.filter(voiding=None)
 
 
 def _next_version(auction: Auction, terms: Terms) -> None:

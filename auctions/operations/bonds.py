@@ -8,11 +8,12 @@ from typing import Any
 from django.utils import timezone
 
 from auctions import packing
-from auctions.models import Auction, Case, Portfolio, State
+from auctions.models import Auction, Case, Portfolio
 from auctions.operations import drafting, portfolios
 from auctions.operations.cases import lock_case, require_open
 from auctions.operations.locking import save_auction
 from auctions.queries.duties import proposed_duties
+from auctions.terms import LONGEST_NAME
 from core import house
 from core.refusals import Refused
 from core.render import formatting
@@ -44,9 +45,7 @@ class Bonds(Importer):
         require_open(lock_case(self.case))
         if len(upload.records) > MOST_AT_ONCE:
             raise Refused(f"One file may hold at most {MOST_AT_ONCE} bonds.")
-        running = self.case.auctions.filter(state__in=[State.DRAFT, *Auction.UNDECIDED])
-        taken = set(running.values_list("isin", flat=True))
-        if faults := [fault for row in upload.records for fault in _faults(row, taken)]:
+        if faults := [fault for row in upload.records for fault in _faults(row, self.case)]:
             raise SheetError(faults)
         return [self._change(row) for row in upload.records]
 
@@ -76,9 +75,11 @@ class Bonds(Importer):
         return Change("add", draft.name, details)
 
 
-def _faults(row: Record, taken: set[str]) -> Iterator[Fault]:
-    if row["isin"] in taken:
-        yield Fault(row.row, "ISIN", f"{row['isin']} is in an auction of this case already.")
+def _faults(row: Record, case: Case) -> Iterator[Fault]:
+    try:
+        drafting.check_isin_is_free(case, row["isin"])
+    except Refused as refusal:
+        yield Fault(row.row, "ISIN", refusal.message)
     try:
         house.require_currency(row["currency"], field="Currency")
         house.require_rate(row["currency"], row["exchange_rate"], field="Exchange Rate")
@@ -90,7 +91,7 @@ def _faults(row: Record, taken: set[str]) -> Iterator[Fault]:
 
 def _terms(row: Record) -> dict[str, Any]:
     return {
-        "name": f"{row['isin']} {row['name'] or ''}".strip(),
+        "name": f"{row['isin']} {row['name'] or ''}"[:LONGEST_NAME].strip(),
         "isin": row["isin"],
         "cluster": row["bonds_cluster"],
         "currency": row["currency"],

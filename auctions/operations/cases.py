@@ -4,7 +4,8 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from auctions.models import Case, CaseGroup
+from auctions.models import Case, CaseGroup, Exclusion
+from auctions.operations.exclusions import exclude_everywhere
 from core import house, live
 from core.refusals import Refused
 from core.render.formatting import day, today
@@ -48,6 +49,7 @@ def open_case(
     )
     if not is_drill:
         mark_defaulted(defaulter, on=defaulted_on, by=by)
+        exclude_everywhere(defaulter.id, Exclusion.Cause.DEFAULT, reason="", by=by)
     live.hint(live.STAFF)
     return case
 

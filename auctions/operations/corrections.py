@@ -13,11 +13,12 @@ from auctions import wording
 from auctions.models import Auction, Bid, Event, StoredFile, Voiding
 from auctions.operations import bidding, describing
 from auctions.operations.bid_checks import BidChecker
+from auctions.operations.exclusions import spare_appointers
 from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.operations.portfolios import File, store_file
-from auctions.orders import BidRefused, Order, is_one_quote
+from auctions.orders import BidRefused, Code, Order, is_one_quote
 from auctions.queries import access
 from auctions.queries.invitations import revocable
 from core.refusals import Refused
@@ -55,7 +56,7 @@ def revoke(*, auction_id: UUID, bid_id: UUID, by: Person) -> None:
     if not bids:
         raise Refused(
             "A bid cannot be withdrawn, unless it was made before a change that the clearing house "
-            "marked as materially prejudicial to your firm, and the new expiry has not passed."
+            "marked as materially prejudicial to your firm, and bidding has not ended since."
         )
     void(auction, bids, Voiding.Cause.REVOKED, reason="", by=by)
 
@@ -91,7 +92,11 @@ class VoidBid(Action, frozen=True):
         bids = auction.bids.filter(id=self.bid_id)
         parties = void(auction, bids, Voiding.Cause.STAFF, reason=self.reason, by=by)
         body = "The clearing house has voided a bid. The auction's page shows which, and why."
-        notify_invitees(auction, "bid.voided", "A bid was voided", body, to=parties)
+        shut_out = parties - access.invitee_ids(auction)
+        notify_invitees(auction, "bid.voided", "A bid was voided", body, to=parties - shut_out)
+        body = f"The clearing house has voided a bid: {self.reason}"
+        notify_invitees(auction, "bid.voided", "A bid was voided", body, to=shut_out)
+        spare_appointers(auction, bids.exclude(firm__defaulted_on=None), by=by)
 
 
 class EnterBid(Action, frozen=True, kw_only=True):
@@ -108,12 +113,15 @@ class EnterBid(Action, frozen=True, kw_only=True):
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         auction.require(Event.ENTER)
-        if not auction.commences_at <= self.received_at <= min(auction.expires_at, timezone.now()):
-            raise Refused("Give a past time at which bidding was open.", field="received_at")
+        not_open = Refused("Give a past time at which bidding was open.", field="received_at")
+        if self.received_at > timezone.now():
+            raise not_open
         try:
             checker = BidChecker(auction, {self.firm_id})
             checker.check(self.firm_id, self.order, self.received_at)
         except BidRefused as refusal:
+            if refusal.code in (Code.NOT_OPEN, Code.EXPIRED):
+                raise not_open from None
             raise Refused(f"The bidder would be told: {refusal.message}") from None
         earlier = auction.bids.filter(firm=self.firm_id)
         same_mail = earlier.filter(received_at=self.received_at).exclude(message=None)

@@ -8,8 +8,8 @@ from django.db import transaction
 from django.db.models import ProtectedError
 from django.utils import timezone
 
-from auctions.models import Auction, Case, Event
-from auctions.operations.cases import require_open
+from auctions.models import Auction, Case, Event, State
+from auctions.operations.cases import lock_case, require_open
 from auctions.operations.inviting import check_invitees, save_invitations
 from auctions.operations.locking import lock, save_auction
 from auctions.queries import duties as who
@@ -35,7 +35,7 @@ def draft(
     by: Person,
 ) -> Auction:
     """With no `duties`, those proposed apply. With no `invited`, their appointees are invited."""
-    require_open(case)
+    require_open(lock_case(case))
     if (row := case.groups.filter(group=group_id).first()) is None:
         raise Refused("The defaulter had no positions in this group.", field="group")
     auction = Auction(case=case, group=row.group, kind=kind)
@@ -43,6 +43,7 @@ def draft(
     complete = Terms(**{"name": _free_name(auction, given), **_times(given), **given})
     complete = complete.with_rate(given.get("fx"))
     complete.check(kind)
+    check_isin_is_free(case, complete.isin)
     complete.put_on(auction)
     save_auction(auction)
     audit.record(auction, "auction.drafted", by=by, title=auction.name, terms=complete)
@@ -58,7 +59,12 @@ def edit(*, auction_id: UUID, changes: Mapping[str, Any], by: Person) -> Auction
     terms = Terms.of(auction).changed(changes)
     if "fx" in changes or terms.currency != auction.currency:
         terms = terms.with_rate(changes.get("fx"))
+    if terms.currency != auction.currency and terms.fx == auction.fx != 1:
+        message = f"This is still the rate of {auction.currency}. Enter that of {terms.currency}."
+        raise Refused(message, field="fx")
     terms.check(auction.kind)
+    if terms.isin != auction.isin:
+        check_isin_is_free(auction.case, terms.isin)
     duties = who.duties_in(auction)
     is_retimed_only = terms.differences(Terms.of(auction)) <= TIMES.keys()
     duties_follow = not is_retimed_only and duties == who.proposed_duties(auction)
@@ -104,6 +110,13 @@ def discard(*, auction_id: UUID, by: Person) -> Case:
         raise Refused("Other records refer to this draft, so it has to stay.") from None
     live.hint(live.STAFF)
     return auction.case
+
+
+def check_isin_is_free(case: Case, isin: str) -> None:
+    """A bond that two running auctions offer could be sold twice."""
+    running = case.auctions.filter(state__in=[State.DRAFT, *Auction.UNDECIDED])
+    if isin and running.filter(isin=isin).exists():
+        raise Refused(f"{isin} is in an auction of this case already.", field="isin")
 
 
 def outdates_portfolio(auction: Auction, terms: Terms) -> bool:

@@ -197,9 +197,8 @@ class Appoint(Action, frozen=True, kw_only=True):
         if self.passed_over and not self.reason.strip():
             raise Refused("Say which requirement those passed over do not meet.", field="reason")
         found = [each for each in found if each.firm.id not in self.passed_over]
-        for code in panel.currencies_of(found):
-            if code != house.currency() and not self.fx.get(code):
-                raise Refused(f"To rank the volumes, give the rate for {code}.", field="fx")
+        for code in sorted({*panel.currencies_of(found), *self.fx}):
+            house.require_rate(code, self.fx.get(code))
         return found
 
 

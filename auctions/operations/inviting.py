@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
-from auctions.models import Auction, Invitation
+from auctions.models import Auction, Exclusion, Invitation
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries.access import firms_in
-from auctions.queries.duties import appointed_invitees, licensed_in
+from auctions.queries.duties import appointed_invitees, licensed_in, with_termination_event
 from auctions.queries.hedging import participants_in
 from auctions.terms import Invitee
 from core.refusals import Refused
@@ -18,6 +18,7 @@ def check_invitees(
     auction: Auction, duties: Mapping[str, int], invited: Collection[Invitee]
 ) -> None:
     firms = firms_in(auction.case).in_bulk()
+    _check_not_excluded(auction, duties, invited)
     licensed = licensed_in(auction.group_id)
     hedgers = {firm.id for firm in participants_in(auction.group_id)}
     for firm_id in duties:
@@ -47,6 +48,23 @@ def check_invitees(
                 "(FCM Default Rules 4.2 (2)(iii)).",
                 field="invited",
             )
+
+
+def _check_not_excluded(
+    auction: Auction, duties: Mapping[str, int], invited: Collection[Invitee]
+) -> None:
+    if terminating := with_termination_event() & duties.keys():
+        raise Refused(
+            f"{min(terminating)} has a continuing Termination Event, so it can have no duty.",
+            field="duties",
+        )
+    suspensions = auction.exclusions.filter(cause=Exclusion.Cause.SUSPENSION, until=None)
+    for firm_id in suspensions.values_list("firm", flat=True):
+        message = f"{firm_id} is suspended from this auction, so it cannot take part."
+        if firm_id in duties:
+            raise Refused(message, field="duties")
+        if any(firm_id in (each.firm, each.appointer) for each in invited):
+            raise Refused(message, field="invited")
 
 
 def _in_good_standing(

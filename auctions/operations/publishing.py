@@ -32,7 +32,7 @@ class Publish(Action, frozen=True):
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         auction.require(Event.PUBLISH)
-        require_open(auction.case)
+        require_open(Case.objects.get(id=auction.case_id))  # as it is now that the lock is held
         if auction.portfolio is None:
             raise Refused(f"“{auction.name}” has no portfolio yet. Upload one first.")
         if auction.expires_at <= timezone.now():
@@ -120,6 +120,11 @@ class PublishTogether(Action, frozen=True):
     def run(self, *, by: Person) -> None:
         for auction_id in sorted(self.auction_ids):
             Publish(auction_id=auction_id).run(by=by)
+
+
+def drafts_of(action: Publish | PublishTogether) -> list[Auction]:
+    ids = [action.auction_id] if isinstance(action, Publish) else action.auction_ids
+    return list(Auction.objects.filter(id__in=ids).select_related("group"))
 
 
 @transaction.atomic

@@ -3,15 +3,16 @@
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from auctions.models import Auction, ReleaseRequest
-from auctions.models.replies import Answer
+from auctions.models.replies import Answer, ReleaseGround
 from auctions.operations import describing
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries import access
-from auctions.queries.duties import candidates, duties_in
+from auctions.queries.duties import duties_in, release_grounds
 from core.refusals import Refused
 from participants.models import Person
 from records import audit
@@ -27,6 +28,7 @@ def ask_for_release(*, auction_id: UUID, reason: str, by: Person) -> ReleaseRequ
         raise Refused("Release can be asked for only until bidding ends.")
     if firm_id not in duties_in(auction):
         raise Refused("Your firm has no duty in this auction.")
+    _require_release_allowed(auction)
     if auction.case.is_practice:
         raise Refused("Your firm is practising alone, so nobody would answer this request.")
     if auction.release_requests.filter(firm=firm_id, answer=Answer.PENDING).exists():
@@ -43,13 +45,21 @@ class Release(Action, frozen=True):
     auction_id: UUID
     request_id: UUID
     reason: str
+    ground: ReleaseGround | None = None  # None stands for serious cause
 
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         request = _waiting(auction, self.request_id)
         if auction.state not in Auction.UNDECIDED:
             raise Refused(f"This auction is {auction.state}, so its duties are final.")
-        grounds = [g for c in candidates(auction) if c.firm == request.firm for g in c.grounds]
+        _require_release_allowed(auction)
+        require_price_unseen(auction, request.firm_id)
+        in_figures = release_grounds(auction, request.firm_id)
+        if self.ground not in (None, ReleaseGround.SERIOUS_CAUSE, *in_figures):
+            raise Refused(
+                "The Member's activity on file does not give this ground.", field="ground"
+            )
+        named = [("Ground", self.ground.label)] if self.ground else []
         return describing.proposal(
             auction,
             f"Release {request.firm_id} from",
@@ -57,7 +67,8 @@ class Release(Action, frozen=True):
             facts=[
                 ("Firm", str(request.firm)),
                 ("Its request", request.reason),
-                ("Grounds in its figures", "\n".join(grounds) or "None"),
+                ("Grounds in its figures", "\n".join(in_figures.values()) or "None"),
+                *named,
                 ("Reason", self.reason),
             ],
         )
@@ -66,6 +77,7 @@ class Release(Action, frozen=True):
         auction = lock(self.auction_id)
         request = _waiting(auction, self.request_id)
         auction.invitations.filter(firm=request.firm_id).update(minimum_units=0)
+        request.ground = self.ground or ReleaseGround.SERIOUS_CAUSE
         _answer(auction, request, Answer.ACCEPTED, self.reason, by=by)
 
 
@@ -74,6 +86,18 @@ def refuse_release(*, auction_id: UUID, request_id: UUID, reason: str, by: Perso
     auction = lock(auction_id)
     _answer(auction, _waiting(auction, request_id), Answer.DECLINED, reason, by=by)
     return auction
+
+
+def _require_release_allowed(auction: Auction) -> None:
+    if not auction.allows_release:
+        raise Refused("A Member can be released only in rates and FX (DM Auction Rules 3.7.2).")
+
+
+def require_price_unseen(auction: Auction, firm_id: str) -> None:
+    """Lifting a duty whose price staff know would let them choose its class (Reading 75)."""
+    seen = access.bids_seen_by_staff(auction).filter(Q(firm=firm_id) | Q(appointer=firm_id))
+    if any(bid.duty_holder_id == firm_id for bid in seen):
+        raise Refused(f"Staff can see a price bid for {firm_id}, so its duty cannot be lifted.")
 
 
 def _waiting(auction: Auction, request_id: UUID) -> ReleaseRequest:
@@ -89,7 +113,8 @@ def _answer(
     request.answer, request.answer_reason = answer, reason
     request.save()
     save_auction(auction, known_to=[request.firm_id])
-    audit.record(auction, f"release.{answer}", by=by, title=request.firm_id, reason=reason)
+    details = {"title": request.firm_id, "reason": reason, "ground": request.ground}
+    audit.record(auction, f"release.{answer}", by=by, **details)
     verdict = "is lifted" if answer == Answer.ACCEPTED else "stands"
     body = f"Your firm's duty to bid {verdict}. {reason}"
     notify_invitees(auction, f"release.{answer}", "Answer on release", body, to=[request.firm_id])

@@ -8,9 +8,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from auctions import wording
-from auctions.models import Auction, Event, ResidualOffer
+from auctions.models import Auction, Case, Event, Exclusion, ResidualOffer
 from auctions.models.replies import Answer
 from auctions.operations import describing
+from auctions.operations.cases import require_open
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries import access
@@ -83,9 +84,7 @@ class OfferResidual(Action, frozen=True):
         notify_invitees(auction, "residual.offered", "An offer is waiting", body, to=members)
 
     def _offers(self, auction: Auction) -> tuple[int, list[Residual]]:
-        auction.require(Event.RESIDUAL)
-        if auction.taken_over_by:
-            raise Refused(f"Offers ended with the measure “{auction.taken_over_by}”.")
+        _require_offers_allowed(auction)
         if self.expires_at <= timezone.now():
             raise Refused("This time has passed.", field="expires_at")
         earlier = list(auction.offers.all())
@@ -113,12 +112,13 @@ class OfferResidual(Action, frozen=True):
 @transaction.atomic
 def answer_offer(*, auction_id: UUID, offer_id: UUID, accept: bool, by: Person) -> ResidualOffer:
     auction = lock(auction_id)
-    auction.require(Event.RESIDUAL)
+    _require_offers_allowed(auction)
     access.require_bidder(by, auction)
     offer = access.offers(by, auction).get(id=offer_id)
     if not offer.is_open:
         raise Refused("This offer has been answered, or its time is up.")
-    if accept and (offer.firm.suspended_on or offer.firm.defaulted_on):
+    excluded = access.exclusions(by, auction).filter(cause__in=Exclusion.STOPS_BIDS)
+    if accept and (offer.firm.suspended_on or offer.firm.defaulted_on or excluded.exists()):
         raise Refused("Your firm is suspended or in default, so it can take no units.")
     offer.answer = Answer.ACCEPTED if accept else Answer.DECLINED
     offer.units_taken = min(offer.units, units_left(auction)) if accept else 0
@@ -128,3 +128,10 @@ def answer_offer(*, auction_id: UUID, offer_id: UUID, accept: bool, by: Person) 
     facts = {"title": offer.firm_id, "offer": offer.id, "units": offer.units_taken}
     audit.record(auction, f"residual.{offer.answer}", by=by, **facts)
     return offer
+
+
+def _require_offers_allowed(auction: Auction) -> None:
+    auction.require(Event.RESIDUAL)
+    require_open(Case.objects.get(id=auction.case_id))  # as it is now that the lock is held
+    if auction.taken_over_by:
+        raise Refused(f"Offers ended with the measure “{auction.taken_over_by}”.")

@@ -120,6 +120,9 @@ def _check(
     check_trade(case, group_id, traded_on=traded_on)
     if auction and (auction.case_id, auction.group_id) != (case.id, group_id):
         raise Refused("This auction is not one of this case and group.", field="auction")
+    if auction and (auction.state == State.DRAFT or auction.format.is_hedging):
+        message = "A draft or a hedging auction leaves nothing for an independent trade to sell."
+        raise Refused(message, field="auction")
     if is_restricted(case, group_id) and not within_limit:
         raise Refused(
             "The committee has advised against independent trades in this group. Before an "

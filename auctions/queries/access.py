@@ -12,6 +12,7 @@ from auctions.models import (
     BiddingRestriction,
     Case,
     Declaration,
+    Exclusion,
     Invitation,
     ReleaseRequest,
     ResidualOffer,
@@ -45,10 +46,22 @@ def auctions(viewer: Person) -> QuerySet[Auction]:
     found = Auction.objects.select_related("case__defaulter", "group", "shown")
     if viewer.is_staff:
         return found.filter(case__is_practice=False)
-    invitations = invitations_of([viewer.firm_id] if viewer.firm_id else [])
+    firm_ids = [viewer.firm_id] if viewer.firm_id else []
+    for_a_defaulter = Q(_in_default("appointer")) & ~Q(capacity=Capacity.SELECTED)
+    invitations = invitations_of(firm_ids).filter(~for_a_defaulter, auction=OuterRef("pk"))
+    own_default = _defaults().filter(auction=OuterRef("pk"), firm__in=firm_ids)
     return found.exclude(state=State.DRAFT).filter(
-        Exists(invitations.filter(auction=OuterRef("pk"))), in_groups_of(viewer)
+        Exists(invitations), ~Exists(own_default), in_groups_of(viewer)
     )
+
+
+def _defaults() -> QuerySet[Exclusion]:
+    """A default shuts the firm out of an auction, with those who bid only in its name."""
+    return Exclusion.objects.filter(cause=Exclusion.Cause.DEFAULT, until=None)
+
+
+def _in_default(party: str) -> Exists:
+    return Exists(_defaults().filter(auction=OuterRef("auction"), firm=OuterRef(party)))
 
 
 def barred(viewer: Person) -> QuerySet[Auction]:
@@ -72,8 +85,23 @@ def invitations_of(firm_ids: Collection[str]) -> QuerySet[Invitation]:
 
 
 def invitee_ids(auction: Auction) -> set[str]:
-    pairs = auction.invitations.order_by().values_list("firm", "appointer")
-    return {firm_id for pair in pairs for firm_id in pair if firm_id}
+    """The firms that may see the auction once it is published, as `auctions` decides."""
+    rows = auction.invitations.order_by().values_list(
+        "firm", "capacity", "appointer", _in_default("firm"), _in_default("appointer")
+    )
+    found = set()
+    for firm_id, capacity, appointer_id, firm_failed, appointer_failed in rows:
+        is_for_a_defaulter = appointer_failed and capacity != Capacity.SELECTED
+        if not (firm_failed or is_for_a_defaulter):
+            found.add(firm_id)
+        if appointer_id and not appointer_failed:
+            found.add(appointer_id)
+    return found
+
+
+def exclusions(viewer: Person, auction: Auction) -> QuerySet[Exclusion]:
+    found = auction.exclusions.filter(until=None)
+    return found if viewer.is_staff else found.filter(firm=viewer.firm_id)
 
 
 def require_bidder(person: Person, auction: Auction, *, even_if_barred: bool = False) -> str:
@@ -106,6 +134,16 @@ def bids(viewer: Person, auction: Auction) -> QuerySet[Bid]:
     return bids_of([viewer.firm_id], auction)
 
 
+def bids_seen_by_staff(auction: Auction) -> QuerySet[Bid]:
+    """Those whose prices staff can see, or have seen: before a re-opening, or in an e-mail."""
+    if auction.is_unsealed:
+        return auction.bids.all()
+    seen = Q(message__isnull=False)
+    if auction.reopened_at:
+        seen |= Q(received_at__lt=auction.reopened_at)
+    return auction.bids.filter(seen)
+
+
 def sees_prices(viewer: Person, auction: Auction) -> bool:
     return not viewer.is_staff or auction.is_unsealed
 
@@ -122,7 +160,7 @@ def bids_of(firm_ids: Collection[str], auction: Auction) -> QuerySet[Bid]:
 
 
 def _with_results(found: QuerySet[Bid]) -> QuerySet[Bid]:
-    return found.select_related("voiding", "award")
+    return found.select_related("voiding", "award", "person")
 
 
 def offers(viewer: Person, auction: Auction) -> QuerySet[ResidualOffer]:

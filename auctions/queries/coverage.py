@@ -8,7 +8,7 @@ from uuid import UUID
 from django.db.models import Count, F, Max, Q, Sum
 from django.utils import timezone
 
-from auctions.models import Auction, Bid, Invitation
+from auctions.models import Auction, Bid, Exclusion, Invitation
 from auctions.queries.duties import duties_in
 from auctions.terms import Invitee
 from participants.models import Firm, NoticeRead
@@ -28,6 +28,7 @@ class Coverage:
     has_read: bool
     has_connected: bool
     is_connected: bool
+    exclusions: list[Exclusion]
 
     @property
     def is_short(self) -> bool:
@@ -37,7 +38,8 @@ class Coverage:
 def units_by_invitee(auction_ids: Collection[UUID]) -> dict[UUID, dict[Invitee, int]]:
     """The units of the valid bids of each invitee."""
     within_spread = Q(price__isnull=False) | Q(ask__lte=F("bid") + F("auction__max_spread"))
-    valid = Bid.objects.filter(within_spread, auction__in=auction_ids, voiding=None).order_by()
+    stands = Q(auction__final_spread_applies=False) | within_spread
+    valid = Bid.objects.filter(stands, auction__in=auction_ids, voiding=None).order_by()
     rows = valid.values_list("auction", "firm", "capacity", "appointer").annotate(Sum("units"))
     found: dict[UUID, dict[Invitee, int]] = {auction_id: {} for auction_id in auction_ids}
     for auction_id, firm, capacity, appointer, units in rows:
@@ -71,6 +73,7 @@ def coverage(auction: Auction) -> list[Coverage]:
     invitations: dict[Firm, list[Invitation]] = {}
     for invitation in auction.invitations.select_related("firm", "appointer"):
         invitations.setdefault(invitation.firm, []).append(invitation)
+    exclusions = list(auction.exclusions.filter(until=None))
     now, rows = timezone.now(), []
     for firm, held in invitations.items():
         minimum = sum(invitation.minimum_units for invitation in held)
@@ -84,6 +87,7 @@ def coverage(auction: Auction) -> list[Coverage]:
                 has_read=firm.id in readers,
                 has_connected=firm.id in present_until,
                 is_connected=present_until.get(firm.id, now) > now,
+                exclusions=[each for each in exclusions if each.firm_id == firm.id],
             )
         )
     return sorted(rows, key=lambda row: not row.is_short)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from math import ceil
+from uuid import UUID
 
 from django.utils import timezone
 
-from auctions.models import Auction
+from auctions.models import Auction, Invitation, TerminationEvent
+from auctions.models.replies import ReleaseGround
 from auctions.queries.access import firms_in
 from auctions.queries.hedging import participants_in
 from auctions.terms import Invitee
@@ -82,6 +84,10 @@ def licensed_in(group_id: str) -> set[str]:
     return set(held.filter(group=group_id).values_list("firm", flat=True))
 
 
+def with_termination_event() -> set[str]:
+    return set(TerminationEvent.objects.filter(until=None).values_list("firm", flat=True))
+
+
 def recommended_spread(auction: Auction) -> Decimal | None:
     spreads = auction.recommendations.values_list("spread", flat=True)
     return rules.mean_spread([spread for spread in spreads if spread is not None])
@@ -94,34 +100,68 @@ def proposed_duties(auction: Auction) -> dict[str, int]:
 def candidates(auction: Auction, *, cover_factor: Decimal = rules.COVER_FACTOR) -> list[Candidate]:
     """Every Member, with the duty proposed for it. The auction need not have been saved."""
     members = list(firms_in(auction.case).filter(kind__in=Firm.MEMBER_KINDS))
-    activity = _activity(auction)
+    activity = _activity(auction, in_currency=auction.format.is_single_unit)
     activity |= _simulated_activity(members, activity)
-    market = rules.combined(activity.values())
+    grounds = _grounds_by_member(auction, [firm.id for firm in members if not firm.is_simulated])
     obstacles = _obstacles(auction, members, activity)
     bound = {firm.id: activity[firm.id] for firm in members if not obstacles[firm.id]}
     minimums = _minimums(auction, bound, cover_factor)
     found = []
     for firm in members:
         minimum, own = minimums.get(firm.id), activity[firm.id]
-        may_release = minimum and auction.format.is_single_unit
         found.append(
             Candidate(
                 firm=firm,
                 activity=own,
                 units=minimum.units if minimum else 0,
                 reason=_why(auction, minimum) if minimum else obstacles[firm.id],
-                grounds=list(_grounds(own, market)) if may_release else [],
+                grounds=list(grounds.get(firm.id, {}).values()) if minimum else [],
             )
         )
     return found
 
 
-def _activity(auction: Auction) -> dict[str, rules.Activity]:
+def release_grounds(auction: Auction, firm_id: str) -> dict[ReleaseGround, str]:
+    """The grounds for release that a Member's figures give, each in words."""
+    return _grounds_by_member(auction, [firm_id]).get(firm_id, {})
+
+
+def _grounds_by_member(
+    auction: Auction, firm_ids: Collection[str]
+) -> dict[str, dict[ReleaseGround, str]]:
+    # In a group with no product type yet, the single unit is what marks rates and FX.
+    is_typed = bool(auction.group.product_type)
+    if not (auction.allows_release if is_typed else auction.format.is_single_unit):
+        return {}
+    activity = _activity(auction, in_currency=True)
+    market = rules.combined(activity.values())
+    return {firm_id: dict(_grounds(activity[firm_id], market)) for firm_id in firm_ids}
+
+
+def duties_without_trades(auctions: Collection[Auction]) -> dict[UUID, list[str]]:
+    """By auction, the Members that have a duty but no matching trade. Hedging needs none."""
+    sales = {auction.id: auction for auction in auctions if not auction.format.is_hedging}
+    duties = Invitation.objects.filter(
+        auction__in=sales, minimum_units__gt=0, firm__is_simulated=False
+    )
+    figures: dict[object, dict[str, rules.Activity]] = {}
+    found = defaultdict(list)
+    for auction_id, firm_id in duties.values_list("auction", "firm"):
+        auction = sales[auction_id]
+        key = auction.group_id, auction.format, auction.cluster, auction.currency
+        if key not in figures:
+            figures[key] = _activity(auction, in_currency=auction.format.is_single_unit)
+        if not figures[key][firm_id].trades:
+            found[auction_id].append(firm_id)
+    return found
+
+
+def _activity(auction: Auction, *, in_currency: bool) -> dict[str, rules.Activity]:
     """Each Member's matching figures, with those of its ISA Direct members."""
     rows = Activity.objects.filter(group=auction.group_id).select_related("firm")
     if auction.format.sells_bonds and auction.cluster:
         rows = rows.filter(cluster=auction.cluster)
-    if auction.format.is_single_unit:
+    if in_currency:
         rows = rows.filter(currency=auction.currency)
     parts = defaultdict(list)
     for row in rows:
@@ -156,7 +196,7 @@ def _obstacles(
     auction: Auction, members: list[Firm], activity: Mapping[str, rules.Activity]
 ) -> dict[str, str]:
     """Why each Member has no duty. It is empty for one that has."""
-    licensed = licensed_in(auction.group_id)
+    licensed, terminating = licensed_in(auction.group_id), with_termination_event()
     is_hedging = auction.format.is_hedging
     panel = set(participants_in(auction.group_id) if is_hedging else members)
     found = {firm.id: "" for firm in members}
@@ -173,6 +213,8 @@ def _obstacles(
             reasons.append("It is not on the group's hedging panel.")
         if firm.suspended_on:
             reasons.append("It is suspended.")
+        if firm.id in terminating:
+            reasons.append("It has a continuing Termination Event.")
         found[firm.id] = " ".join(reasons)
     return found
 
@@ -213,13 +255,19 @@ def _why(auction: Auction, minimum: rules.Minimum) -> str:
     return f"Its shares of trades, notional and margin average {_percent(minimum.share)}."
 
 
-def _grounds(own: rules.Activity, market: rules.Activity) -> Iterator[str]:
+def _grounds(own: rules.Activity, market: rules.Activity) -> Iterator[tuple[ReleaseGround, str]]:
     for ground in rules.release_grounds(rates_trades=own.trades, own=own, market=market):
         if isinstance(ground, rules.FewTrades):
-            yield f"Under {rules.RELEASE_TRADES} trades in the currency: {ground.rates_trades}."
+            yield (
+                ReleaseGround.FEW_TRADES,
+                f"Under {rules.RELEASE_TRADES} trades in the currency: {ground.rates_trades}.",
+            )
         else:
             margin, notional = _percent(ground.margin_share), _percent(ground.notional_share)
-            yield f"Under 0.5% of both margin ({margin}) and notional ({notional})."
+            yield (
+                ReleaseGround.SMALL_SHARE,
+                f"Under 0.5% of both margin ({margin}) and notional ({notional}).",
+            )
 
 
 def _percent(share: Fraction) -> str:

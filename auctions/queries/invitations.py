@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Bid, Invitation, State
 from auctions.queries.coverage import units_by_holder, units_by_invitee
+from auctions.queries.versions import revocable_until
 from auctions.terms import Invitee
 from participants.models import Firm
 from rulebook.case import Capacity
@@ -46,6 +47,10 @@ class InvitationCoverage:
         return None if invitation.bound_id == invitation.firm_id else invitation.appointer
 
     @property
+    def bound(self) -> Firm:
+        return self.binds or self.invitation.firm
+
+    @property
     def effect(self) -> str:
         invitation = self.invitation
         if invitation.duty_holder_id is None or not (invitation.appointer or self.minimum_units):
@@ -73,7 +78,7 @@ def own_invitations_in(
     by_invitee = units_by_invitee(auction_ids)
     by_holder = {auction_id: units_by_holder(units) for auction_id, units in by_invitee.items()}
     found = defaultdict(list)
-    for invitation in invitations.filter(firm__in=firm_ids).select_related("appointer"):
+    for invitation in invitations.filter(firm__in=firm_ids).select_related("firm", "appointer"):
         capacity, auction_id = Capacity(invitation.capacity), invitation.auction_id
         is_told = capacity in TOLD_THE_MINIMUM
         minimum = minimums.get((auction_id, invitation.duty_holder_id or ""), 0) if is_told else 0
@@ -92,9 +97,10 @@ def own_invitations_in(
 def revocable(auction: Auction, bids: Iterable[Bid]) -> list[Bid]:
     """Those of these bids that came before a change that prejudiced a party to them."""
     now = timezone.now()
-    if auction.state != State.OPEN or auction.expires_at < now:
+    if auction.state != State.OPEN or auction.version == 1:
         return []
-    changes = list(auction.versions.filter(revocable_until__gte=now))
+    prejudicial = auction.versions.exclude(revocable_until=None)
+    changes = [each for each in prejudicial if (revocable_until(auction, each) or now) > now]
     return [
         bid
         for bid in bids

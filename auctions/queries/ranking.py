@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions.models import Auction, Bid
-from auctions.queries import access
+from auctions.queries import access, price_checks
 from auctions.queries.rulebook_inputs import rulebook_auction
 from participants.models import Person
 from rulebook import bidding, conduct, loss
@@ -19,6 +19,8 @@ class Ranked:
     price: Decimal  # for one unit of the real portfolio
     units_won: int
     gap: Fraction | None  # below the winner, in margins
+    distances: list[str]  # a winner's, from each benchmark
+    is_outlier: bool
 
     @property
     def bid_class(self) -> conduct.BidClass | None:
@@ -35,6 +37,11 @@ class Ranking:
     classes: dict[str, conduct.BidClass]
     units_sold: int
     proceeds: Decimal  # in the fund's currency; below 0, the clearing house pays
+    has_benchmark: bool
+
+    @property
+    def outliers(self) -> list[Ranked]:
+        return [row for row in self.rows if row.is_outlier]
 
 
 def ranking(viewer: Person, auction: Auction) -> Ranking | None:
@@ -45,6 +52,7 @@ def ranking(viewer: Person, auction: Auction) -> Ranking | None:
     valid = bidding.ranked(inputs)
     ranks = {bid.id: rank for rank, bid in enumerate(valid, 1)}
     won = {bid.id: units for bid, units in bidding.fills(inputs)}
+    benchmarks = price_checks.benchmarks(auction)
     rows = [
         Ranked(
             bid=stored[bid.id],
@@ -54,11 +62,14 @@ def ranking(viewer: Person, auction: Auction) -> Ranking | None:
             gap=Fraction(cents(valid[0].price) - cents(bid.price), cents(auction.margin))
             if auction.margin and bid.id in ranks
             else None,
+            distances=[each.distance(bid.price) for each in benchmarks if bid.id in won],
+            is_outlier=bid.id in won and any(each.is_far_from(bid.price) for each in benchmarks),
         )
         for bid in [*valid, *(bid for bid in inputs.bids if bid.id not in ranks)]
     ]
     return Ranking(
         rows=rows,
+        has_benchmark=bool(benchmarks),
         classes=dict(sorted(conduct.classes(inputs, rules=auction.case.rules).items())),
         units_sold=sum(won.values()),
         proceeds=amount(loss.proceeds(inputs)),

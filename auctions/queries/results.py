@@ -49,7 +49,9 @@ def units_left(auction: Auction) -> int:
 
 def owes_residual_offer(auction: Auction) -> bool:
     """In a hedging auction the first round is a duty (FCM Default Rules 4.2 (2)(viii)(a))."""
-    if not auction.format.is_hedging or auction.state != State.ACCEPTED or auction.taken_over_by:
+    if not auction.format.is_hedging or auction.state != State.ACCEPTED:
+        return False
+    if auction.taken_over_by or auction.case.closed_on:
         return False
     return not auction.offers.exists() and bool(first_offers(rulebook_auction(auction)))
 

@@ -68,11 +68,13 @@ def _bids(
         *("price", "bid", "ask", "voiding"),
     )
     for auction_id, bid_id, firm, capacity, appointer, units, price, bid, ask, voiding in rows:
-        mirror_price = None
+        auction, mirror_price, spread_exempt = auctions[auction_id], None, False
         if price is None:
             price, mirror_price = two_way_prices(
-                bid=bid, ask=ask, mirror_shown=auctions[auction_id].draws_mirror
+                bid=bid, ask=ask, mirror_shown=auction.draws_mirror
             )
+            # It passed the check when it arrived, or the check does not apply to it.
+            spread_exempt = ask - bid > auction.max_spread and not auction.final_spread_applies
         # A bid cannot be withdrawn, so one whose duty was lifted stands as a voluntary one.
         if capacity == rules.Capacity.MANDATORY and firm not in duties[auction_id] and not voiding:
             capacity = rules.Capacity.MEMBER
@@ -86,6 +88,7 @@ def _bids(
                 mirror_price=mirror_price,
                 units=units,
                 void=voiding is not None,
+                spread_exempt=spread_exempt,
             )
         )
     return found

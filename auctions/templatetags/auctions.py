@@ -1,8 +1,14 @@
+from collections.abc import Iterable
+
 from django import template
 
 from auctions import wording
-from auctions.queries import overview
-from participants.models import Person
+from auctions.models import Auction, Exclusion, TerminationEvent
+from auctions.operations import amending
+from auctions.queries import access, overview
+from auctions.queries.invitations import InvitationCoverage
+from auctions.queries.price_checks import nominal_of, reference_price
+from participants.models import Firm, Person
 
 MOST_ON_HOME_PAGE = 50
 
@@ -15,14 +21,18 @@ for function in (
     wording.in_words,
     wording.sides,
     wording.class_name,
+    wording.percent_of,
+    nominal_of,
+    reference_price,
+    amending.must_be_accepted,
     wording.class_meaning,
 ):
     register.filter(function)
 
 
 @register.simple_tag
-def representations() -> tuple[str, ...]:
-    return wording.REPRESENTATIONS
+def representations(invitations: Iterable[InvitationCoverage]) -> list[str]:
+    return wording.representations(each.binds for each in invitations)
 
 
 @register.simple_tag
@@ -33,3 +43,22 @@ def current_lines(viewer: Person) -> list[overview.Line]:
 @register.filter
 def lowerfirst(text: str) -> str:
     return text[:1].lower() + text[1:]
+
+
+@register.simple_tag
+def own_suspension(viewer: Person, auction: Auction) -> Exclusion | None:
+    return access.exclusions(viewer, auction).filter(cause=Exclusion.Cause.SUSPENSION).first()
+
+
+@register.filter
+def suspensions(firm: Firm) -> list[Exclusion]:
+    """Those from auctions that are still running."""
+    found = firm.exclusions.filter(
+        cause=Exclusion.Cause.SUSPENSION, until=None, auction__state__in=Auction.UNDECIDED
+    )
+    return list(found.filter(auction__case__is_practice=False).select_related("auction__case"))
+
+
+@register.filter
+def termination_event(firm: Firm) -> TerminationEvent | None:
+    return firm.termination_events.filter(until=None).first()

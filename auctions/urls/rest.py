@@ -39,6 +39,7 @@ routes = [
     path(AUCTION + "emailed-bids/", bids.Emailed.as_view()),
     path(AUCTION + "messages/<uuid:message_id>/", bids.Message.as_view(), name="message"),
     path(AUCTION + "coverage/", watching.Coverage.as_view()),
+    path(AUCTION + "reference-price/", watching.ReferencePrice.as_view()),
     path(AUCTION + "ranking/", watching.Ranking.as_view()),
     path(AUCTION + "payments/", watching.Payments.as_view()),
     path(AUCTION + "late-bids/", watching.LateBids.as_view()),
@@ -54,6 +55,7 @@ routes = [
     path("recommendations/<uuid:recommendation_id>/", replies.Recommend.as_view()),
     path("firms/<code:firm_id>/suspend/", cases.Suspend.as_view()),
     path("firms/<code:firm_id>/reinstate/", cases.Reinstate.as_view()),
+    path("firms/<code:firm_id>/termination-event/", cases.TerminationEvent.as_view()),
     path("receipt-keys/", bids.ReceiptKeys.as_view(), name="receipt_keys"),
     path("receipt-keys/replace/", bids.ReplaceKey.as_view()),
 ]

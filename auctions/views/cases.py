@@ -6,11 +6,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from auctions.forms.cases import CorrectionForm, NewCaseForm, SuspensionForm, TradeForm
-from auctions.models import State
+from auctions.models import Auction, State
 from auctions.operations import suspension, trades
 from auctions.operations.case_actions import CorrectFigures, OpenCase
 from auctions.queries import access, overview
 from auctions.views.shared import case_or_404
+from core.web.forms import ReasonForm
 from core.web.pages import Request, operators_only, page_of, staff_only
 from participants.models import Firm
 from records.pages import proposal_button, proposal_form
@@ -115,12 +116,14 @@ def record_trade(request: Request, case_id: UUID) -> HttpResponse:
 @operators_only
 def suspend(request: Request, firm_id: str) -> HttpResponse:
     firm = get_object_or_404(Firm, id=firm_id)
+    invited = access.invitations_of([firm.id]).values("auction")
+    running = access.auctions(request.user).filter(id__in=invited, state__in=Auction.UNDECIDED)
     return proposal_form(
         request,
-        SuspensionForm,
+        partial(SuspensionForm, running=running, ticked=request.GET.get("auction")),
         lambda data: suspension.Suspend(firm_id=firm.id, **data),
         title=f"Suspend {firm} from auctions",
-        intro="Its clients and agents can no longer bid for it, and its bids become void.",
+        intro="The bids that bind it become void, and nobody can bid for it.",
         button="Ask for approval",
         back=firm,
     )
@@ -130,3 +133,18 @@ def suspend(request: Request, firm_id: str) -> HttpResponse:
 def reinstate(request: Request, firm_id: str) -> HttpResponse:
     firm = get_object_or_404(Firm, id=firm_id)
     return proposal_button(request, partial(suspension.Reinstate, firm_id=firm.id), back=firm)
+
+
+@operators_only
+def termination_event(request: Request, firm_id: str) -> HttpResponse:
+    firm = get_object_or_404(Firm, id=firm_id)
+    begins = not firm.termination_events.filter(until=None).exists()
+    return proposal_form(
+        request,
+        ReasonForm,
+        lambda data: suspension.SetTerminationEvent(firm_id=firm.id, continues=begins, **data),
+        title=f"Record {'a' if begins else 'the end of the'} Termination Event of {firm}",
+        intro="While one continues, the Member has no duty to bid. It is not yet in default.",
+        button="Ask for approval",
+        back=firm,
+    )

@@ -10,16 +10,18 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from msgspec.structs import replace
 
-from auctions.forms.events import ExpiryForm, ResidualForm
+from auctions.forms.events import ExpiryForm, ReferencePriceForm, ReleaseForm, ResidualForm
 from auctions.forms.quotes import EmailedBidForm
 from auctions.forms.terms import AmendmentForm, ReplacementForm
 from auctions.models import Auction
 from auctions.operations import amending, corrections, release, settlement
-from auctions.operations.acceptance import Accept
+from auctions.operations.acceptance import Accept, record_reference_price
 from auctions.operations.portfolios import File, Source
 from auctions.operations.publishing import Publish
 from auctions.operations.residual import OfferResidual
+from auctions.queries.ranking import ranking
 from auctions.views.shared import auction_or_404
+from core.refusals import Refused
 from core.web.forms import ReasonForm
 from core.web.pages import Request, button_press, form_page, operators_only
 from records import approvals
@@ -55,7 +57,33 @@ def publish(request: Request, auction_id: UUID) -> HttpResponse:
 @operators_only
 def accept(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
-    return proposal_button(request, lambda: Accept(auction_id=auction.id), back=auction)
+
+    def action() -> Accept:
+        ranked = ranking(request.user, auction)
+        if ranked and ranked.outliers and not request.POST.get("checked"):
+            raise Refused("A winning price is an outlier. Confirm that you have checked it.")
+        return Accept(auction_id=auction.id)
+
+    return proposal_button(request, action, back=auction)
+
+
+@operators_only
+def reference_price(request: Request, auction_id: UUID) -> HttpResponse:
+    auction = auction_or_404(request, auction_id)
+    return form_page(
+        request,
+        partial(ReferencePriceForm, auction=auction),
+        lambda data: record_reference_price(auction_id=auction.id, by=request.user, **data),
+        done="The reference price is recorded.",
+        title="Record a reference price",
+        intro=(
+            "Your own valuation of one unit of the real portfolio. No bidder sees it. The ranking "
+            "and the approval show each winner's distance from it."
+        ),
+        button="Record",
+        back=auction,
+        auction=auction,
+    )
 
 
 @operators_only
@@ -70,11 +98,10 @@ def amend(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
 
     def action(data: Data) -> amending.Amend:
-        version, more = (
-            data.pop("version"),
-            {key: data.pop(key) for key in ("reason", "prejudiced")},
-        )
-        return replace(amending.amendment(auction, changes=data, **more), version=version)
+        version = data.pop("version")
+        reason, prejudiced = data.pop("reason"), data.pop("prejudiced")
+        action = amending.amendment(auction, changes=data, reason=reason, prejudiced=prejudiced)
+        return replace(action, version=version)
 
     return _proposal_page(
         request,
@@ -102,7 +129,7 @@ def replace_portfolio(request: Request, auction_id: UUID) -> HttpResponse:
             prejudiced=data["prejudiced"],
         ),
         title="Replace the portfolio",
-        intro="Bids made so far stand, unless you mark their firms as prejudiced and they revoke.",
+        intro="Every firm that has bid may then revoke its earlier bids, until bidding ends.",
     )
 
 
@@ -204,7 +231,7 @@ def grant_release(request: Request, auction_id: UUID, request_id: UUID) -> HttpR
     return _proposal_page(
         request,
         auction,
-        ReasonForm,
+        ReleaseForm,
         lambda data: release.Release(auction_id=auction.id, request_id=asked.id, **data),
         title=f"Release {asked.firm}",
         intro=f"It wrote: {asked.reason}",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -18,7 +19,6 @@ from auctions.operations.bidding import Submission
 from auctions.orders import BidRefused
 from auctions.queries import access
 from auctions.queries.invitations import own_invitations, own_invitations_in
-from auctions.queries.portfolios import nominals
 from auctions.realtime.bid_writer import writer
 from auctions.views.shared import auction_or_404
 from core.render import formatting
@@ -27,9 +27,11 @@ from core.web.pages import Request
 from participants.credentials import credential_of
 from participants.models import Person
 from participants.operations.notices import mark_read
+from records import audit
 from rulebook.case import Kind
 
 CONFIRMATION = {"csrfmiddlewaretoken", "step", *ConfirmationForm.base_fields}
+CHECKED_STEPS = ("preview", "review", "recheck", "confirm")
 
 
 def ladder_context(auction: Auction, firm_id: str, data: tickets.Data) -> dict[str, Any]:
@@ -48,13 +50,14 @@ def bid(request: Request, auction_id: UUID) -> HttpResponse:
         data[f"{tickets.row_count(data)}-price"] = ""
     if step == "paste":
         attempt = PasteForm(data, auction=auction)
-        pasted = attempt.after(data)
-        data, paste = pasted or data, paste if pasted else attempt
-    check = step in ("review", "confirm", "spread")
-    ticket = tickets.ladder(auction, own_invitations(auction, firm_id), data, check=check)
+        if pasted := attempt.after(data):
+            data = pasted
+        else:
+            paste = attempt
+    ticket = tickets.ladder(
+        auction, own_invitations(auction, firm_id), data, check=step in CHECKED_STEPS
+    )
     context = {"auction": auction, "ticket": ticket, "paste": paste, "back": auction}
-    if step == "spread":
-        return render(request, "auctions/bidding/spreads.html", context)
     return _proceed(request, ticket, "auctions/bidding/ladder.html", context)
 
 
@@ -64,60 +67,81 @@ def bonds(request: Request) -> HttpResponse:
     # An auction that has closed since its price was typed stays, so that its bid gets an answer.
     auctions = [
         auction
-        for auction in access.biddable(viewer).filter(kind=Kind.BONDS, max_spread=None)
-        if auction.state == State.OPEN or f"{auction.id}-price" in data
+        for auction in access.biddable(viewer).filter(kind=Kind.BONDS)
+        if not auction.format.is_two_way
+        and (auction.state == State.OPEN or f"{auction.id}-price" in data)
     ]
     held = own_invitations_in([auction.id for auction in auctions], [viewer.firm_id or ""])
     own = {each: found for each in auctions if (found := held[each.id, viewer.firm_id or ""])}
     mark_read(viewer, *(auction.chain for auction in own))
-    ticket = tickets.sheet(own, data, check=data.get("step") in ("review", "confirm"))
+    ticket = tickets.sheet(own, data, check=data.get("step") in CHECKED_STEPS)
     context = {
         "ticket": ticket,
-        "nominals": nominals(own),
         "is_drill": any(auction.case.is_drill for auction in own),
     }
     return _proceed(request, ticket, "auctions/bidding/bonds.html", context)
 
 
 def _proceed(request: Request, ticket: Ticket, part: str, context: dict[str, Any]) -> HttpResponse:
-    """Show the ticket until it is sound, and then its review until that is confirmed."""
+    """Show the ticket until it is valid, and then its review until that is confirmed.
+
+    A review is checked again every few seconds and at Confirm, since a colleague may have bid or
+    the terms may have changed.
+    """
+    data, step = request.POST.dict(), request.POST.get("step")
+    if step == "preview":
+        return render(request, "auctions/bidding/previews.html", context)
     if ticket.is_valid():
-        doubts = _doubts(request.user, ticket.entries(uuid4()))
-        is_confirming = request.POST["step"] == "confirm"
-        form = ConfirmationForm(request.POST if is_confirming else None, has_doubts=any(doubts))
-        entries = ticket.entries(form.keys_seed())
+        was_reviewed = step in ("confirm", "recheck")
+        seed = tickets.seed_in(data) if was_reviewed else uuid4()
+        entries, doubts = _reviewed(request.user, ticket.entries(seed))
+        digest = audit.digest(doubts) if any(doubts) else ""
+        has_new_doubts = was_reviewed and digest not in ("", data.get("doubts"))
+        if step == "recheck" and not has_new_doubts:
+            return HttpResponse(status=204)
+        answers = data if step == "confirm" and not has_new_doubts else None
+        form = ConfirmationForm(answers, seed=seed, doubts=digest, binds=entries[0].role.binds)
         if form.is_valid() and _send(request, entries, form.add_error):
             return redirect(context.get("back") or reverse("bonds"))
         part = "auctions/bidding/review.html"
         context |= {
             "form": form,
+            "roles": [entries[0].role],
+            "has_new_doubts": has_new_doubts,
             "entries": list(zip(entries, doubts, strict=True)),
             "outgoing": [_outgoing(entry) for entry in entries],
-            "typed": [(k, v) for k, v in request.POST.items() if k not in CONFIRMATION],
+            "typed": [(name, value) for name, value in data.items() if name not in CONFIRMATION],
         }
     page = part if request.headers.get("HX-Request") else "auctions/bidding/page.html"
     return render(request, page, context | {"part": part})
 
 
-def _doubts(viewer: Person, entries: list[Entry]) -> list[list[str]]:
-    earlier = defaultdict(list)
-    auctions = {entry.auction for entry in entries}
-    for each in Bid.objects.filter(auction__in=auctions, firm=viewer.firm_id, voiding=None):
-        earlier[each.auction_id].append(each.order)
-    stated = nominals(auctions)
-    return [
-        list(
-            sanity_checks.doubts(
-                entry.order,
-                others=earlier[entry.auction.id]
-                + [e.order for e in entries if e is not entry and e.auction == entry.auction],
-                margin=entry.auction.margin,
-                nominal=stated.get(entry.auction.shown_id),
-                currency=entry.auction.currency,
-            )
+def _reviewed(viewer: Person, entries: list[Entry]) -> tuple[list[Entry], list[list[str]]]:
+    """The entries, each allowing the duplicates that its doubts mention, and those doubts."""
+    known = defaultdict(list)
+    standing = Bid.objects.filter(
+        auction__in={entry.auction for entry in entries}, firm=viewer.firm_id, voiding=None
+    )
+    # A ticket that is confirmed a second time must not doubt its own first try.
+    for bid in standing.exclude(key__in=[entry.order.key for entry in entries]):
+        known[bid.auction_id].append(bid.order)
+    for entry in entries:
+        known[entry.auction.id].append(entry.order)
+    checked, doubts = [], []
+    for entry in entries:
+        auction, order = entry.auction, entry.order
+        others = [other for other in known[auction.id] if other.key != order.key]
+        duplicates = sum(other.content == order.content for other in others)
+        checked.append(replace(entry, order=order._replace(max_duplicates=duplicates)))
+        found = sanity_checks.doubts(
+            order,
+            others=others,
+            margin=auction.margin,
+            nominal=entry.nominal,
+            currency=auction.currency,
         )
-        for entry in entries
-    ]
+        doubts.append(list(found))
+    return checked, doubts
 
 
 def _summary(entry: Entry) -> str:

@@ -13,9 +13,20 @@ def address_line(street: str, postcode: str, city: str, country: str) -> str:
 class Group(models.Model):
     """A Liquidation Group."""
 
+    class ProductType(models.TextChoices):
+        RATES = "rates", "OTC rates"
+        FX = "fx", "FX"
+        EQUITY = "equity", "Equity"
+        FIXED_INCOME = "fixed_income", "Listed fixed income"
+        BONDS = "bonds", "Bonds and repo"
+        OTHER = "other", "Other"
+
+    RATES_AND_FX = (ProductType.RATES, ProductType.FX)
+
     id = models.TextField(primary_key=True)
     name = models.TextField()
     margin = MoneyField(help_text="The Initial and Additional Margin of all Members.")
+    product_type = models.TextField(choices=ProductType, blank=True, default="")
 
     class Meta:
         ordering = ["id"]

@@ -129,6 +129,8 @@ _BID = _record(
         "mirror_price": signed_amount,
         "units": units(least=1),
         "void": flag,
+        "spread_exempt": flag,
+        "failed": flag,
     },
 )
 

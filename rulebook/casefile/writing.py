@@ -14,6 +14,7 @@ from rulebook.outcome import Outcome
 from rulebook.parameters import PARAMETERS, Rules, Unit, factor_text
 
 _KEYS = {"appointer": "for", "bid_class": "class"}
+_ONLY_IF_TRUE = {"spread_exempt", "failed"}
 _NOT_AMOUNTS = {"fx", *(key for key, each in PARAMETERS.items() if each.unit is Unit.FACTOR)}
 
 
@@ -41,7 +42,8 @@ def _record(record: Any) -> dict[str, Any]:
     written = {}
     for field in fields(record):
         value = getattr(record, field.name)
-        if value is not None:
+        is_unset = value is None or (field.name in _ONLY_IF_TRUE and not value)
+        if not is_unset:
             key = _KEYS.get(field.name, field.name)
             written[key] = factor_text(value) if key in _NOT_AMOUNTS else _value(value)
     return written

@@ -183,7 +183,10 @@ def test_only_the_prejudiced_may_revoke_and_only_their_earlier_bids():
     assert [(each["version"], each["void"]) for each in own] == [(1, True), (2, False)]
     [seen] = rows(auction, make.person("BRAVO"), "amendments")
     assert (seen["changes"], seen["revocable_until"]) == (
-        [["Further terms", "None", "Use ESTR"]],
+        [
+            ["Further terms", "None", "Use ESTR"],
+            ["Units on sale", "Not disclosed", "Changed, and not disclosed"],
+        ],
         None,
     )
 

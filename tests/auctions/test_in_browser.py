@@ -89,8 +89,9 @@ def test_bonds_from_one_upload_to_one_screen_of_bids(enter, tmp_path):
     room.approve(olga, otto)
 
     alfa.get_by_role("listitem").filter(has_text="5 bonds auctions").get_by_role("link").click()
-    for isin, price in {"XS0000000041": "4,950,000", "XS0000000058": "990,000.00"}.items():
+    for isin, price in {"XS0000000041": "99", "XS0000000058": "99.125"}.items():
         room.quote(alfa.get_by_role("row", name=isin), "I pay", price)
+    expect(alfa.get_by_role("row", name="XS0000000058")).to_contain_text("You pay EUR 991,250.00")
     inspect(alfa, "bonds-sheet")
     alfa.set_viewport_size({"width": 390, "height": 800})
     assert alfa.get_by_role("region", name="Bonds").evaluate("e => e.scrollWidth == e.clientWidth")

@@ -89,14 +89,14 @@ def test_one_member_is_released_and_another_is_not():
     for firm_id, answer in {"ALFA": "grant", "BRAVO": "refuse"}.items():
         submit(auction, "release", make.person(firm_id), **WHY)
         asked = ReleaseRequest.objects.get(firm=firm_id)
-        submit(auction, f"release-requests/{asked.id}/{answer}", **WHY)
+        submit(auction, f"release-requests/{asked.id}/{answer}", ground="serious_cause", **WHY)
     assert duties_in(auction) == {"BRAVO": 1, "CHARLIE": 1}
     assert ReleaseRequest.objects.get(firm="BRAVO").answer == "declined"
 
 
 def test_a_firm_is_suspended_and_reinstated():
     firm = make.firm()
-    submit(firm, "suspend", lifts_duties="lifted", **WHY)
+    submit(firm, "suspend", scope="all", **WHY)
     assert Firm.objects.get().suspended_on == today()
     submit(firm, "reinstate")
     assert Firm.objects.get().suspended_on is None

@@ -28,7 +28,7 @@ def test_the_terms_on_paper_tell_a_firm_its_own_minimum_and_no_secret():
     assert "555" not in common
     for text in (own, common):
         assert "Liquidation Group Rates" in text
-        assert all(each in text for each in (wording.TERMS_PREAMBLE, *wording.REPRESENTATIONS))
+        assert all(each in text for each in (wording.TERMS_PREAMBLE, *wording.representations([])))
         assert not any(secret in text for secret in ("777", "666", "BRAVO", "Omega"))
 
 

@@ -1,12 +1,14 @@
 """The bidding form, as a browser with no scripts uses it."""
 
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from auctions.models import Bid
+from auctions.operations.amending import amendment, extension
 from tests.support import make
-from tests.support.auctions import bid, closed, invitee, published
+from tests.support.auctions import bid, closed, fresh, invitee, published
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -17,8 +19,11 @@ def row(number, direction, amount, units=1, **more):
 
 
 class Form:
-    def __init__(self, auction, firm_id="ALFA"):
-        self.client, self.url = make.pages(make.person(firm_id)), f"/auctions/{auction.id}/bid/"
+    def __init__(self, auction, firm_id="ALFA", level="manager"):
+        self.client, self.url = (
+            make.pages(make.person(firm_id, level)),
+            f"/auctions/{auction.id}/bid/",
+        )
 
     def press(self, step, data):
         return self.client.post(self.url, {"role": "mandatory:", **data, "step": step}, follow=True)
@@ -68,7 +73,7 @@ def test_a_fault_is_named_and_what_was_typed_stays(typed, message):
 def test_a_two_way_quote_is_typed_with_no_sign_and_its_spread_is_checked():
     form = Form(published(max_spread="100"))
     quote = row(0, "pay", "400", mirror_direction="receive", mirror="500")
-    assert "within the maximum" in form.press("spread", quote).text
+    assert "within the maximum" in form.press("preview", quote).text
     assert "over the maximum" in form.press("review", quote | {"0-mirror": "501"}).text
     form.review(quote)
     form.confirm()
@@ -90,11 +95,11 @@ def test_a_pasted_ladder_fills_the_rows_and_each_gets_its_own_answer():
     assert form.confirm(sure="on").count("Refused.") == 2
 
 
-def test_a_likely_slip_is_asked_about_again_from_the_firms_own_bids_alone():
+def test_a_likely_mistake_is_asked_about_again_from_the_firms_own_bids_alone():
     auction = published(margin="1000000")
     bid(auction, "BRAVO", "-9")
     form = Form(auction)
-    assert "slip" not in form.review(row(0, "pay", "800000"))
+    assert "a mistake" not in form.review(row(0, "pay", "800000"))
     assert "over 5 times the unit" in form.review(row(0, "pay", "8000000"))
     bid(auction, "ALFA", "-800000")
     assert "in your other bids you receive" in form.review(row(0, "pay", "800000"))
@@ -103,11 +108,75 @@ def test_a_likely_slip_is_asked_about_again_from_the_firms_own_bids_alone():
     assert "Received" in form.confirm(sure="on")
 
 
-def test_a_bond_priced_as_a_percentage_is_asked_about_again():
-    form = Form(published(kind="bonds", table=b"ISIN,Nominal\nXS0000000009,12000000.00\n"))
-    assert "slip" not in form.review(row(0, "pay", "11,820,000"))
-    assert "not a percentage" in form.review(row(0, "pay", "98.50"))
-    assert "not a percentage" in form.review(row(0, "receive", "11,820,000"))
+BOND = b"ISIN,Nominal\nXS0000000009,12000000.00\n"
+
+
+@pytest.mark.parametrize("typed", ["98.75", "98,750", "98.75 %"])
+def test_a_bond_is_quoted_in_per_cent_with_the_cash_amount_beside_it(typed):
+    form = Form(published(kind="bonds", table=BOND, units=2))
+    quote = row(0, "pay", typed, 2)
+    assert "You pay EUR 11,850,000.00 for each unit" in form.press("preview", quote).text
+    page = form.review(quote)
+    assert "You pay EUR 23,700,000.00" in page
+    assert "98.75%" in page
+    assert "a mistake" not in page
+    form.confirm()
+    assert stored("price", "units") == [(11_850_000, 2)]
+
+
+def test_a_bonds_cash_amount_is_refused_and_a_far_percentage_is_asked_about_again():
+    form = Form(published(kind="bonds", table=BOND))
+    assert "in per cent of nominal" in form.press("review", row(0, "pay", "11,820,000")).text
+    assert "this price is 9.875% of that" in form.review(row(0, "pay", "9.875"))
+    assert "this price is -98.00% of that" in form.review(row(0, "receive", "98"))
+    pasted = form.press("paste", {"pasted": "98.125\t2", "direction": "pay"})
+    assert pasted.context["ticket"].rows[0].form["price"].value() == "98.125"
+
+
+def test_a_change_of_substance_disarms_the_ticket_and_an_extension_does_not():
+    auction = published()
+    form = Form(auction)
+    form.review(row(0, "pay", "5") | {f"version-{auction.id}": "1"})
+    later = auction.expires_at + timedelta(hours=1)
+    make.approved(extension(auction, expires_at=later, reason="More time"))
+    assert form.press("recheck", form.confirmation).status_code == 204
+    make.approved(amendment(fresh(auction), changes={"note": "American"}, reason="Left out"))
+
+    assert "What changed: Further terms" in form.press("recheck", form.confirmation).text
+    page = form.confirm()
+    assert "What changed: Further terms" in page
+    assert f'name="version-{auction.id}" value="3"' in page
+    assert stored("price") == []
+
+
+def test_two_colleagues_who_reviewed_the_same_quote_bid_once_unless_the_second_insists():
+    auction = published(units=9)
+    first, second = Form(auction), Form(auction, level="bidder")
+    for form in (first, second):
+        form.review(row(0, "pay", "5", 3))
+    assert "Received" in first.confirm()
+    assert "Your firm has bid since you reviewed this" in second.confirm()
+    assert stored("units") == [(3,)]
+
+    assert "another bid just like this one" in second.review(row(0, "pay", "5", 3))
+    page = second.confirm(sure="on")
+    assert stored("units") == [(3,), (3,)]
+    assert "Alfa-Manager" in page
+    assert "Alfa-Bidder" in page
+
+
+def test_an_fcm_is_not_held_to_the_spread_on_the_page():
+    make.firm("ALFA", kind="fcm")
+    form = Form(published(max_spread="100"))
+    form.review(row(0, "pay", "400", mirror_direction="receive", mirror="900"))
+    assert "Received" in form.confirm()
+
+
+def test_an_agents_representations_name_the_member_that_they_bind():
+    form = Form(published(invited=[invitee("AGENT", "bidding_agent", "ALFA")]), "AGENT")
+    page = form.review(row(0, "pay", "5") | {"role": "bidding_agent:ALFA"})
+    assert "We and Alfa Example Bank can pay our debts" in page
+    assert "for my firm and for Alfa Example Bank" in page
 
 
 def test_a_firm_with_several_roles_picks_one_and_reads_whom_it_binds():
