@@ -14,6 +14,7 @@ from core.web.schema import list_of
 from core.web.scopes import Scope
 from core.web.serializers import Moment, Proposed, Reason, StrictSerializer
 from records import approvals, queries
+from records.briefings import briefing_for
 from records.models import Approval
 
 
@@ -72,6 +73,16 @@ class ApprovalRow(StrictSerializer):
         return plain
 
 
+class BriefedApproval(ApprovalRow):
+    briefing = serializers.SerializerMethodField(
+        help_text="While it waits: the doubts, warnings and figures that the approver should read."
+    )
+
+    def get_briefing(self, approval: Approval) -> dict[str, Any]:
+        plain: dict[str, Any] = msgspec.to_builtins(briefing_for(approval))
+        return plain
+
+
 class ApprovalList(StaffEndpoint):
     @extend_schema(summary="List proposals, newest first", responses=list_of(ApprovalRow))
     def get(self, request: Request) -> Response:
@@ -79,10 +90,10 @@ class ApprovalList(StaffEndpoint):
 
 
 class ApprovalDetail(StaffEndpoint):
-    @extend_schema(summary="Read a proposal", responses=ApprovalRow)
+    @extend_schema(summary="Read a proposal", responses=BriefedApproval)
     def get(self, request: Request, approval_id: UUID) -> Response:
         approval = get_object_or_404(queries.approvals(self.person), id=approval_id)
-        return Response(ApprovalRow(approval).data)
+        return Response(BriefedApproval(approval).data)
 
 
 class Approve(StaffEndpoint):

@@ -17,10 +17,11 @@ from django.utils import timezone
 
 from auctions.models import Auction
 from auctions.operations import presence
+from auctions.queries.access import invitee_ids
 from auctions.queries.snapshots import Snapshot, snapshots
 from core import live
 from core.db.threads import query
-from participants.consumers import UNAVAILABLE, SignedInConsumer, session_monitor
+from participants.consumers import RIGHTS_CHANGED, UNAVAILABLE, SignedInConsumer, session_monitor
 from participants.models import Person
 
 logger = logging.getLogger(__name__)
@@ -115,6 +116,8 @@ class Rooms:
             if guest.person in found and session_monitor.knows(guest.socket):
                 await guest.show(*frames[id(found[guest.person])])
                 guest.revision = revision
+            elif revision is not None and guest.person not in found:
+                await guest.socket.close(RIGHTS_CHANGED)
 
     async def _report_presence(self) -> None:
         present = {
@@ -139,7 +142,11 @@ def _revisions(auction_ids: Collection[UUID]) -> dict[UUID, int]:
 
 def _read(auction_id: UUID, people: set[Person]) -> tuple[int | None, dict[Person, Snapshot]]:
     auction = Auction.objects.select_related("case", "shown").filter(id=auction_id).first()
-    return (auction.revision, snapshots(people, auction)) if auction else (None, {})
+    if auction is None:
+        return None, {}
+    invited = invitee_ids(auction)  # A firm that defaults drops out of them.
+    admitted = {each for each in people if each.firm_id is None or each.firm_id in invited}
+    return auction.revision, snapshots(admitted, auction)
 
 
 def _news_in(snapshot: Snapshot) -> dict[str, Any]:

@@ -113,7 +113,7 @@ TABLE["""
     / new-firm/ staff/invite/ notices/new/ calendar/override/ calendar/2199-01-02/clear/
     /receipt-keys/replace/ .
     /uploads/ groups/ members/ activity/
-    /firms/{firm}/ edit/ suspend/ reinstate/
+    /firms/{firm}/ edit/ suspend/ reinstate/ termination-event/
     /people/ {person}/reset/ {staff_member}/staff-role/
     /appointments/{appointment}/ accept/ veto/
     /cases/new/ .
@@ -124,7 +124,7 @@ TABLE["""
     /auctions/{draft}/ edit/ upload/ invitees/ discard/ ask-for-spreads/ adopt-spread/ publish/
     /auctions/{open}/ amend/ replace-portfolio/ extend/ cancel/ emailed-bid/ bids/{bid}/void/
     /auctions/{open}/release-requests/{release_request}/ grant/ refuse/
-    /auctions/{closed}/ reopen/ accept/
+    /auctions/{closed}/ reopen/ accept/ reference-price/
     /auctions/{accepted}/ offer-residual/ settle/ fund/penalties/
     /hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
     /hedging/ groups/{group}/appoint/ groups/{group}/survey/ surveys/{survey}/remind/
@@ -144,7 +144,7 @@ TABLE["""
     /api/v1/ staff/invite/ calendar/2199-01-02/ receipt-keys/replace/ cases/ settings/api-approval/
     /api/v1/staff/service-accounts/ .
     /api/v1/uploads/ groups/ members/ activity/
-    /api/v1/firms/{firm}/ invite-manager/ suspend/ reinstate/
+    /api/v1/firms/{firm}/ invite-manager/ suspend/ reinstate/ termination-event/
     /api/v1/people/ {person}/reset/ {staff_member}/staff-role/
     /api/v1/appointments/{appointment}/ accept/ veto/
     /api/v1/cases/{case}/ . figures/ trades/ timeline/ auctions/ bonds/{group}/ publish/ unsold/
@@ -157,7 +157,7 @@ TABLE["""
     /api/v1/auctions/{open}/ amend/ replace-portfolio/ extend/ cancel/ bids/{bid}/void/ coverage/
     /api/v1/auctions/{open}/ emailed-bids/ messages/{message}/ late-bids/ ranking/
     /api/v1/auctions/{open}/release-requests/{release_request}/ grant/ refuse/
-    /api/v1/auctions/{closed}/ reopen/ accept/ ranking/
+    /api/v1/auctions/{closed}/ reopen/ accept/ reference-price/ ranking/
     /api/v1/auctions/{accepted}/ offer-residual/ settle/ payments/ penalties/
     /api/v1/hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
     /api/v1/hedging/ groups/{group}/candidates/ groups/{group}/appoint/ surveys/{survey}/remind/
