@@ -1,6 +1,7 @@
 """The case pack: a ZIP archive that can be checked with no database and no Django.
 
-Its comment, the seal, is the SHA-256 of every byte before it.
+Its comment, the seal, is the SHA-256 of every byte before it. Its manifest holds the hash of each
+file, and is signed with the key that signs receipts. Packs of the first release have no signature.
 """
 
 import hashlib
@@ -10,10 +11,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import msgspec
 
+from auctions.signatures import is_genuine
 from rulebook.casefile import CaseFileError, outcome_json, read_case
 from rulebook.outcome import decide
 
@@ -25,10 +27,22 @@ REQUIRED = ("case.json", "outcome.json", "terms.json", "notices.json", "audit.js
 _STORED = re.compile(r"realisations/([0-9]+)/case\.json")
 
 
-def write(documents: Mapping[str, Any], *, about: Mapping[str, Any]) -> bytes:
+class Signer(Protocol):
+    key_id: str
+
+    def sign(self, text: str) -> str: ...
+
+
+def write(
+    documents: Mapping[str, Any], *, about: Mapping[str, Any], signer: Signer | None = None
+) -> bytes:
     files = {name: _text(document) for name, document in documents.items()}
     hashes = {name: _sha256(content) for name, content in files.items()}
-    files[MANIFEST] = _text({"format": FORMAT, **about, "files": hashes})
+    manifest = {"format": FORMAT, **about, "files": hashes}
+    if signer:
+        manifest["signing_key"] = signer.key_id
+        manifest["signature"] = signer.sign(_signed_text(manifest))
+    files[MANIFEST] = _text(manifest)
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w") as archive:
         for name, content in files.items():
@@ -44,13 +58,16 @@ def seal(pack: bytes) -> str:
     return _sha256(pack[:-SEAL_LENGTH])
 
 
-def faults(pack: bytes) -> list[str]:
-    """All that is wrong with a pack. An empty list means that it is whole and adds up."""
+def faults(pack: bytes, *, public_keys: Mapping[str, str] | None = None) -> list[str]:
+    """All that is wrong with a pack. An empty list means that it is whole and adds up.
+
+    With `public_keys`, by their ids, it must also have been signed by one of them.
+    """
     found = []
     if pack[-SEAL_LENGTH:] != seal(pack).encode():
         found.append("The seal does not match: this is not the archive as it was exported.")
     try:
-        for fault in _faults_in(_unpacked(pack)):
+        for fault in _faults_in(_unpacked(pack), public_keys):
             found.append(fault)
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError):
         found.append("The archive is damaged, or is no ZIP archive.")
@@ -74,11 +91,16 @@ def _unpacked(pack: bytes) -> dict[str, bytes]:
         return {entry.filename: archive.read(entry) for entry in entries}
 
 
-def _faults_in(files: dict[str, bytes]) -> Iterator[str]:
+def _faults_in(files: dict[str, bytes], public_keys: Mapping[str, str] | None) -> Iterator[str]:
     manifest = json.loads(files.pop(MANIFEST))
     if manifest["format"] != FORMAT:
         yield f"The pack is not of format {FORMAT}, which this version reads."
         return
+    if public_keys is not None:
+        if "signature" not in manifest:
+            yield "The pack is not signed. Export it again, or compare its seal with the server's."
+        elif not is_genuine(manifest | {"signed": _signed_text(manifest)}, public_keys):
+            yield "None of these keys has signed this manifest."
     listed = manifest["files"]
     for name in sorted({*listed, *files, *REQUIRED}):
         if name not in files:
@@ -124,6 +146,12 @@ def _replay_faults(name: str, files: Mapping[str, bytes]) -> Iterator[str]:
             yield f"{name} does not replay to {outcome}."
     except CaseFileError as error:
         yield f"{name} cannot be replayed. {error.faults[0]}"
+
+
+def _signed_text(manifest: Mapping[str, Any]) -> str:
+    """The prefix keeps a pack's signature from passing for a receipt's, which starts with `{`."""
+    unsigned = {key: value for key, value in manifest.items() if key != "signature"}
+    return "closeout case pack\n" + msgspec.json.encode(unsigned, order="sorted").decode()
 
 
 def _text(document: Any) -> bytes:

@@ -20,11 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    receipt, published = _read(args.receipt), _read(args.keys)
-    try:
-        keys = {key["id"]: key["public_key"] for key in published["results"]}
-    except (KeyError, TypeError):
-        raise StackError(f"{args.keys}: this is not the list of /api/v1/receipt-keys/.") from None
+    receipt, keys = _read(args.receipt), read_keys(args.keys)
     if not is_genuine(receipt, keys):
         print("Not genuine: none of these keys has signed this receipt.", file=sys.stderr)
         return 1
@@ -35,6 +31,14 @@ def run(args: Namespace) -> int:
     print(f"Genuine, by key {receipt['signing_key']}. What was signed:")
     print(json.dumps(signed, indent=2))
     return 0
+
+
+def read_keys(path: Path) -> dict[str, str]:
+    """The public keys in a saved reply of /api/v1/receipt-keys/, by their ids."""
+    try:
+        return {key["id"]: key["public_key"] for key in _read(path)["results"]}
+    except (KeyError, TypeError):
+        raise StackError(f"{path}: this is not the list of /api/v1/receipt-keys/.") from None
 
 
 def _repeats(receipt: Any, signed: Any) -> bool:

@@ -8,9 +8,10 @@ from django.db.models import F
 from django.utils import timezone
 
 from auctions.models import Case, TermsVersion
+from auctions.operations.keys import current_signer
 from defaultfund import packs
 from defaultfund.models import Entry
-from defaultfund.operations.ledger import lock_books
+from defaultfund.operations.ledger import BOOKS, lock_books
 from defaultfund.queries.case_file import standing_outcome
 from participants.models import Notice, Person
 from records import audit
@@ -27,7 +28,9 @@ def export_pack(*, case: Case, by: Person) -> bytes:
     auctions = list(case.auctions.all())
     # An auction's audit rows hold its prices, so they stay out while those are sealed.
     chains = [case.chain, *(auction.chain for auction in auctions if auction.is_unsealed)]
-    rows = _audit_rows(chains)
+    # The fund's chain shows who set the requirements and booked the payments. No drill uses those.
+    audited = chains if case.is_drill else [*chains, BOOKS.chain]
+    rows = _audit_rows(audited)
     documents = {
         "case.json": case_json(file),
         "outcome.json": outcome_json(outcome),
@@ -42,7 +45,7 @@ def export_pack(*, case: Case, by: Person) -> bytes:
             .values("firm", "about", "kind", "sent_at", "subject", "body")
         ),
         "approvals.json": list(
-            Approval.objects.filter(chain__in=chains, state=Approval.State.APPROVED)
+            Approval.objects.filter(chain__in=audited, state=Approval.State.APPROVED)
             .order_by("decided_at")
             .values("id", "action", "shown", "decided_at")
         ),
@@ -69,7 +72,7 @@ def export_pack(*, case: Case, by: Person) -> bytes:
         "chains": {row["chain"]: row["hash"] for row in rows},
         "sealed_auctions": [auction.id for auction in auctions if not auction.is_unsealed],
     }
-    pack = packs.write(documents, about=about)
+    pack = packs.write(documents, about=about, signer=current_signer())
     audit.record(case, EXPORTED, by=by, title=f"Seal {packs.seal(pack)}")
     return pack
 

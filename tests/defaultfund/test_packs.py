@@ -1,12 +1,15 @@
 import io
 import json
 import zipfile
+from pathlib import Path
 from random import Random
 
 import pytest
 from django.db import transaction
+from django.test import Client
 
 from auctions.models import Auction, State
+from auctions.receipts import Signer
 from defaultfund import packs
 from records import audit
 from records.models import AuditRow
@@ -76,3 +79,37 @@ def test_a_pack_holds_no_sealed_price_and_is_not_for_firms(db):
     assert "35000000.01" in str(contents(exported(auction.case))["audit.json"])
     asked = make.api(make.person("ALFA")).get(f"/api/v1/cases/{auction.case_id}/pack/")
     assert asked.status_code == 404
+
+
+def test_the_published_key_alone_tells_a_pack_from_a_consistent_forgery(pack, tmp_path):
+    published = Client().get("/api/v1/receipt-keys/").content
+    keys = {key["id"]: key["public_key"] for key in json.loads(published)["results"]}
+    (tmp_path / "keys.json").write_bytes(published)
+    (tmp_path / "pack.zip").write_bytes(pack)
+    assert closeout("verify", "pack.zip", "--keys", "keys.json", cwd=tmp_path).returncode == 0
+
+    documents = contents(pack)
+    about = documents.pop("manifest.json")
+    documents["ledger.json"].pop()
+    unsigned = {key: value for key, value in about.items() if not key.startswith("sign")}
+    forgeries = {
+        "None of these keys": packs.write(documents, about=about),
+        "has signed this": packs.write(
+            documents, about=about, signer=Signer("another secret", "salt")
+        ),
+        "is not signed": packs.write(documents, about=unsigned),
+    }
+    for fault, forgery in forgeries.items():
+        assert packs.faults(forgery) == []
+        assert fault in " ".join(packs.faults(forgery, public_keys=keys))
+    (tmp_path / "pack.zip").write_bytes(forgery)
+    assert closeout("verify", "pack.zip", "--keys", "keys.json", cwd=tmp_path).returncode == 1
+
+
+def test_a_pack_holds_the_funds_whole_chain(pack):
+    rows = [row for row in contents(pack)["audit.json"] if row["chain"] == "fund"]
+    assert len(rows) == AuditRow.objects.filter(chain="fund").count() > 0
+
+
+def test_a_pack_of_the_first_release_still_verifies():
+    assert packs.faults(Path(__file__).with_name("released-pack.zip").read_bytes()) == []
