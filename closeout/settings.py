@@ -20,6 +20,7 @@ PACKAGE = Path(__file__).resolve().parent
 ASSETS = PACKAGE.parent if (PACKAGE.parent / "manage.py").exists() else PACKAGE
 
 DEMO = env.bool("CLOSEOUT_DEMO", default=False)
+PENALTY_PRESETS = "closeout.demo.penalty_presets.apply_presets" if DEMO else None
 DATA = Path(env.str("CLOSEOUT_DATA", default=".data"))
 PUBLIC_URL = env.str("CLOSEOUT_URL", default="http://127.0.0.1:8000").rstrip("/")
 REDIS_URL = env.str("REDIS_URL", default="redis://127.0.0.1:6379")

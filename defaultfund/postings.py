@@ -27,6 +27,11 @@ class Leg(NamedTuple):
         """The account as a whole."""
         return Leg(self.account, self.contribution_id)
 
+    @property
+    def name(self) -> str:
+        label = Account(self.account).label
+        return f"{label} of {self.contribution_id}" if self.contribution_id else label
+
 
 Postings = Mapping[Leg, Decimal]
 
@@ -81,7 +86,7 @@ def of_outcome(outcome: Outcome) -> dict[Leg, Decimal]:
         payer = source(entry.step, entry.payer)._replace(step=entry.step, group_id=entry.group)
         loss = Leg(Account.LOSS, step=entry.step, group_id=entry.group)
         legs += [(payer, -entry.amount), (loss, entry.amount)]
-    for back in outcome.repayments:
+    for back in outcome.repayments:  # Each returns to the account that paid (Reading 46).
         payer = source(back.step, back.payer)._replace(step=back.step)
         legs += [(payer, back.amount), (RECOVERY._replace(step=back.step), -back.amount)]
     return added_up(legs)

@@ -3,15 +3,21 @@
 import json
 from collections.abc import Iterator
 
+from django.db.models import Max, Q
+
 from auctions.models import Case
 from core.render.formatting import money
 from defaultfund import postings
-from defaultfund.models import Account, Entry, Movement, Realisation, Transaction
+from defaultfund.models import Account, Correction, Entry, Movement, Realisation, Transaction
 from defaultfund.models.ledger import OF_A_CASE
+from defaultfund.postings import FURTHER_DEDICATED
 from defaultfund.queries import ledger
 from defaultfund.queries.assessments import all_demands
+from defaultfund.queries.corrections import disagreements
+from defaultfund.queries.stored import pending_corrections
 from records import audit
 from records.verification import audited
+from rulebook.case import ZERO
 from rulebook.casefile import CaseFileError, outcome_json, read_case
 from rulebook.outcome import decide
 
@@ -31,19 +37,57 @@ def check_transactions() -> Iterator[str | None]:
 
 
 def check_accounts() -> Iterator[str | None]:
-    held = [ledger.held()]
-    for case in Case.objects.filter(is_drill=False):
-        entries = Entry.objects.filter(transaction__case=case, account__in=OF_A_CASE)
-        held.append(ledger.pots(entries))
-    for pot, balance in (item for pots in held for item in pots.items()):
-        name = f"{Account(pot.account).label} {pot.contribution_id or ''}".strip()
-        yield f"The account “{name}” is overdrawn by {money(-balance)}." if balance < 0 else None
+    """Only a correction may leave an account overdrawn."""
+    shared = Entry.objects.exclude(account__in=[*OF_A_CASE, Account.OUTSIDE])
+    of_cases = Entry.objects.filter(account__in=OF_A_CASE)
+    by_case = [
+        of_cases.filter(transaction__case=case) for case in Case.objects.filter(is_drill=False)
+    ]
+    limit = Transaction.objects.aggregate(most=Max("further_dedicated_limit", default=ZERO))["most"]
+    is_correction = Q(transaction__corrects__isnull=False) | Q(
+        transaction__correction__isnull=False
+    )
+    for entries in (shared, *by_case):
+        taken_back = ledger.pots(entries.filter(is_correction, amount__lt=0))
+        for pot, balance in ledger.pots(entries).items():
+            if pot == FURTHER_DEDICATED:
+                balance += limit
+            if balance < taken_back.get(pot, ZERO):
+                yield f"The account “{pot.name}” is overdrawn by {money(-balance)}."
+            else:
+                yield None
 
 
 def check_demands() -> Iterator[str | None]:
     for demand in all_demands():
-        fits = demand.set_off <= demand.delivered <= demand.amount - demand.withdrawn
+        fits = 0 <= demand.from_excess <= demand.set_off and 0 <= demand.delivered <= demand.amount
         yield None if fits else f"Demand {demand.id} does not agree with what was delivered."
+
+
+def check_corrections() -> Iterator[str | None]:
+    recorded = audited("correction.made", by="correction")
+    for each in Correction.objects.exclude(action=Correction.MIGRATED):
+        row = recorded.pop(str(each.id), {})
+        keys = ("title", "reason", "subject", "before", "after")
+        agrees = all(row.get(key) == getattr(each, key) for key in keys)
+        yield None if agrees else f"Correction {each.id} differs from its audit row."
+    for missing in recorded:
+        yield f"Correction {missing} is in the audit trail, but is not stored."
+
+
+def check_case_files() -> Iterator[str | None]:
+    for case in Case.objects.filter(is_drill=False).select_related("defaulter"):
+        try:
+            found = [] if pending_corrections(case) else disagreements(case)
+        except (KeyError, ValueError):
+            found = ["its content, which cannot be read"]
+        if found:
+            yield (
+                f"“{case}”: its stored case file disagrees with the books on "
+                f"{', '.join(found[:5])}, and no new realisation is pending."
+            )
+        else:
+            yield None
 
 
 def check_realisations() -> Iterator[str | None]:
@@ -86,5 +130,7 @@ CHECKS = {
     "ledger transactions": check_transactions,
     "accounts": check_accounts,
     "demands": check_demands,
+    "corrections": check_corrections,
     "stored outcomes": check_realisations,
+    "stored case files": check_case_files,
 }

@@ -66,6 +66,21 @@ def liability_for(
     )
 
 
+def within_cap(
+    delivered: Mapping[str, Decimal], *, requirement: Mapping[str, Decimal], rules: Rules
+) -> Mapping[str, Decimal]:
+    """The part of a contribution's deliveries, by group, that its cap allows."""
+    if rules.cap_scope == CapScope.CONTRIBUTION:
+        cap = cents(rules.cap_on(amount(total_cents(requirement.values()))))
+        weights = {group: cents(each) for group, each in delivered.items()}
+        allowed = split(min(cap, sum(weights.values())), weights)
+        return {group: amount(each) for group, each in allowed.items()}
+    return {
+        group: min(each, rules.cap_on(requirement.get(group, ZERO)))
+        for group, each in delivered.items()
+    }
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Demand:
     """`set_off` comes out of the Member's excess and counts as delivered. The rest is payable."""

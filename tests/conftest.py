@@ -54,6 +54,7 @@ def stack(tmp_path_factory, django_db_blocker):
         database = settings.DATABASES["default"]
         pool = database["OPTIONS"]["pool"]
         database.update(database_settings(environment["DATABASE_URL"], pool=pool))
+        settings.PENALTY_PRESETS = "closeout.demo.penalty_presets.apply_presets"
         settings.SECRET_KEY = environment["CLOSEOUT_SECRET_KEY"]
         settings.REDIS_URL = environment["REDIS_URL"]
         settings.CHANNEL_LAYERS["default"]["CONFIG"]["hosts"] = [environment["REDIS_URL"]]

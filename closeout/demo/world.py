@@ -6,9 +6,9 @@ from decimal import Decimal
 from auctions.models import Case
 from auctions.operations.cases import open_case
 from auctions.operations.hedging import load_agreement
+from closeout.demo.fund import load_fund
 from core.models import RuleChange
 from core.render.formatting import today
-from defaultfund.operations.loading import load_fund
 from participants.models import Activity, Firm, Group, Licence, Person
 from participants.operations.appointments import load_appointment
 from rulebook import case as rules

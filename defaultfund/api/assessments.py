@@ -53,7 +53,7 @@ class DemandRow(StrictSerializer):
     contribution = serializers.CharField(source="contribution_id")
     group = serializers.CharField(source="group_id")
     amount = Amount()
-    set_off = Amount(help_text="The part of `delivered` that came out of an excess.")
+    set_off = Amount(source="from_excess", help_text="The part of `delivered` out of an excess.")
     delivered = Amount()
     withdrawn = Amount()
     outstanding = Amount()

@@ -16,6 +16,7 @@ from core.web.serializers import Amount, Day, Moment, Proposed, Reason, StrictSe
 from defaultfund.api.endpoints import AsOf, FundEndpoint, Receipt, day_in
 from defaultfund.models import Account, Movement
 from defaultfund.operations import payments, uploads
+from defaultfund.operations.ledger_corrections import CorrectPayment
 from defaultfund.operations.requirements import one_part
 from defaultfund.queries import books, exports
 from defaultfund.queries.releases import releasable
@@ -181,7 +182,7 @@ class Corrections(FundEndpoint):
     )
     def post(self, request: Request, contribution_id: str) -> Response:
         owner, body = self.contribution(contribution_id), self.read(CorrectionBody)
-        return proposal_reply(self, payments.CorrectPayment(contribution_id=owner.id, **body))
+        return proposal_reply(self, CorrectPayment(contribution_id=owner.id, **body))
 
 
 class OwnResources(FundEndpoint):

@@ -8,15 +8,18 @@ from defaultfund.models.claims import (
     Withdrawal,
 )
 from defaultfund.models.contributions import Contribution, Requirement, RequirementSet
+from defaultfund.models.corrections import Correction, OutdatedRealisation
 from defaultfund.models.ledger import Account, Entry, Movement, Transaction
 
 __all__ = [
     "Account",
     "CaseFund",
     "Contribution",
+    "Correction",
     "Demand",
     "Entry",
     "Movement",
+    "OutdatedRealisation",
     "Penalty",
     "PenaltyReview",
     "Realisation",

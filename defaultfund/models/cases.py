@@ -24,9 +24,9 @@ class CaseFund(models.Model):
     indemnity_group = models.ForeignKey(Group, models.PROTECT, null=True, related_name="+")
     tool_in_use = models.TextField(blank=True, help_text="One for unsold positions, if any.")
     ssitg_after = models.TextField(choices=choices_of(Step), blank=True)
-    liquidated_on = models.DateField(null=True, help_text="When the last position went.")
+    liquidated_on = models.DateField(null=True, help_text="The day of the last liquidation.")
     foreseen = models.JSONField(
-        default=list, help_text="What a loaded file or a drill has fixed about penalties."
+        default=list, help_text="The demo's own; see the setting PENALTY_PRESETS."
     )
     frozen = models.JSONField(null=True, help_text="A drill's copy of the fund.")
 

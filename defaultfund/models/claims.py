@@ -8,7 +8,7 @@ from django.utils import timezone
 from auctions.models import Auction, Case
 from core.db.fields import MoneyField, RandomId, append_only
 from defaultfund.models.contributions import Contribution
-from defaultfund.models.ledger import never_for_a_drill
+from defaultfund.models.ledger import Transaction, never_for_a_drill
 from participants.models import Firm, Group
 
 
@@ -69,18 +69,40 @@ class Penalty(RandomId):
     amount = MoneyField()
     assessed_at = models.DateTimeField(default=timezone.now)
     paid_on = models.DateField(null=True)
+    payment = models.ForeignKey(
+        Transaction, models.PROTECT, null=True, related_name="+", help_text="None in a drill."
+    )
+    refunded_on = models.DateField(null=True, help_text="It was paid, and is no longer owed.")
 
     class Meta:
         ordering = ["-assessed_at", "firm_id", "id"]
         constraints = [
-            models.UniqueConstraint(name="penalised_once", fields=["auction", "firm"]),
+            models.UniqueConstraint(
+                name="penalised_once", fields=["auction", "firm"], condition=Q(refunded_on=None)
+            ),
             models.CheckConstraint(name="penalty_owed", condition=Q(amount__gt=0)),
         ]
         triggers = [
             pgtrigger.Protect(
                 name="final_once_paid",
-                operation=pgtrigger.Update | pgtrigger.Delete,
+                operation=pgtrigger.Delete,
                 condition=pgtrigger.Q(old__paid_on__isnull=False),
+            ),
+            pgtrigger.Trigger(
+                name="unpaid_only_by_a_reversal",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(old__paid_on__isnull=False),
+                func="""
+                    IF NEW.amount <> OLD.amount OR OLD.refunded_on IS NOT NULL OR (
+                        NEW.paid_on IS DISTINCT FROM OLD.paid_on AND NOT EXISTS (
+                            SELECT FROM defaultfund_transaction WHERE corrects_id = OLD.payment_id
+                        )
+                    ) THEN
+                        RAISE EXCEPTION 'pgtrigger: Cannot update a penalty that is paid';
+                    END IF;
+                    RETURN NEW;
+                """,
             ),
             pgtrigger.ReadOnly(name="never_moved", fields=["auction", "firm"]),
         ]

@@ -9,7 +9,7 @@ from rulebook.case import CCP
 
 
 class Contribution(models.Model):
-    """Money that a Member provides, for itself or for the ISA Direct member with this id."""
+    """Money that a Member provides, for itself or for one ISA Direct member."""
 
     id = models.TextField(primary_key=True)
     name = models.TextField(blank=True)
@@ -17,6 +17,12 @@ class Contribution(models.Model):
     isa_direct = models.BooleanField(default=False)
     exempt = models.BooleanField(
         default=False, help_text="From assessments, whatever the dates of its licences say."
+    )
+    provided_for = models.TextField(
+        blank=True, help_text="The ISA Direct member's id, where that is not this contribution's."
+    )
+    ended_on = models.DateField(
+        null=True, help_text="From this day another Clearing Agent provides for the member."
     )
 
     class Meta:
@@ -45,7 +51,7 @@ class Contribution(models.Model):
     @property
     def holder_id(self) -> str:
         """The firm whose trades it secures."""
-        return self.id if self.isa_direct else self.member_id
+        return (self.provided_for or self.id) if self.isa_direct else self.member_id
 
 
 class RequirementSet(RandomId):

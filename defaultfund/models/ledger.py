@@ -1,4 +1,13 @@
-"""The double-entry ledger. The database itself keeps it balanced, whole and out of the red."""
+"""The double-entry ledger.
+
+A transaction has two or more entries, which add up to 0. Money enters and leaves the fund through
+the account `outside`. Triggers enforce four things, whatever code writes:
+
+- no row is changed or deleted,
+- every transaction balances,
+- a drill posts nothing,
+- only a correction overdraws an account. The negative balance is then what its owner owes.
+"""
 
 import pgtrigger
 from django.db import models
@@ -8,8 +17,9 @@ from django.utils import timezone
 from auctions.models import Case
 from core.db.fields import MoneyField, RandomId, append_only, choices_of
 from defaultfund.models.contributions import Contribution
+from defaultfund.models.corrections import Correction
 from participants.models import Group
-from rulebook.editions import FURTHER_DEDICATED_AMOUNT, Step
+from rulebook.editions import Step
 
 LOCK_BOOKS = "pg_advisory_xact_lock(hashtextextended('the books', 0))"
 
@@ -20,7 +30,7 @@ class Account(models.TextChoices):
     INDEMNITY = "indemnity"
     DEDICATED = "dedicated", "Dedicated Amount"
     SSITG = "ssitg", "Second skin in the game"
-    # A promise, not cash: the account starts at 0 and shows what has been drawn.
+    # A commitment, not cash: the account starts at 0 and shows what has been drawn.
     FURTHER_DEDICATED = "further_dedicated", "Further Dedicated Amount"
     LOSS = "loss", "Loss covered"
     RECOVERY = "recovery"
@@ -33,7 +43,7 @@ OF_A_CASE = (Account.FURTHER, Account.INDEMNITY, Account.LOSS, Account.RECOVERY)
 
 class Movement(models.TextChoices):
     PAYMENT = "payment", "Payment in"
-    CORRECTION = "correction", "Payment corrected"
+    CORRECTION = "correction"
     RELEASE = "release"
     OWN_RESOURCES = "own_resources", "Own resources set"
     PENALTY = "penalty", "Penalty paid"
@@ -43,6 +53,8 @@ class Movement(models.TextChoices):
     INDEMNITY = "indemnity", "Indemnity paid"
     RECOVERY = "recovery", "Recovery received"
     REALISATION = "realisation"
+    REFUND = "refund", "Penalty refunded"
+    DEBT = "debt", "Debt paid"
 
 
 def never_for_a_drill(condition: pgtrigger.Q | None = None) -> pgtrigger.Trigger:
@@ -65,12 +77,34 @@ class Transaction(RandomId):
     case = models.ForeignKey(Case, models.PROTECT, null=True, related_name="+")
     value_on = models.DateField()
     reference = models.TextField(blank=True, help_text="Staff's own; it stops a double entry.")
+    reference_use = models.PositiveIntegerField(
+        default=0, help_text="How many transactions, all reversed since, had this reference before."
+    )
     recorded_at = models.DateTimeField(default=timezone.now)
+    corrects = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="corrections",
+        help_text="The original transaction, which this one reverses or replaces.",
+    )
+    correction = models.ForeignKey(
+        Correction,
+        models.PROTECT,
+        null=True,
+        related_name="transactions",
+        help_text="The correction that it carries out or, for a realisation, follows.",
+    )
+    further_dedicated_limit = MoneyField(
+        default=0, help_text="The Further Dedicated Amount under the rules that applied to it."
+    )
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                name="entered_once", fields=["reference"], condition=~Q(reference="")
+                name="entered_once",
+                fields=["reference", "reference_use"],
+                condition=~Q(reference=""),
             )
         ]
         triggers = [*append_only(), never_for_a_drill()]
@@ -118,15 +152,27 @@ class Entry(RandomId):
                         RAISE check_violation USING MESSAGE = 'A transaction must balance';
                     END IF;
                     IF EXISTS (
-                        SELECT account, contribution_id FROM added
-                        WHERE amount < 0 AND account <> '{Account.OUTSIDE}'
-                        INTERSECT
-                        SELECT e.account, e.contribution_id FROM defaultfund_entry e
-                        LEFT JOIN defaultfund_transaction t ON t.id = e.transaction_id
-                        GROUP BY e.account, e.contribution_id,
-                            CASE WHEN e.account IN {tuple(map(str, OF_A_CASE))} THEN t.case_id END
-                        HAVING sum(e.amount) < CASE e.account
-                            WHEN '{Account.FURTHER_DEDICATED}' THEN -{FURTHER_DEDICATED_AMOUNT}
+                        SELECT FROM (
+                            SELECT a.account, a.contribution_id, t.case_id,
+                                t.further_dedicated_limit
+                            FROM added a JOIN defaultfund_transaction t ON t.id = a.transaction_id
+                            WHERE a.account <> '{Account.OUTSIDE}'
+                                AND t.corrects_id IS NULL AND t.correction_id IS NULL
+                            GROUP BY a.account, a.contribution_id, t.id
+                            HAVING sum(a.amount) < 0
+                        ) debited JOIN (
+                            SELECT e.account, e.contribution_id, sum(e.amount) AS balance,
+                                CASE WHEN e.account IN {tuple(map(str, OF_A_CASE))}
+                                    THEN t.case_id END AS case_id
+                            FROM defaultfund_entry e
+                            JOIN defaultfund_transaction t ON t.id = e.transaction_id
+                            GROUP BY 1, 2, 4
+                        ) held ON held.account = debited.account
+                            AND coalesce(held.contribution_id, '')
+                                = coalesce(debited.contribution_id, '')
+                            AND (held.case_id IS NULL OR held.case_id = debited.case_id)
+                        WHERE held.balance < CASE held.account
+                            WHEN '{Account.FURTHER_DEDICATED}' THEN -debited.further_dedicated_limit
                             ELSE 0 END
                     ) THEN
                         RAISE check_violation USING MESSAGE = 'An account must not be overdrawn';

@@ -105,38 +105,41 @@ class Assess(Action, frozen=True, kw_only=True):
         if not any(self.amounts.values()):
             raise Refused("Enter an amount above 0 for at least one group.")
         on, period, calendar = today(), period_of(case).days, business_calendar()
-        caps = assessments.liabilities(case, file, self._payers(file))
+        caps, payers = assessments.Caps(case, result), self._payers(file)
         spare, demands = assessments.excesses(case, file), []
         for group, wanted in sorted(self.amounts.items()):
-            if group not in caps:
+            if group not in {each.id for each in file.relevant_groups}:
                 raise Refused(f"The defaulter had no positions in {group}.")
+            liabilities = caps.liabilities(group, payers)
             try:
                 rule.require_within(period, on)
-                for payer, share in sorted(rule.share_out(wanted, caps[group]).items()):
-                    if not share:
-                        continue
-                    made = rule.demand(
-                        share,
-                        liability=caps[group][payer],
-                        excess=spare[payer],
-                        on=on,
-                        period=period,
-                        calendar=calendar,
-                    )
-                    spare[payer] -= made.set_off
-                    demands.append(
-                        Demand(
-                            case=case,
-                            contribution_id=payer,
-                            group_id=group,
-                            amount=share,
-                            set_off=made.set_off,
-                            demanded_on=on,
-                            due_on=made.due_on,
-                        )
-                    )
+                shares = rule.share_out(wanted, liabilities)
             except rule.DemandError as error:
                 raise Refused(f"{group}: {error}") from None
+            for payer, share in sorted(shares.items()):
+                if not share:
+                    continue
+                made = rule.demand(
+                    share,
+                    liability=liabilities[payer],
+                    excess=spare[payer],
+                    on=on,
+                    period=period,
+                    calendar=calendar,
+                )
+                spare[payer] -= made.set_off
+                caps.add_demand(payer, group, share)
+                demands.append(
+                    Demand(
+                        case=case,
+                        contribution_id=payer,
+                        group_id=group,
+                        amount=share,
+                        set_off=made.set_off,
+                        demanded_on=on,
+                        due_on=made.due_on,
+                    )
+                )
         return case, result, demands
 
     def _payers(self, file: rules.Case) -> list[rules.Contribution]:

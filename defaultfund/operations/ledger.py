@@ -1,4 +1,4 @@
-"""The one way into the ledger."""
+"""Posting to the ledger. Nothing else writes to it."""
 
 from datetime import date
 from uuid import UUID
@@ -10,8 +10,9 @@ from core import live
 from core.refusals import Refused
 from core.render import formatting
 from defaultfund import postings
-from defaultfund.models import Contribution, Entry, Movement, Transaction
+from defaultfund.models import Contribution, Correction, Entry, Movement, Transaction
 from defaultfund.models.ledger import LOCK_BOOKS
+from defaultfund.queries import ledger
 from participants.models import Person
 from records import audit
 
@@ -34,7 +35,9 @@ def real_case(case_id: UUID) -> Case:
 
 
 def require_unused(reference: str) -> None:
-    if reference and (earlier := Transaction.objects.filter(reference=reference).first()):
+    """A reference is free again once its transaction has been reversed in full."""
+    earlier = _last_with(reference)
+    if earlier and ledger.as_corrected(earlier.corrects or earlier):
         raise Refused(
             f"This reference is in the ledger already: {earlier.get_movement_display().lower()}, "
             f"{formatting.day(earlier.value_on)}. Nothing was booked twice.",
@@ -42,10 +45,17 @@ def require_unused(reference: str) -> None:
         )
 
 
+def _last_with(reference: str) -> Transaction | None:
+    if not reference:
+        return None
+    return Transaction.objects.filter(reference=reference).order_by("reference_use").last()
+
+
 def value_day(day: date | None) -> date:
     if day and day > formatting.today():
         raise Refused(
-            "Money is booked once it has arrived. Give today or before.", field="value_on"
+            f"{formatting.day(day)} is still to come. Money is booked once it has arrived.",
+            field="value_on",
         )
     return day or formatting.today()
 
@@ -57,6 +67,8 @@ def post(
     case: Case | None = None,
     value_on: date | None = None,
     reference: str = "",
+    corrects: Transaction | None = None,
+    correction: Correction | None = None,
     by: Person,
 ) -> Transaction | None:
     """Book one transaction, or nothing if every amount is 0."""
@@ -65,8 +77,19 @@ def post(
         return None
     lock_books()
     require_unused(reference)
+    earlier = _last_with(reference)
+    if earlier and earlier.movement == movement == Movement.PAYMENT:
+        # The same money, booked again. Defaults count it from when it was first booked.
+        corrects = earlier.corrects or earlier
     booked = Transaction.objects.create(
-        movement=movement, case=case, value_on=value_day(value_on), reference=reference
+        movement=movement,
+        case=case,
+        value_on=value_day(value_on),
+        reference=reference,
+        reference_use=earlier.reference_use + 1 if earlier else 0,
+        corrects=corrects,
+        correction=correction,
+        further_dedicated_limit=ledger.further_dedicated_limit(case),
     )
     Entry.objects.bulk_create(
         Entry(transaction=booked, amount=amount, **leg._asdict()) for leg, amount in legs.items()

@@ -2,25 +2,24 @@
 
 from datetime import date
 from decimal import Decimal
+from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Sum
 from django.urls import reverse
 
 from core import house
 from core.refusals import Refused
 from core.render.formatting import format_amount, money, today
 from defaultfund.models import Account, Contribution, Entry, Movement
-from defaultfund.operations.ledger import BOOKS, lock_books, post
+from defaultfund.operations.ledger import BOOKS, lock_books, post, real_case, value_day
 from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, Leg, from_outside, paid_in
 from defaultfund.queries import ledger
+from defaultfund.queries.debts import debts
 from defaultfund.queries.periods import running_cases
 from participants.models import Person
-from records import audit
 from records.approvals import Action
 from records.proposals import Exhibit, Proposal
 from rulebook.case import ZERO
-from rulebook.editions import FURTHER_DEDICATED_AMOUNT
 
 
 @transaction.atomic
@@ -32,47 +31,48 @@ def record_payment(
     reference: str = "",
     by: Person,
 ) -> None:
-    if amount <= 0:
-        raise Refused("A payment is above 0.", field="amount")
+    check_payment(contribution, amount, value_on=value_on)
     legs = from_outside({paid_in(contribution.id): amount})
     post(Movement.PAYMENT, legs, value_on=value_on, reference=reference, by=by)
 
 
-class CorrectPayment(Action, frozen=True, kw_only=True):
-    """Take back money that was booked as paid in, but never arrived."""
-
-    name = "fund.correct_payment"
-
-    contribution_id: str
-    amount: Decimal
-    reason: str
-
-    def describe(self) -> Proposal:
-        lock_books()
-        contribution = Contribution.objects.get(id=self.contribution_id)
-        balance = ledger.held().get(paid_in(contribution.id), ZERO)
-        if not 0 < self.amount <= balance:
-            raise Refused(
-                f"{contribution} holds {money(balance)}. A correction is above 0 and within that.",
-                field="amount",
-            )
-        return Proposal(
-            chain=BOOKS.chain,
-            title=f"Correct a payment of {contribution}",
-            effect="Approving takes this amount off the contribution. Nothing is paid out.",
-            url=contribution.get_absolute_url(),
-            facts=[
-                ("Balance", money(balance)),
-                ("Booked in error", money(self.amount)),
-                ("Balance afterwards", money(balance - self.amount)),
-                ("Reason", self.reason),
-            ],
+def check_payment(contribution: Contribution, amount: Decimal, *, value_on: date | None) -> None:
+    """The rules for one payment, whether it is typed, sent or uploaded."""
+    if amount <= 0:
+        raise Refused("A payment is above 0.", field="amount")
+    value_day(value_on)
+    if contribution.ended_on and amount > -ledger.held().get(paid_in(contribution.id), ZERO):
+        current = Contribution.objects.get(provided_for=contribution.holder_id, ended_on=None)
+        raise Refused(
+            f"{current.member} now provides for {contribution.holder_id}. "
+            f"Book its payments on the contribution {current}.",
+            field="amount",
         )
 
-    def run(self, *, by: Person) -> None:
-        audit.record(BOOKS, "payment.corrected", by=by, reason=self.reason)
-        legs = from_outside({paid_in(self.contribution_id): -self.amount})
-        post(Movement.CORRECTION, legs, by=by)
+
+@transaction.atomic
+def record_debt_payment(
+    *,
+    case_id: UUID,
+    account: str,
+    contribution_id: str | None = None,
+    amount: Decimal,
+    value_on: date | None = None,
+    reference: str = "",
+    by: Person,
+) -> None:
+    """Money for an overdrawn account of a case. A contribution's debt takes an ordinary payment."""
+    case, pot = real_case(case_id), Leg(account, contribution_id)
+    owed = sum(
+        (each.amount for each in debts(by) if (each.case, each.account) == (case, pot)), ZERO
+    )
+    if not 0 < amount <= owed:
+        raise Refused(
+            f"{money(owed)} is owed on this account. A payment is above 0, and at most that.",
+            field="amount",
+        )
+    legs = from_outside({pot: amount})
+    post(Movement.DEBT, legs, case=case, value_on=value_on, reference=reference, by=by)
 
 
 class SetOwnResources(Action, frozen=True, kw_only=True):
@@ -120,14 +120,17 @@ class SetOwnResources(Action, frozen=True, kw_only=True):
         drawn = Entry.objects.filter(
             account=Account.FURTHER_DEDICATED, transaction__movement=Movement.REALISATION
         )
-        most = FURTHER_DEDICATED_AMOUNT + drawn.aggregate(sum=Sum("amount", default=ZERO))["sum"]
+        limit = ledger.further_dedicated_limit()
+        most = max(ZERO, limit + ledger.total(drawn))
         if self.further_dedicated_left > most:
             raise Refused(
                 f"At most {money(most)} is left: the Further Dedicated Amount is "
-                f"{money(FURTHER_DEDICATED_AMOUNT)} over all defaults (FCM Default Rules 3.3).",
+                f"{money(limit)} over all defaults (FCM Default Rules 3.3).",
                 field="further_dedicated_left",
             )
         held = ledger.held()
+        # The rules can lower the amount below what has been drawn, which leaves nothing.
+        held[FURTHER_DEDICATED] = max(ZERO, held[FURTHER_DEDICATED])
         wanted = {
             DEDICATED: self.dedicated_amount,
             SSITG: self.ssitg,

@@ -1,5 +1,6 @@
 """Penalties: assessed, notified, and once paid part of the Dedicated Amount."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from uuid import UUID
@@ -10,11 +11,11 @@ from django.urls import reverse
 from auctions.models import Auction, Case, ResidualOffer
 from core import house, live
 from core.refusals import Refused
-from core.render.formatting import day, format_amount, money
-from defaultfund.models import Movement, Penalty, PenaltyReview
+from core.render.formatting import day, format_amount, money, today
+from defaultfund.models import Movement, Penalty, PenaltyReview, Transaction
 from defaultfund.operations.ledger import lock_books, post, value_day
 from defaultfund.postings import DEDICATED, from_outside
-from defaultfund.queries.penalties import PENALISED
+from defaultfund.queries.penalties import PENALISED, PenaltyChange, in_force
 from defaultfund.queries.previews import verdicts
 from participants.models import Notice, Person
 from participants.operations.notices import notify
@@ -28,7 +29,10 @@ RULE = "FCM Default Rules 4.3.3"
 
 
 class AssessPenalties(Action, frozen=True, kw_only=True):
-    """`amounts` are for `short` Members. Assessing again replaces what is not yet paid."""
+    """`amounts` are for `short` Members. Assessing again replaces what is unpaid.
+
+    It also refunds a paid penalty that is no longer owed.
+    """
 
     name = "fund.assess_penalties"
 
@@ -36,13 +40,19 @@ class AssessPenalties(Action, frozen=True, kw_only=True):
     amounts: dict[str, Decimal] = {}
 
     def describe(self) -> Proposal:
-        auction, before, owed = self._plan()
+        auction, booked, owed = self._plan()
+        before = {firm: each.amount for firm, each in booked.items()}
+        refunds = [
+            (f"Refunded to {firm}", money(each.amount))
+            for firm, each in booked.items()
+            if each.paid_on
+        ]
         return Proposal(
             chain=auction.case.chain,
             title=auction.case.marked(f"Assess the penalties in {auction.name}"),
             effect="Approving tells each of these Members what it must pay.",
             url=reverse("penalties", args=[auction.case_id]),
-            facts=[("Rule", RULE), ("Total", money(sum(owed.values(), ZERO)))],
+            facts=[("Rule", RULE), ("Total", money(sum(owed.values(), ZERO))), *refunds],
             exhibits=[
                 Exhibit(
                     title="Penalties",
@@ -65,38 +75,48 @@ class AssessPenalties(Action, frozen=True, kw_only=True):
         )
 
     def run(self, *, by: Person) -> None:
-        auction, before, owed = self._plan()
-        changed = sorted(firm for firm in {*before, *owed} if before.get(firm) != owed.get(firm))
-        Penalty.objects.filter(auction=auction, firm__in=changed).delete()
-        Penalty.objects.bulk_create(
-            Penalty(auction=auction, firm_id=firm, amount=owed[firm])
-            for firm in changed
-            if firm in owed
-        )
+        auction, booked, owed = self._plan()
+        changes = [
+            PenaltyChange(
+                auction_id=auction.id,
+                firm_id=firm,
+                booked=booked.get(firm),
+                amount=owed.get(firm, ZERO),
+            )
+            for firm in sorted({*booked, *owed})
+            if firm not in booked or booked[firm].amount != owed.get(firm)
+        ]
         PenaltyReview.objects.get_or_create(auction=auction)
         audit.record(auction.case, "penalties.assessed", by=by, title=auction.name, amounts=owed)
-        notify(_notice(auction, firm, _demand(owed.get(firm))) for firm in changed)
-        live.hint(live.STAFF)
+        book_changes(auction.case, changes, by=by)
 
-    def _plan(self) -> tuple[Auction, dict[str, Decimal], dict[str, Decimal]]:
-        """The unpaid penalties as they are, and as they would be."""
+    def _plan(self) -> tuple[Auction, dict[str, Penalty], dict[str, Decimal]]:
+        """The penalties that may change, and the amounts that replace them."""
         lock_books()
         auction = Auction.objects.select_related("case__defaulter").get(id=self.auction_id)
         _require_assessable(auction)
-        found = [each for each in verdicts(auction) if each.bid_class in PENALISED]
-        short = {each.member for each in found if each.bid_class == BidClass.SHORT}
-        assessed = list(Penalty.objects.filter(auction=auction))
-        paid = {each.firm_id: each.amount for each in assessed if each.paid_on}
-        for firm, sum_ in self.amounts.items():
+        failed = [each for each in verdicts(auction) if each.bid_class in PENALISED]
+        short = {each.member for each in failed if each.bid_class == BidClass.SHORT}
+        due = {each.member: each.penalty for each in failed}
+        booked = {each.firm_id: each for each in in_force().filter(auction=auction)}
+        settled = {
+            firm: each.amount
+            for firm, each in booked.items()
+            if each.paid_on and due.get(firm) == each.amount
+        }
+        for firm, amount in self.amounts.items():
             if firm not in short:
                 raise Refused(f"{firm} was not short in this auction, so staff set no penalty.")
-            if paid.get(firm, sum_) != sum_:
-                raise Refused(f"{firm} has paid {money(paid[firm])}, which is final.")
-        owed = {v.member: v.penalty for v in found if v.member not in short} | self.amounts
+            if settled.get(firm, amount) != amount:
+                raise Refused(
+                    f"{firm} has paid {money(settled[firm])}, which is final unless that payment "
+                    "is reversed in the ledger."
+                )
+        owed = {firm: amount for firm, amount in due.items() if firm not in short} | self.amounts
         return (
             auction,
-            {each.firm_id: each.amount for each in assessed if not each.paid_on},
-            {firm: sum_ for firm, sum_ in owed.items() if sum_ and firm not in paid},
+            {firm: each for firm, each in booked.items() if firm not in settled},
+            {firm: amount for firm, amount in owed.items() if amount and firm not in settled},
         )
 
 
@@ -107,7 +127,7 @@ def record_penalty_payment(
     lock_books()
     penalty = Penalty.objects.select_related("auction__case").filter(id=penalty_id).first()
     if penalty is None:
-        raise Refused("This penalty has been assessed anew. Choose it from the list again.")
+        raise Refused("This penalty has been assessed again. Choose it from the list again.")
     auction = penalty.auction
     if penalty.paid_on:
         raise Refused(f"This penalty was paid on {day(penalty.paid_on)}.")
@@ -115,8 +135,10 @@ def record_penalty_payment(
     if owed.get(penalty.firm_id) != penalty.amount:
         raise Refused(f"{penalty.firm_id} no longer owes this amount. Assess the penalties again.")
     penalty.paid_on = value_day(value_on)
-    penalty.save(update_fields=["paid_on"])
-    _dedicate(auction.case, penalty.amount, value_on=value_on, reference=reference, by=by)
+    penalty.payment = _post_payment(
+        auction.case, penalty.amount, value_on=value_on, reference=reference, by=by
+    )
+    penalty.save(update_fields=["paid_on", "payment"])
     audit.record(
         auction.case,
         "penalty.paid",
@@ -129,23 +151,58 @@ def record_penalty_payment(
     live.hint(live.STAFF)
 
 
-def book_foreseen(case: Case, penalties: list[Penalty], *, by: Person) -> None:
-    """Enter the penalties that a loaded file holds, now that their auctions have been run."""
-    if not penalties:
+def book_changes(case: Case, changes: Sequence[PenaltyChange], *, by: Person) -> None:
+    """Withdraw or refund each old penalty, enter its replacement, and tell the Member."""
+    if not changes:
         return
-    Penalty.objects.bulk_create(penalties)
-    auction_ids = {each.auction_id for each in penalties}
-    PenaltyReview.objects.bulk_create(PenaltyReview(auction_id=each) for each in auction_ids)
-    _dedicate(case, sum((each.amount for each in penalties if each.paid_on), ZERO), by=by)
-    audit.record(case, "penalties.loaded", by=by, count=len(penalties))
+    booked = [each.booked for each in changes if each.booked]
+    Penalty.objects.filter(id__in=[each.id for each in booked if not each.paid_on]).delete()
+    for penalty in booked:
+        if penalty.paid_on:
+            _refund(case, penalty, by=by)
+    Penalty.objects.bulk_create(
+        Penalty(
+            auction_id=each.auction_id,
+            firm_id=each.firm_id,
+            amount=each.amount,
+            paid_on=today() if each.is_paid else None,
+            payment=_post_payment(case, each.amount, by=by) if each.is_paid else None,
+        )
+        for each in changes
+        if each.amount
+    )
+    auctions = Auction.objects.select_related("case").in_bulk({c.auction_id for c in changes})
+    PenaltyReview.objects.bulk_create(
+        (PenaltyReview(auction_id=each) for each in auctions), ignore_conflicts=True
+    )
+    names = {c: f"{c.firm_id} in {auctions[c.auction_id].name}" for c in changes}
+    audit.record(
+        case,
+        "penalties.changed",
+        by=by,
+        before={names[each]: each.booked.amount for each in changes if each.booked},
+        after={names[each]: each.amount for each in changes},
+    )
+    unpaid = [each for each in changes if not each.is_paid]
+    notify(_notice(auctions[each.auction_id], each.firm_id, _news(each)) for each in unpaid)
+    live.hint(live.STAFF)
 
 
-def _dedicate(
+def _post_payment(
     case: Case, paid: Decimal, *, value_on: date | None = None, reference: str = "", by: Person
-) -> None:
+) -> Transaction | None:
+    if case.is_drill:
+        return None
+    legs = from_outside({DEDICATED: paid})
+    return post(Movement.PENALTY, legs, case=case, value_on=value_on, reference=reference, by=by)
+
+
+def _refund(case: Case, penalty: Penalty, *, by: Person) -> None:
+    penalty.refunded_on = today()
+    penalty.save(update_fields=["refunded_on"])
     if not case.is_drill:
-        legs = from_outside({DEDICATED: paid})
-        post(Movement.PENALTY, legs, case=case, value_on=value_on, reference=reference, by=by)
+        legs = from_outside({DEDICATED: -penalty.amount})
+        post(Movement.REFUND, legs, case=case, corrects=penalty.payment, by=by)
 
 
 def _require_assessable(auction: Auction) -> None:
@@ -157,10 +214,17 @@ def _require_assessable(auction: Auction) -> None:
         raise Refused("A residual settlement is on offer, and may still clear these Members.")
 
 
-def _demand(penalty: Decimal | None) -> str:
-    if penalty is None:
-        return "Your firm's penalty for this auction has been withdrawn."
-    return f"Your firm pays a penalty of {money(penalty)} for not meeting its duty to bid ({RULE})."
+def _news(change: PenaltyChange) -> str:
+    if change.amount:
+        news = (
+            f"Your firm pays a penalty of {money(change.amount)} for not meeting its duty to "
+            f"bid ({RULE})."
+        )
+    else:
+        news = "Your firm's penalty for this auction has been withdrawn."
+    if change.refund:
+        news += f" It is refunded the {money(change.refund)} that it paid before."
+    return news
 
 
 def _notice(auction: Auction, firm_id: str, body: str) -> Notice:

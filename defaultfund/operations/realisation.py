@@ -12,13 +12,15 @@ from core import house, live
 from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund import postings
-from defaultfund.models import Account, Movement, Realisation
+from defaultfund.models import Movement, Realisation
+from defaultfund.operations.corrections import mark_outdated
 from defaultfund.operations.ledger import lock_books, post
-from defaultfund.operations.penalties import book_foreseen
+from defaultfund.operations.penalties import book_changes
 from defaultfund.queries import ledger, statements
 from defaultfund.queries.case_file import case_file, decided, standing_outcome
-from defaultfund.queries.penalties import unbooked
-from defaultfund.queries.stored import Decided, last_realised, unposted
+from defaultfund.queries.corrections import outcomes
+from defaultfund.queries.penalties import changes_for
+from defaultfund.queries.stored import Decided, last_realised, pending_corrections, unposted
 from defaultfund.queries.waterfall import Waterfall
 from participants.models import Notice, Person
 from participants.operations.notices import notify
@@ -28,6 +30,7 @@ from records.proposals import Exhibit, Proposal
 from rulebook import case as rules
 from rulebook.case import ZERO
 from rulebook.casefile import case_json, outcome_json
+from rulebook.parameters import DEFAULT_RULES
 
 
 class Realise(Action, frozen=True, kw_only=True):
@@ -39,13 +42,14 @@ class Realise(Action, frozen=True, kw_only=True):
     @classmethod
     def of(cls, case: Case) -> Self:
         """The realisation of the case's file as it now stands."""
-        return cls(case_id=case.id, file_digest=audit.digest(case_json(case_file(case))))
+        return cls(case_id=case.id, file_digest=_digest(case_file(case)))
 
     def describe(self) -> Proposal:
         case, result = self._locked()
         waterfall, changes = Waterfall(result), unposted(case, result)
-        paid = sum((each.amount for each in unbooked(case, result) if each.paid_on), ZERO)
-        require_cover(case, changes, incoming={postings.DEDICATED: paid})
+        penalties = changes_for(case, result)
+        dedicated = sum((each.dedicated_change for each in penalties), ZERO)
+        require_cover(case, changes, incoming={postings.DEDICATED: dedicated})
         return Proposal(
             chain=case.chain,
             title=case.marked(f"Realise the fund for the default of {case.defaulter}"),
@@ -62,6 +66,11 @@ class Realise(Action, frozen=True, kw_only=True):
                 ("Loss to cover", money(waterfall.loss)),
                 ("Covered", money(waterfall.covered)),
                 ("Uncovered", money(waterfall.uncovered)),
+                *(
+                    (f"Penalty refunded to {p.firm_id}", money(p.refund))
+                    for p in penalties
+                    if p.refund
+                ),
             ],
             exhibits=[
                 Exhibit(
@@ -83,7 +92,7 @@ class Realise(Action, frozen=True, kw_only=True):
         file = case_file(case)
         require_indemnity_recorded(case, file)
         # Auctions are accepted under other locks, so `run` has to look again too.
-        if audit.digest(case_json(file)) != self.file_digest:
+        if _digest(file) != self.file_digest:
             raise Refused("The case file has changed since it was proposed. Propose it again.")
         return case, decided(file)
 
@@ -91,11 +100,13 @@ class Realise(Action, frozen=True, kw_only=True):
 def realise(case: Case, result: Decided, *, by: Person) -> None:
     """Store the outcome and post what is new in it. The caller holds the books and an approval."""
     last = last_realised(case)
-    book_foreseen(case, unbooked(case, result), by=by)
+    correction = next(iter(pending_corrections(case)), None)
+    before = outcomes() if correction else {}
+    book_changes(case, changes_for(case, result), by=by)
     booked = None
     if not case.is_drill:
-        changes = postings.difference(postings.of_outcome(result.outcome), ledger.posted(case))
-        booked = post(Movement.REALISATION, changes, case=case, by=by)
+        changes = unposted(case, result)
+        booked = post(Movement.REALISATION, changes, case=case, correction=correction, by=by)
     realisation = Realisation.objects.create(
         case=case,
         number=case.realisations.count() + 1,
@@ -111,13 +122,19 @@ def realise(case: Case, result: Decided, *, by: Person) -> None:
         realisation=realisation.id,
         digest=audit.digest(realisation.file),
     )
+    if correction:
+        # Later defaults started from what this one left, so they may have to follow.
+        others = outcomes()
+        others.pop(case, None)
+        before.pop(case, None)
+        mark_outdated(correction, before=before, after=others)
     notify(_statement_notices(case, result, last), by_mail=not case.is_practice)
     live.hint(live.STAFF)
 
 
 def realised_as_it_stands(case: Case) -> Decided:
     result = standing_outcome(case)
-    if unposted(case, result):
+    if unposted(case, result) or pending_corrections(case):
         raise Refused("The outcome as it stands is not in the ledger. Realise the fund first.")
     return result
 
@@ -132,14 +149,14 @@ def require_indemnity_recorded(case: Case, file: rules.Case) -> None:
 
 
 def require_cover(case: Case, changes: postings.Postings, *, incoming: postings.Postings) -> None:
-    """Say in words what the database would refuse anyway."""
-    if case.is_drill:
+    """Refuse an overdraft before the database does. After a correction one is allowed."""
+    if case.is_drill or pending_corrections(case):
         return
     held = postings.added_up([*ledger.held(case).items(), *incoming.items()])
     for pot, change in postings.by_pot(changes).items():
-        if held.get(pot, ZERO) + change < 0:
+        if change < 0 and held.get(pot, ZERO) + change < 0:
             raise Refused(
-                f"This would take {money(-change)} from the account “{_name(pot)}”, "
+                f"This would take {money(-change)} from the account “{pot.name}”, "
                 f"which holds {money(held.get(pot, ZERO))}."
             )
 
@@ -147,7 +164,7 @@ def require_cover(case: Case, changes: postings.Postings, *, incoming: postings.
 def _posting_exhibit(changes: postings.Postings) -> Exhibit:
     rows = [
         [
-            _name(pot),
+            pot.name,
             format_amount(-change) if change < 0 else "",
             format_amount(change) if change > 0 else "",
         ]
@@ -161,25 +178,33 @@ def _posting_exhibit(changes: postings.Postings) -> Exhibit:
     )
 
 
-def _name(pot: postings.Leg) -> str:
-    label = Account(pot.account).label
-    return f"{label} of {pot.contribution_id}" if pot.contribution_id else label
+def _digest(file: rules.Case) -> str:
+    """Default rules are left out, as in the proposals from before a file had `rules`."""
+    written = case_json(file)
+    if file.rules == DEFAULT_RULES:
+        del written["rules"]
+    return audit.digest(written)
 
 
 def _statement_notices(case: Case, result: Decided, last: Decided | None) -> Iterator[Notice]:
-    """Every Member gets the first statement, and a later one if its totals have changed."""
-    before, now = statements.totals(last) if last else {}, statements.totals(result)
+    """Every Member gets the first statement, and a later one if any of its lines has changed."""
+    earlier, now = statements.totals(last) if last else {}, statements.totals(result)
+    changed = statements.changed_lines(last, result) if last else {}
     for member in firms_in(case).filter(id__in=now).values_list("id", flat=True):
-        if (total := now[member]) != before.get(member):
-            repaid = f", and repaid {money(total.repaid)}" if total.repaid else ""
-            yield Notice(
-                firm_id=member,
-                about=case.chain,
-                kind=statements.NOTICE,
-                subject=case.marked(f"Default fund statement: the default of {case.defaulter}"),
-                body=(
-                    f"In this default your firm has been charged {money(total.charged)} in all"
-                    f"{repaid}. The statement gives the reason for each line."
-                ),
-                url=reverse("statement", args=[case.id, member]),
-            )
+        if member in earlier and member not in changed:
+            continue
+        total = now[member]
+        body = f"In this default your firm has been charged {money(total.charged)} in all"
+        if total.repaid:
+            body += f", and repaid {money(total.repaid)}"
+        if member in earlier and (difference := total.net - earlier[member].net):
+            direction = "more" if difference > 0 else "less"
+            body += f". It bears {money(abs(difference))} {direction} than in its last statement"
+        yield Notice(
+            firm_id=member,
+            about=case.chain,
+            kind=statements.NOTICE,
+            subject=case.marked(f"Default fund statement: the default of {case.defaulter}"),
+            body=f"{body}. The statement gives the reason for each line.",
+            url=reverse("statement", args=[case.id, member]),
+        )

@@ -1,6 +1,6 @@
 """Dated requirements. A firm's first one opens its contribution."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -15,6 +15,7 @@ from defaultfund.models import Contribution, Demand, Realisation, Requirement, R
 from defaultfund.operations.ledger import BOOKS, lock_books
 from defaultfund.queries import requirements
 from defaultfund.queries.case_file import free_id
+from defaultfund.queries.stored import real_cases
 from participants.models import Firm, Group, Notice, Person
 from participants.operations.notices import notify
 from records import audit
@@ -26,6 +27,8 @@ def contributions_by_code() -> dict[str, Contribution]:
     """What each Member ID or contribution id stands for. A firm's first is not yet stored."""
     stored = list(Contribution.objects.all())
     found = {each.holder_id: each for each in reversed(stored)} | {c.id: c for c in stored}
+    # After a change of agent, an ISA Direct member's id stands for the new agent's contribution.
+    found |= {c.provided_for: c for c in stored if c.provided_for and not c.ended_on}
     for firm in Firm.objects.filter(kind__in=Firm.DIRECT_KINDS):
         if firm.id not in found:
             found[firm.id] = Contribution(
@@ -37,16 +40,16 @@ def contributions_by_code() -> dict[str, Contribution]:
 
 
 def require_open_day(effective_on: date) -> None:
-    """A default rests on its day's requirements, so once it has used them they are history."""
+    """A default rests on its day's requirements, so once it has used them they are fixed."""
     lock_books()
     used = Exists(Realisation.objects.filter(case=OuterRef("pk"))) | Exists(
         Demand.objects.filter(case=OuterRef("pk"))
     )
-    last = Case.objects.filter(used, is_drill=False).order_by("defaulted_on").last()
+    last = real_cases().filter(used).order_by("defaulted_on").last()
     if last and effective_on <= (fixed := requirements.day_for(last.defaulted_on)):
         raise Refused(
             f"The default of {last.defaulter} has used the requirements of {day(fixed)}. "
-            "New ones must take effect after that day.",
+            "New ones must take effect after that day. If one was wrong, correct it instead.",
             field="effective_on",
         )
 
@@ -55,9 +58,8 @@ def set_requirements(
     wanted: Mapping[Contribution, requirements.Parts], *, effective_on: date, by: Person
 ) -> None:
     """Replace each of these contributions' whole requirement, from that day on."""
-    require_open_day(effective_on)
     before = requirements.parts(effective_on)
-    changed = {owner: parts for owner, parts in wanted.items() if parts != before.get(owner.id)}
+    changed = {owner: parts for owner, parts in wanted.items() if parts != before.get(owner.id, {})}
     if not changed:
         return
     Contribution.objects.bulk_create(changed, ignore_conflicts=True)
@@ -133,7 +135,7 @@ class SetRequirements(Action, frozen=True, kw_only=True):
         return self.effective_on >= today() and not self._cases_reached()
 
     def _cases_reached(self) -> list[Case]:
-        cases = Case.objects.filter(is_drill=False, closed_on=None).order_by("defaulted_on", "id")
+        cases = real_cases().filter(closed_on=None).order_by("defaulted_on", "id")
         return [
             each for each in cases if self.effective_on <= requirements.day_for(each.defaulted_on)
         ]
@@ -144,14 +146,28 @@ class SetRequirements(Action, frozen=True, kw_only=True):
         kept = requirements.parts(self.effective_on) if self.keeps_other_parts else {}
         wanted: dict[Contribution, requirements.Parts] = {}
         for member, group, currency, amount in self.rows:
-            if (owner := owners.get(member)) is None:
-                raise Refused(f"There is no Member or ISA Direct member {member}.", field="member")
-            if group not in groups:
-                raise Refused(f"There is no Liquidation Group {group}.", field="group")
-            if currency:
-                house.require_currency(currency, field="currency")
+            owner = check_part(member, group, currency, owners=owners, groups=groups)
             wanted.setdefault(owner, dict(kept.get(owner.id, {})))[group, currency] = amount
         return wanted
+
+
+def check_part(
+    member: str,
+    group: str,
+    currency: str,
+    *,
+    owners: Mapping[str, Contribution],
+    groups: Collection[str],
+) -> Contribution:
+    """The rules for one part of a requirement, whether it is typed, sent or uploaded."""
+    if member not in owners:
+        message = f"There is no Member or ISA Direct member “{member}”. Add it first."
+        raise Refused(message, field="member")
+    if group not in groups:
+        raise Refused(f"There is no Liquidation Group “{group}”. Add it first.", field="group")
+    if currency:
+        house.require_currency(currency)
+    return owners[member]
 
 
 def one_part(

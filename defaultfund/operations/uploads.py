@@ -4,11 +4,17 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q, Sum
+from django.db.models.functions import Coalesce
+
+from core.refusals import Refused
 from core.render.formatting import day, money, today
 from defaultfund.models import Contribution, Entry, Movement
 from defaultfund.operations.ledger import lock_books, post
+from defaultfund.operations.payments import check_payment
 from defaultfund.operations.requirements import (
     SetRequirements,
+    check_part,
     contributions_by_code,
     require_open_day,
 )
@@ -22,6 +28,13 @@ from sheets.kinds import LAYOUTS
 from sheets.layouts import MAX_FAULTS, Upload
 
 UPLOAD = "Upload "
+COLUMNS = {
+    "member": "Member ID",
+    "group": "Liquidation Group",
+    "currency": "Currency",
+    "amount": "Amount",
+    "value_on": "Value Date",
+}
 
 
 class Requirements(Importer):
@@ -64,17 +77,15 @@ class Requirements(Importer):
         for row in upload.records:
             member, group = row["member_id"], row["liquidation_group"]
             part = group, row["currency"] or ""
-            if member not in owners:
-                message = f"{quoted(member)} is no Member or ISA Direct member. Add it first."
+            try:
+                owner = check_part(member, *part, owners=owners, groups=groups)
+            except Refused as refusal:
+                faults.append(_fault(row.row, refusal))
+                continue
+            if part in wanted[owner]:
+                message = f"An earlier row gives this for the contribution {owner}."
                 faults.append(Fault(row.row, "Member ID", message))
-            elif group not in groups:
-                message = f"{quoted(group)} is no Liquidation Group. Add it first."
-                faults.append(Fault(row.row, "Liquidation Group", message))
-            elif part in wanted[owners[member]]:
-                message = f"An earlier row gives this for the contribution {owners[member]}."
-                faults.append(Fault(row.row, "Member ID", message))
-            else:
-                wanted[owners[member]][part] = row["requirement"]
+            wanted[owner][part] = row["requirement"]
         if faults:
             raise SheetError(faults[:MAX_FAULTS])
         return wanted
@@ -102,17 +113,13 @@ class Payments(Importer):
 
     def _by_day(self, upload: Upload) -> dict[date, dict[Leg, Decimal]]:
         owners, stored = contributions_by_code(), set(Contribution.objects.all())
-        uploaded = Entry.objects.filter(transaction__reference__startswith=UPLOAD)
-        booked = set(uploaded.values_list("contribution", "transaction__value_on"))
+        booked = _uploaded_before()
         rows, faults = defaultdict(list), []
         for row in upload.records:
             owner, value_on = owners.get(row["member_id"]), row["value_date"] or today()
             if owner is None or owner not in stored:
                 message = f"{quoted(row['member_id'])} has no contribution. Give it a requirement."
                 faults.append(Fault(row.row, "Member ID", message))
-            elif value_on > today():
-                message = f"{day(value_on)} is still to come. Book money once it has arrived."
-                faults.append(Fault(row.row, "Value Date", message))
             elif (owner.id, value_on) in booked:
                 message = (
                     f"An earlier upload booked a payment of {owner.id} on {day(value_on)}. "
@@ -120,10 +127,31 @@ class Payments(Importer):
                 )
                 faults.append(Fault(row.row, "Member ID", message))
             else:
+                try:
+                    check_payment(owner, row["amount"], value_on=value_on)
+                except Refused as refusal:
+                    faults.append(_fault(row.row, refusal))
                 rows[value_on].append((paid_in(owner.id), row["amount"]))
         if faults:
             raise SheetError(faults[:MAX_FAULTS])
         return {value_on: added_up(rows[value_on]) for value_on in sorted(rows)}
+
+
+def _fault(row: int, refusal: Refused) -> Fault:
+    return Fault(row, COLUMNS.get(refusal.field or ""), refusal.message)
+
+
+def _uploaded_before() -> set[tuple[str, date]]:
+    """The contributions and days of uploaded payments, unless those have been reversed."""
+    entries = Entry.objects.filter(
+        Q(transaction__reference__startswith=UPLOAD)
+        | Q(transaction__corrects__reference__startswith=UPLOAD)
+    )
+    dated = entries.annotate(
+        on=Coalesce("transaction__corrects__value_on", "transaction__value_on")
+    )
+    sums = dated.values_list("contribution", "on").annotate(sum=Sum("amount")).filter(sum__gt=0)
+    return {(owner, value_on) for owner, value_on, _ in sums}
 
 
 def _reference(value_on: date, legs: dict[Leg, Decimal]) -> str:

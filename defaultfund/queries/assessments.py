@@ -1,32 +1,32 @@
 """Who can be assessed for how much, and what has been (FCM Default Rules 3.3.1)."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
+from django.db import models
 from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet, Sum
-from django.db.models.functions import Coalesce
 
 from auctions.models import Case
 from core.render.formatting import today
-from defaultfund.models import Contribution, Demand
+from defaultfund.models import Contribution, Demand, Movement
 from defaultfund.postings import paid_in
 from defaultfund.queries import available_resources, books, ledger, requirements
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.stored import Decided
 from participants.models import Person
 from rulebook import case as rules
-from rulebook.assessments import Liability, enough_for
+from rulebook.assessments import Liability, enough_for, liability_for
 from rulebook.balances import excess
 from rulebook.case import ZERO
 from rulebook.editions import EDITIONS, Step
+from rulebook.parameters import CapScope
 from rulebook.slices import further_dedicated_rates
+from rulebook.standing import dm_fractions
 
-Liabilities = dict[str, dict[str, Liability]]
-"""By group and contribution."""
-
-STANDING_AMOUNT = F("amount") - Coalesce("withdrawal__amount", ZERO)
 OUTSTANDING = Q(outstanding__gt=0)
 SELECTIONS = {"all": Q(), "outstanding": OUTSTANDING, "overdue": Q(is_overdue=True)}
 
@@ -42,6 +42,7 @@ class Need:
     delivered: Decimal
     awaited: Decimal  # what is outstanding from those who have not defaulted since
     headroom: Decimal
+    reserved: Decimal  # of the headroom, by the suggestions for other groups under the same cap
 
     @property
     def outstanding(self) -> Decimal:
@@ -49,18 +50,26 @@ class Need:
 
     @property
     def suggested(self) -> Decimal:
-        return max(ZERO, min(self.enough - self.awaited, self.headroom))
+        return max(ZERO, min(self.enough - self.awaited, self.headroom - self.reserved))
 
 
 def all_demands() -> QuerySet[Any]:
+    """A withdrawal ends all that is not delivered, also if a delivery is reversed later."""
+    is_set_off = Q(deliveries__transaction__movement=Movement.SET_OFF) | Q(
+        deliveries__transaction__corrects__movement=Movement.SET_OFF
+    )
+    undelivered = F("amount") - F("delivered")
     late = ExpressionWrapper(OUTSTANDING & Q(due_on__lt=today()), BooleanField())
     return (
         Demand.objects.select_related("case__defaulter", "contribution")
-        .annotate(delivered=Sum("deliveries__amount", default=ZERO))
         .annotate(
-            withdrawn=Coalesce("withdrawal__amount", ZERO),
-            outstanding=STANDING_AMOUNT - F("delivered"),
+            delivered=Sum("deliveries__amount", default=ZERO),
+            from_excess=Sum("deliveries__amount", filter=is_set_off, default=ZERO),
         )
+        .annotate(
+            withdrawn=models.Case(models.When(withdrawal=None, then=ZERO), default=undelivered)
+        )
+        .annotate(outstanding=undelivered - F("withdrawn"))
         .annotate(is_overdue=late)
         .order_by("-demanded_on", "contribution_id", "group_id", "id")
     )
@@ -74,11 +83,8 @@ def demands(viewer: Person, *, show: str = "all") -> QuerySet[Any]:
 def liable(file: rules.Case) -> list[rules.Contribution]:
     """The survivors that a demand for a whole group falls on. A later defaulter is no survivor."""
     failed = available_resources.defaulters()
-    return [
-        each
-        for each in file.assessable
-        if not {each.member, each.id if each.isa_direct else each.member} & failed
-    ]
+    holders = {each.id: each.holder_id for each in Contribution.objects.all()}
+    return [each for each in file.assessable if not {each.member, holders.get(each.id)} & failed]
 
 
 def addressable(file: rules.Case) -> list[rules.Contribution]:
@@ -93,58 +99,81 @@ def addressable(file: rules.Case) -> list[rules.Contribution]:
     return [defaulted, *liable(file)] if agent_pays else liable(file)
 
 
-def liabilities(case: Case, file: rules.Case, payers: list[rules.Contribution]) -> Liabilities:
-    """The cap is the period's: its first requirements, less the demands in all its defaults."""
-    period = period_of(case)
-    original = requirements.by_group(requirements.day_for(period.days.start))
-    sums = Demand.objects.filter(case__in=period.cases).values_list("contribution", "group")
-    demanded = {
-        (owner, group): sum_ for owner, group, sum_ in sums.annotate(sum=Sum(STANDING_AMOUNT))
-    }
-    found: Liabilities = {group.id: {} for group in file.relevant_groups}
-    for payer in payers:
-        first = original.get(payer.id, payer.requirement)
-        for group, by_payer in found.items():
-            by_payer[payer.id] = Liability(
-                requirement=min(first.get(group, ZERO), payer.requirement.get(group, ZERO)),
-                demanded=demanded.get((payer.id, group), ZERO),
+class Caps:
+    """What each contribution can still be assessed in a case's Capped Period (Reading 43)."""
+
+    def __init__(self, case: Case, result: Decided) -> None:
+        period = period_of(case)
+        self._rules = result.file.rules
+        self._dm_fractions = dm_fractions(result.file.auctions, result.outcome.conduct)
+        self._at_period_start = requirements.by_group(requirements.day_for(period.days.start))
+        self._demanded: dict[str, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+        for demand in all_demands().filter(case__in=period.cases).select_related(None):
+            standing = demand.amount - demand.withdrawn
+            self.add_demand(demand.contribution_id, demand.group_id, standing)
+
+    def add_demand(self, contribution_id: str, group_id: str, amount: Decimal) -> None:
+        self._demanded[contribution_id][group_id] += amount
+
+    def liabilities(
+        self, group_id: str, payers: Iterable[rules.Contribution]
+    ) -> dict[str, Liability]:
+        return {
+            payer.id: liability_for(
+                group_id,
+                requirement=self._at_period_start.get(payer.id, payer.requirement),
+                demanded=self._demanded[payer.id],
+                dm_fraction=self._dm_fractions.get((payer.member, group_id), Fraction(0)),
+                rules=self._rules,
             )
-    return found
+            for payer in payers
+        }
 
 
 def excesses(case: Case, file: rules.Case) -> dict[str, Decimal]:
     """What a demand is set against. It is the same before the case is realised as after."""
-    held, left = ledger.held(), available_resources.left_for(case, list(Contribution.objects.all()))
+    held = ledger.held()
+    left = available_resources.available_to(case, Contribution.objects.all())
     now = requirements.totals(today())
     found: dict[str, Decimal] = defaultdict(lambda: ZERO)
     for each in file.assessable:
         pot, required = paid_in(each.id), max(now[each.id], sum(each.requirement.values(), ZERO))
         balance = held.get(pot, ZERO)
         spare = excess(balance=max(balance, left.get(pot, ZERO)), requirement=required)
-        found[each.id] = min(balance, spare)
+        found[each.id] = max(ZERO, min(balance, spare))
     return found
 
 
 def needs(case: Case, result: Decided) -> list[Need]:
     file, outcome = result
-    caps = liabilities(case, file, liable(file))
+    caps, survivors = Caps(case, result), liable(file)
     rates = further_dedicated_rates(file)
-    made = Demand.objects.filter(case=case).values_list("group")
-    demanded = dict(made.annotate(sum=Sum(STANDING_AMOUNT)))
-    delivered = dict(made.annotate(sum=Sum("deliveries__amount", default=ZERO)))
-    payers = [each.id for each in addressable(file)]
-    awaited = dict.fromkeys(caps, ZERO)
-    for demand in all_demands().filter(OUTSTANDING, case=case, contribution__in=payers):
-        awaited[demand.group_id] += demand.outstanding
-    return [
-        Need(
+    collectable = {each.id for each in addressable(file)}
+    made = list(all_demands().filter(case=case).select_related(None))
+    found, reserved = [], ZERO
+    for group in file.relevant_groups:
+        own = [demand for demand in made if demand.group_id == group.id]
+        liabilities = caps.liabilities(group.id, survivors).values()
+        awaited = _total(d.outstanding for d in own if d.contribution_id in collectable)
+        need = Need(
             group=group,
             uncovered=outcome.uncovered[group.id],
-            enough=enough_for(outcome.uncovered[group.id], further_dedicated_rate=rates[group.id]),
-            demanded=demanded.get(group.id, ZERO),
-            delivered=delivered.get(group.id, ZERO),
-            awaited=awaited[group.id],
-            headroom=sum((each.headroom for each in caps[group.id].values()), ZERO),
+            enough=enough_for(
+                outcome.uncovered[group.id],
+                further_dedicated_rate=rates[group.id],
+                junior_headroom=_total(each.junior_headroom for each in liabilities),
+            ),
+            demanded=_total(demand.amount - demand.withdrawn for demand in own),
+            delivered=_total(demand.delivered for demand in own),
+            awaited=awaited,
+            headroom=_total(each.headroom for each in liabilities),
+            reserved=reserved,
         )
-        for group in file.relevant_groups
-    ]
+        found.append(need)
+        if file.rules.cap_scope == CapScope.CONTRIBUTION:
+            reserved += need.suggested
+    return found
+
+
+def _total(amounts: Iterable[Decimal]) -> Decimal:
+    return sum(amounts, ZERO)

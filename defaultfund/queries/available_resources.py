@@ -1,80 +1,144 @@
-"""How much of each account a case may use, given what other cases have done."""
+"""How much of each account a case may use, given what other cases have done (Reading 42)."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
+
+from django.db.models import Q
 
 from auctions.models import Case
 from defaultfund import postings
-from defaultfund.models import Contribution, Entry, Movement
+from defaultfund.models import Contribution, Correction, Entry, Movement, Realisation
 from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, Leg, paid_in
 from defaultfund.queries import ledger
-from defaultfund.queries.stored import Decided, realisations
+from defaultfund.queries.stored import real_cases, realisations, realised
+from rulebook import case as rules
 from rulebook.case import ZERO
-from rulebook.editions import FURTHER_DEDICATED_AMOUNT
 from rulebook.money import amount
+from rulebook.outcome import decide
 from rulebook.slices import at_risk, paid_penalties
 
-Means = dict[Leg, Decimal]
+Resources = dict[Leg, Decimal]
 
 
 def defaulters() -> set[str]:
-    return set(Case.objects.filter(is_drill=False).values_list("defaulter", flat=True))
+    return set(real_cases().values_list("defaulter", flat=True))
 
 
 def other_defaulters(case: Case) -> set[str]:
-    """The firms that were already in default, in a case of their own, on the day of this one."""
-    others = Case.objects.filter(is_drill=False, defaulted_on__lte=case.defaulted_on)
+    """The firms that were already in default on the day of this case (Reading 44)."""
+    others = real_cases().filter(defaulted_on__lte=case.defaulted_on)
     return set(others.exclude(defaulter=case.defaulter_id).values_list("defaulter", flat=True))
 
 
-def left_for(case: Case, contributions: list[Contribution]) -> Means:
-    """What this case has taken from each account, and all that it could still take.
+def available_to(case: Case, contributions: Iterable[Contribution]) -> Resources:
+    """What this case has taken from each account, plus all that it could still take.
 
-    Money that refills the fund after the case first drew on it is for later defaults, and another
+    Money paid in after the case first drew on the fund is for later defaults, and an earlier
     defaulter's contribution is for that default.
     """
-    held, fresh = ledger.held(), _refills(case)
-    own = ledger.pots(ledger.of_case(case, Movement.REALISATION))
+    held = ledger.held(case)
+    posted = ledger.pots(ledger.of_case(case, Movement.REALISATION))
+    refills: Resources = {}
+    corrected: Resources = {}
+    if first := realisations(case).first():
+        refills = ledger.pots(Entry.objects.filter(_is_refill(case, first.at)))
+        corrected = corrections_since(case, first.at)
     failed = other_defaulters(case)
-    for each in contributions:
-        if each.holder_id in failed:
-            held.pop(paid_in(each.id), None)
-    return {
-        pot: max(ZERO, held.get(pot, ZERO) - fresh.get(pot, ZERO)) - own.get(pot, ZERO)
-        for pot in (DEDICATED, SSITG, FURTHER_DEDICATED, *(paid_in(c.id) for c in contributions))
-    }
+    pots = {paid_in(each.id): each.holder_id not in failed for each in contributions}
+    pots |= dict.fromkeys((DEDICATED, SSITG, FURTHER_DEDICATED), True)
+
+    available = {}
+    for pot, is_usable in pots.items():
+        taken = -posted.get(pot, ZERO)
+        if not is_usable:
+            available[pot] = taken
+            continue
+        # A correction counts in full, even where the money that it takes back has been used.
+        correction = corrected.get(pot, ZERO)
+        refill = max(ZERO, refills.get(pot, ZERO))
+        unused = max(ZERO, held.get(pot, ZERO) - refill - correction)
+        available[pot] = max(ZERO, unused + taken + correction)
+    return available
 
 
-def _refills(case: Case) -> Means:
-    """What has come in since the case's first realisation, and has not been paid out again."""
-    first = realisations(case).first()
-    if first is None:
-        return {}
-    later = (
-        Entry.objects.filter(
-            transaction__recorded_at__gt=first.at, transaction__value_on__gte=case.defaulted_on
-        )
-        .exclude(transaction__movement=Movement.REALISATION)
-        .exclude(transaction__case=case, transaction__movement=Movement.PENALTY)
-    )
-    return {pot: max(ZERO, change) for pot, change in ledger.pots(later).items()}
+def corrections_since(case: Case, since: datetime) -> Resources:
+    """By how much the money that this realised case started from has been corrected.
 
-
-def as_before(left: Means, last: Decided) -> Means:
-    """The same, but no less than was at risk when the case was last realised.
-
-    So a later default, which takes unevenly, does not share this one's loss out anew.
+    That includes what earlier defaults took or gave back when they were realised again.
     """
-    file = last.file
-    before = {
-        DEDICATED: file.dedicated_amount + amount(paid_penalties(file, last.outcome.conduct)),
+    first = realisations(case).earliest("number")
+    earlier_cases = Realisation.objects.filter(number=1, at__lt=first.at).values("case")
+    corrects_older_money = Q(transaction__corrects__isnull=False) & ~_is_refill(case, first.at)
+    follows_a_correction = Q(
+        transaction__movement=Movement.REALISATION,
+        transaction__correction__isnull=False,
+        transaction__case__in=earlier_cases,
+    )
+    later = Entry.objects.filter(transaction__recorded_at__gt=since)
+    return ledger.pots(later.filter(corrects_older_money | follows_a_correction))
+
+
+def _is_refill(case: Case, first_realised_at: datetime) -> Q:
+    """Entries of money that moved after the case first drew on the fund, and their corrections."""
+
+    def moved_later(path: str) -> Q:
+        def where(**lookups: object) -> Q:
+            return Q(**{f"{path}__{lookup}": value for lookup, value in lookups.items()})
+
+        return (
+            where(recorded_at__gt=first_realised_at, value_on__gte=case.defaulted_on)
+            & ~where(movement=Movement.REALISATION)
+            & ~where(movement=Movement.PENALTY, case=case)
+        )
+
+    original = Q(transaction__corrects=None) & moved_later("transaction")
+    correction = Q(transaction__corrects__isnull=False) & moved_later("transaction__corrects")
+    return original | correction
+
+
+def as_last_realised(case: Case, pending: Iterable[Correction]) -> Resources:
+    """The money in the last realisation's file, as corrected since."""
+    realisation = realisations(case).latest("number")
+    if any(each.action == Correction.MIGRATED for each in pending):
+        # Later realisations may have passed over such a correction.
+        realisation = realisations(case).earliest("number")
+    (file, outcome), since = realised(realisation.id), realisation.at
+    penalties = ledger.of_case(case, Movement.PENALTY).filter(
+        account=DEDICATED.account, transaction__corrects=None, transaction__recorded_at__gt=since
+    )
+    listed = amount(paid_penalties(file, outcome.conduct))
+    stored = {paid_in(each.id): each.paid for each in file.contributions} | {
+        DEDICATED: file.dedicated_amount + listed + ledger.total(penalties),
         SSITG: file.ssitg,
-        FURTHER_DEDICATED: FURTHER_DEDICATED_AMOUNT - file.further_dedicated_used,
+        FURTHER_DEDICATED: case.rules.further_dedicated - file.further_dedicated_used,
     }
+    corrected = corrections_since(case, since)
+    return {
+        pot: max(ZERO, stored.get(pot, ZERO) + corrected.get(pot, ZERO))
+        for pot in stored.keys() | corrected.keys()
+    }
+
+
+def floored(available: Resources, floor: Resources, file: rules.Case) -> Resources:
+    """Available resources, floored at what was at risk in the last realisation.
+
+    Without the floor, a later default that takes unevenly would share this one's loss out anew.
+    """
+    floor = dict(floor)
     for each in file.contributions:
-        before[paid_in(each.id)] = amount(at_risk(each, defaulted=each.id == file.defaulted))
-    return {pot: max(figure, before.get(pot, ZERO)) for pot, figure in left.items()}
+        pot = paid_in(each.id)
+        before = replace(each, paid=floor.get(pot, ZERO))
+        floor[pot] = amount(at_risk(before, defaulted=each.id == file.defaulted))
+    return {pot: max(figure, floor.get(pot, ZERO)) for pot, figure in available.items()}
 
 
-def can_bear(left: Means, decided: Decided) -> bool:
-    changes = postings.by_pot(postings.of_outcome(decided.outcome))
-    return all(figure + changes.get(pot, ZERO) >= 0 for pot, figure in left.items())
+def can_bear(case: Case, available: Resources, file: rules.Case) -> bool:
+    """Whether this file's outcome takes no more than is available, or than was taken before."""
+    wanted = postings.by_pot(postings.of_outcome(decide(file)))
+    posted = postings.by_pot(ledger.posted(case))
+    return all(
+        -wanted.get(pot, ZERO) <= max(figure, -posted.get(pot, ZERO))
+        for pot, figure in available.items()
+    )

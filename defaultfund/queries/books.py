@@ -9,13 +9,13 @@ from typing import Any
 
 from django.db.models import F, Q, QuerySet, Sum, Value
 
+from core import house
 from defaultfund.models import Account, Contribution, Entry, Movement, Requirement, RequirementSet
 from defaultfund.postings import DEDICATED, FURTHER_DEDICATED, SSITG, Leg
 from defaultfund.queries import ledger, requirements
 from participants.models import Person
 from rulebook.balances import excess, shortfall
 from rulebook.case import ZERO
-from rulebook.editions import FURTHER_DEDICATED_AMOUNT
 
 REQUIREMENTS_SHOWN = 12
 
@@ -47,11 +47,15 @@ def contributions(viewer: Person) -> QuerySet[Contribution]:
     found = Contribution.objects.select_related("member")
     if viewer.is_staff:
         return found
-    return found.filter(Q(member=viewer.firm_id) | Q(isa_direct=True, id=viewer.firm_id))
+    return found.filter(
+        Q(member=viewer.firm_id)
+        | Q(isa_direct=True, id=viewer.firm_id)
+        | Q(provided_for=viewer.firm_id)
+    )
 
 
 def provided(viewer: Person) -> QuerySet[Contribution]:
-    """Those whose money is the viewer's firm's. What is asked of them is only that firm's news."""
+    """Those whose money is the viewer's firm's. Only that firm sees what is asked of them."""
     found = contributions(viewer)
     return found if viewer.is_staff else found.filter(member=viewer.firm_id)
 
@@ -77,10 +81,11 @@ def totals(found: list[Balance]) -> dict[str, Decimal]:
 
 def own_resources(*, on: date) -> OwnResources:
     held = ledger.pots(Entry.objects.filter(contribution=None, transaction__value_on__lte=on))
+    limit = house.rules_on(on).further_dedicated
     return OwnResources(
         dedicated_amount=held.get(DEDICATED, ZERO),
         ssitg=held.get(SSITG, ZERO),
-        further_dedicated_left=FURTHER_DEDICATED_AMOUNT + held.get(FURTHER_DEDICATED, ZERO),
+        further_dedicated_left=max(ZERO, limit + held.get(FURTHER_DEDICATED, ZERO)),
     )
 
 
@@ -115,6 +120,8 @@ def history(viewer: Person, *, until: date, contribution_id: str | None = None) 
             recorded_at=F("transaction__recorded_at"),
             movement=F("transaction__movement"),
             case=F("transaction__case"),
+            corrects=F("transaction__corrects"),
+            corrected_movement=F("transaction__corrects__movement"),
             reference=F("transaction__reference") if viewer.is_staff else Value(""),
             defaulter=F("transaction__case__defaulter__name"),
         )

@@ -1,15 +1,17 @@
-"""Sums over the ledger. They cover every firm, so no door shows them unfiltered."""
+"""Sums over the ledger. They cover every firm, so no view shows them unfiltered."""
 
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet, Sum
+from django.db.models.functions import Coalesce
 
 from auctions.models import Case
-from defaultfund.models import Account, Entry, Movement
+from core import house
+from core.render.formatting import today
+from defaultfund.models import Account, Entry, Movement, Transaction
 from defaultfund.models.ledger import OF_A_CASE
 from defaultfund.postings import FURTHER_DEDICATED, Leg
 from rulebook.case import ZERO
-from rulebook.editions import FURTHER_DEDICATED_AMOUNT
 
 
 def pots(entries: QuerySet[Entry]) -> dict[Leg, Decimal]:
@@ -23,7 +25,32 @@ def legs(entries: QuerySet[Entry]) -> dict[Leg, Decimal]:
 
 
 def of_case(case: Case, *movements: Movement) -> QuerySet[Entry]:
-    return Entry.objects.filter(transaction__case=case, transaction__movement__in=movements)
+    """The case's entries of these movements, with their corrections."""
+    return Entry.objects.filter(of_movement(*movements), transaction__case=case)
+
+
+def of_movement(*movements: Movement) -> Q:
+    """A correction counts as the movement that it corrects."""
+    return Q(transaction__movement__in=movements) | Q(transaction__corrects__movement__in=movements)
+
+
+def as_corrected(original: Transaction) -> dict[Leg, Decimal]:
+    """A transaction's legs after all its corrections. A refund is no mistake, so it is left out."""
+    entries = Entry.objects.filter(Q(transaction=original) | Q(transaction__corrects=original))
+    return legs(entries.exclude(transaction__movement=Movement.REFUND))
+
+
+def payments_of(contribution_id: str) -> dict[Transaction, Decimal]:
+    """What each payment into a contribution stands at after its corrections, latest first."""
+    entries = Entry.objects.filter(of_movement(Movement.PAYMENT), contribution=contribution_id)
+    by_original = entries.annotate(original=Coalesce("transaction__corrects", "transaction"))
+    sums = dict(by_original.values_list("original").annotate(sum=Sum("amount")).filter(sum__gt=0))
+    originals = Transaction.objects.filter(id__in=sums).order_by("-recorded_at", "id")
+    return {original: sums[original.id] for original in originals}
+
+
+def further_dedicated_limit(case: Case | None = None) -> Decimal:
+    return (case.rules if case else house.rules_on(today())).further_dedicated
 
 
 def posted(case: Case) -> dict[Leg, Decimal]:
@@ -36,7 +63,7 @@ def held(case: Case | None = None) -> dict[Leg, Decimal]:
     shared = ~Q(account__in=[*OF_A_CASE, Account.OUTSIDE])
     own = Q(account__in=OF_A_CASE, transaction__case=case)
     found = pots(Entry.objects.filter(shared | own if case else shared))
-    found[FURTHER_DEDICATED] = FURTHER_DEDICATED_AMOUNT + found.get(FURTHER_DEDICATED, ZERO)
+    found[FURTHER_DEDICATED] = further_dedicated_limit(case) + found.get(FURTHER_DEDICATED, ZERO)
     return found
 
 
@@ -45,7 +72,7 @@ def spare(case: Case) -> dict[Leg, Decimal]:
     own = Entry.objects.filter(
         transaction__case=case, account__in=(Account.FURTHER, Account.INDEMNITY, Account.RECOVERY)
     )
-    return {pot: amount for pot, amount in pots(own).items() if amount}
+    return {pot: amount for pot, amount in pots(own).items() if amount > 0}
 
 
 def recoveries(case: Case) -> QuerySet[Entry]:

@@ -9,6 +9,7 @@ from django.db.models import Exists, OuterRef
 from auctions.models import Case
 from defaultfund.models import CaseFund, Demand, Movement, Transaction
 from defaultfund.queries import books
+from defaultfund.queries.stored import real_cases
 from participants.models import Person
 from participants.queries.calendar import business_calendar
 from rulebook.balances import replenishment_day
@@ -31,14 +32,18 @@ class Period:
 
 
 def periods() -> list[Period]:
+    # A demand counts as use of the fund, as a realisation does (Reading 45).
     realised = Transaction.objects.filter(case=OuterRef("pk"), movement=Movement.REALISATION)
     cases = (
-        Case.objects.filter(is_drill=False)
+        real_cases()
         .annotate(used=Exists(realised) | Exists(Demand.objects.filter(case=OuterRef("pk"))))
         .select_related("defaulter")
         .order_by("defaulted_on", "opened_at")
     )
-    defaults = [Default(case.defaulted_on, None if case.used else case.closed_on) for case in cases]
+    defaults = [
+        Default(case.defaulted_on, None if case.used else case.closed_on, case.rules)
+        for case in cases
+    ]
     liquidated = dict(CaseFund.objects.values_list("case", "liquidated_on"))
     found = []
     for days in capped_periods(defaults, business_calendar()):
@@ -60,7 +65,8 @@ def periods_seen(viewer: Person) -> list[Period]:
 def period_of(case: Case) -> Period:
     """A drill has a period of its own, which neither joins nor extends a real one."""
     if case.is_drill:
-        return Period(capped_periods([Default(case.defaulted_on)], business_calendar())[0], [case])
+        default = Default(case.defaulted_on, rules=case.rules)
+        return Period(capped_periods([default], business_calendar())[0], [case])
     return next(period for period in periods() if case in period.cases)
 
 

@@ -8,8 +8,8 @@ from django.http import Http404
 from auctions.models import Auction, Case, State
 from auctions.queries.rulebook_inputs import rulebook_auction
 from defaultfund.models import Penalty, PenaltyReview
-from defaultfund.queries.case_file import case_file, completed, decided
-from defaultfund.queries.penalties import PENALISED, with_penalties
+from defaultfund.queries.case_file import case_file, decided, with_auctions
+from defaultfund.queries.penalties import PENALISED, in_force, with_penalties
 from defaultfund.queries.waterfall import Change, Waterfall, side_by_side
 from participants.models import Firm
 from rulebook import case as rules
@@ -38,16 +38,16 @@ def acceptance(auction: Auction) -> Acceptance:
     """The case without this auction and with it. It does not exist while prices are sealed."""
     if not auction.is_unsealed or auction.state == State.CANCELLED:
         raise Http404
-    ruled, file = _with_auction(auction.case, rulebook_auction(auction))
+    inputs, file = _with_auction(auction.case, rulebook_auction(auction))
     before, after = decided(replace(file, auctions=file.auctions[:-1])), decided(file)
     return Acceptance(
-        conduct=[each for each in after.outcome.conduct if each.auction == ruled.id],
+        conduct=[each for each in after.outcome.conduct if each.auction == inputs.id],
         standings=[
             each
             for each in after.outcome.standings
-            if each.group == ruled.group and each.member in ruled.duties
+            if each.group == inputs.group and each.member in inputs.duties
         ],
-        names=dict(Firm.with_simulated.filter(id__in=ruled.duties).values_list("id", "name")),
+        names=dict(Firm.with_simulated.filter(id__in=inputs.duties).values_list("id", "name")),
         changes=list(side_by_side(Waterfall(before), Waterfall(after))),
     )
 
@@ -69,13 +69,13 @@ def stake(auction: Auction, member_id: str) -> Stake | None:
         duties={member_id: minimum},
         bids=(),
     )
-    ruled, file = _with_auction(auction.case, unbid)
-    return at_stake(file, ruled, member_id)
+    inputs, file = _with_auction(auction.case, unbid)
+    return at_stake(file, inputs, member_id)
 
 
 def own_penalty(auction: Auction, member_id: str) -> Penalty | None:
     """As it was assessed or, until then, as the formula gives it: a row that is not stored."""
-    if assessed := Penalty.objects.filter(auction=auction, firm=member_id).first():
+    if assessed := in_force().filter(auction=auction, firm=member_id).first():
         return assessed
     if not auction.format.is_single_unit:
         return None
@@ -88,17 +88,20 @@ def may_yet_be_penalised(auction: Auction, member_id: str) -> bool:
     """Whether the Member was short, and staff have still to say what that costs."""
     if auction.format.is_single_unit or PenaltyReview.objects.filter(auction=auction).exists():
         return False
-    return classes(rulebook_auction(auction)).get(member_id) == BidClass.SHORT
+    return (
+        classes(rulebook_auction(auction), rules=auction.case.rules).get(member_id)
+        == BidClass.SHORT
+    )
 
 
 def verdicts(auction: Auction) -> list[Conduct]:
-    ruled, file = _with_auction(auction.case, rulebook_auction(auction))
-    return conduct(ruled, file.contributions)
+    inputs, file = _with_auction(auction.case, rulebook_auction(auction))
+    return conduct(inputs, file.contributions, rules=file.rules)
 
 
 def _with_auction(case: Case, auction: rules.Auction) -> tuple[rules.Auction, rules.Case]:
     """The case's file with this auction as its last."""
     file = case_file(case)
     accepted = {each.id: each for each in file.auctions}
-    ruled = accepted.pop(auction.id, None) or next(with_penalties(case, [auction]))
-    return ruled, completed(case, file, [*accepted.values(), ruled])
+    inputs = accepted.pop(auction.id, None) or with_penalties(case, [auction])[0]
+    return inputs, with_auctions(case, file, [*accepted.values(), inputs])

@@ -6,8 +6,9 @@ from decimal import Decimal
 from auctions.models import Auction, Case
 from core.refusals import Refused
 from defaultfund import postings
+from defaultfund.models import Correction
 from defaultfund.queries.case_file import standing_outcome
-from defaultfund.queries.stored import Decided, realisations, unposted
+from defaultfund.queries.stored import Decided, pending_corrections, realisations, unposted
 from defaultfund.queries.waterfall import Waterfall
 from rulebook.case import ZERO
 
@@ -17,12 +18,13 @@ class Progress:
     result: Decided
     waterfall: Waterfall
     changes: postings.Postings
+    corrections: list[Correction]  # that call for a new realisation
     times_realised: int
     undecided_auctions: int
 
     @property
     def is_realised(self) -> bool:
-        return bool(self.times_realised) and not self.changes
+        return bool(self.times_realised) and not self.changes and not self.corrections
 
     @property
     def to_post(self) -> Decimal:
@@ -44,6 +46,7 @@ def progress(case: Case) -> Progress | Stalled:
         result=result,
         waterfall=Waterfall(result),
         changes=unposted(case, result),
+        corrections=pending_corrections(case),
         times_realised=realisations(case).count(),
         undecided_auctions=case.auctions.filter(state__in=Auction.UNDECIDED).count(),
     )

@@ -63,6 +63,7 @@ def _kept(contribution: Contribution, balance: Decimal, on: date) -> tuple[Decim
     elif on < free_on:
         until = day(free_on)
     elif any(not c.closed_on and c.defaulted_on <= holder.licences_ended_on for c in running):
+        # Reading 47
         until = "the default from before it left has been closed"
     else:
         return ZERO, "The firm has left, and nothing is at risk (FCM Default Rules 3.4.2)."

@@ -1,5 +1,6 @@
 """Bringing contributions back up to their requirements (FCM Default Rules 3.3.1)."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,7 +9,7 @@ from django.db.models import OuterRef, Subquery, Sum
 
 from core.render.formatting import today
 from defaultfund.models import Account, Contribution, Entry, Movement, Replenishment
-from defaultfund.queries import available_resources, books
+from defaultfund.queries import available_resources, books, ledger
 from defaultfund.queries.periods import Period, periods
 from participants.models import Firm, Person
 from rulebook.balances import agent_replenishes, member_replenishes
@@ -22,6 +23,7 @@ class Call:
     replenishment: Replenishment
     outstanding: Decimal
     due_on: date | None
+    withdrawn: bool  # The firm has defaulted since (Reading 44).
 
     @property
     def is_overdue(self) -> bool:
@@ -29,26 +31,28 @@ class Call:
 
 
 def shortfalls(period: Period, *, due_on: date) -> list[tuple[books.Balance, str]]:
-    """Each contribution below its requirement, with the reason if it is let off."""
-    leavers = Firm.objects.exclude(licences_ended_on=None).in_bulk()
+    """Each contribution below its requirement, with the reason if it is excused."""
+    firms = Firm.objects.in_bulk()
     failed = available_resources.defaulters()
+    licences_ended_on: dict[str, list[date | None]] = defaultdict(list)
+    for each in Contribution.objects.filter(isa_direct=True, ended_on=None):
+        holder = firms.get(each.holder_id)
+        licences_ended_on[each.member_id].append(holder.licences_ended_on if holder else None)
 
     def excuse(contribution: Contribution) -> str:
-        member, holder = leavers.get(contribution.member_id), leavers.get(contribution.holder_id)
-        if {contribution.holder_id, contribution.member_id} & failed:
+        member = firms[contribution.member_id]
+        if {contribution.holder_id, member.id} & failed:
             return "In default"
-        if member and not member_replenishes(
+        if not member_replenishes(
             licences_ended_on=member.licences_ended_on,
             trades_settled_on=member.trades_settled_on,
             period=period.days,
         ):
             return "Its licences and trades ended before the Capped Period did"
-        if (
-            contribution.isa_direct
-            and holder
-            and not agent_replenishes(licences_ended_on=[holder.licences_ended_on], due_on=due_on)
+        if contribution.isa_direct and not agent_replenishes(
+            licences_ended_on=licences_ended_on[member.id], due_on=due_on
         ):
-            return "The ISA Direct member's licences ended before replenishment fell due"
+            return "The licences of all its agent's ISA Direct members ended before it fell due"
         return ""
 
     found = books.balances(Contribution.objects.all(), on=today())
@@ -61,15 +65,15 @@ def calls(viewer: Person) -> list[Call]:
         Entry.objects.filter(
             account=Account.CONTRIBUTION,
             contribution=OuterRef("contribution"),
-            transaction__movement__in=(Movement.PAYMENT, Movement.CORRECTION),
             transaction__recorded_at__gt=OuterRef("called_at"),
         )
+        .filter(ledger.of_movement(Movement.PAYMENT))
         .values("contribution")
         .annotate(sum=Sum("amount"))
     )
     latest = (
         Replenishment.objects.filter(contribution__in=books.provided(viewer))
-        .select_related("case__defaulter")
+        .select_related("case__defaulter", "contribution")
         .annotate(paid=Subquery(paid_since.values("sum")))
         .order_by("contribution_id", "-called_at")
         .distinct("contribution_id")
@@ -80,11 +84,18 @@ def calls(viewer: Person) -> list[Call]:
     short = {
         b.contribution.id: b.shortfall for b in books.balances(books.provided(viewer), on=today())
     }
-    return [
-        Call(
-            replenishment=each,
-            outstanding=max(ZERO, min(each.amount - (each.paid or 0), short[each.contribution_id])),
-            due_on=due[each.case_id],
+    failed = available_resources.defaulters()
+    found = []
+    for each in latest:
+        owner = each.contribution
+        withdrawn = bool({owner.holder_id, owner.member_id} & failed)
+        unpaid = max(ZERO, min(each.amount - (each.paid or 0), short[owner.id]))
+        found.append(
+            Call(
+                replenishment=each,
+                outstanding=ZERO if withdrawn else unpaid,
+                due_on=due[each.case_id],
+                withdrawn=withdrawn and bool(unpaid),
+            )
         )
-        for each in latest
-    ]
+    return found

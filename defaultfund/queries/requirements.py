@@ -1,4 +1,4 @@
-"""Dated requirements. They cover every firm, so no door shows them unfiltered."""
+"""Dated requirements. They cover every firm, so no view shows them unfiltered."""
 
 from collections import defaultdict
 from datetime import date

@@ -1,5 +1,6 @@
 """A Member's statement: its own part of a realisation, and nothing of anyone else's."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -11,14 +12,16 @@ from django.shortcuts import get_object_or_404
 
 from auctions.models import Auction, Case
 from auctions.queries.access import barred
-from defaultfund.models import Realisation
+from defaultfund.models import Correction, Realisation
 from defaultfund.queries.stored import Decided, realisations, realised
-from defaultfund.queries.waterfall import payers
+from defaultfund.queries.waterfall import Change, payers
 from participants.models import Firm, Notice, Person
 from participants.queries.access import in_groups_of
 from rulebook import case as rules
+from rulebook.editions import TITLES
 from rulebook.explanation import Explanation, Line, explain
-from rulebook.tables import Table, statement_tables
+from rulebook.slices import paid_penalties
+from rulebook.tables import Table, rules_table, statement_tables
 
 NOTICE = "fund.statement"
 
@@ -30,6 +33,8 @@ class Statement:
     realisation: Realisation
     file: rules.Case
     explanation: Explanation
+    changes: list[Change]  # since the realisation before
+    causes: list[str]
 
     @property
     def charged(self) -> Decimal:
@@ -53,10 +58,10 @@ class Statement:
 
     @property
     def conduct(self) -> list[Table]:
-        """The Member's duties, bids and fractions, from which the lines' arithmetic starts."""
+        """The Member's duties, bids and fractions, and the rules that the lines rest on."""
         own = replace(self.explanation, charges=(), repayments=())
         *tables, _totals = statement_tables(self.file, own)
-        return [table for table in tables if table.rows]
+        return [table for table in (*tables, rules_table(self.file.rules)) if table.rows]
 
 
 @dataclass
@@ -94,9 +99,72 @@ def statement(viewer: Person, case_id: UUID, member_id: str, *, number: int | No
     explanation = explain(file, outcome, member_id)
     if not viewer.is_staff:
         explanation = _within_role(viewer, case, explanation)
+    changes, causes = [], []
+    if previous := found.filter(number=realisation.number - 1).first():
+        changes = changed_lines(realised(previous.id), Decided(file, outcome)).get(member_id, [])
+        causes = _causes(previous, realisation, member_id) if changes else []
     return Statement(
-        case=case, firm=firm, realisation=realisation, file=file, explanation=explanation
+        case=case,
+        firm=firm,
+        realisation=realisation,
+        file=file,
+        explanation=explanation,
+        changes=changes,
+        causes=causes,
     )
+
+
+def changed_lines(before: Decided, after: Decided) -> dict[str, list[Change]]:
+    """By Member, each charge or repayment that differs between two realisations."""
+    old, new = _lines(before), _lines(after)
+    found = defaultdict(list)
+    for key in {**new, **old}:
+        member, label = key
+        if old.get(key) != new.get(key):
+            found[member].append(Change(label, old.get(key, rules.ZERO), new.get(key, rules.ZERO)))
+    return found
+
+
+def _lines(decided: Decided) -> dict[tuple[str, str], Decimal]:
+    """The amount of each line, by Member and label."""
+    member_of = {each.id: each.member for each in decided.file.contributions}
+    rows = [
+        (each.payer, f"Charged for {each.group}: {TITLES[each.step]}", each.amount)
+        for each in decided.outcome.entries
+    ]
+    rows += [
+        (each.payer, f"Repaid: {TITLES[each.step]}", each.amount)
+        for each in decided.outcome.repayments
+    ]
+    return {
+        (member_of[payer], f"{label} ({payer})"): amount
+        for payer, label, amount in rows
+        if payer in member_of
+    }
+
+
+def _causes(previous: Realisation, realisation: Realisation, member_id: str) -> list[str]:
+    """Why a Member's lines changed. Only the correction of its own record is told in full."""
+    causes = [
+        f"{each.title}. Reason: {each.reason}" if member_id in each.firms else each.cause
+        for each in Correction.objects.filter(outdated__realisation=previous).reverse()
+    ]
+    old, new = realised(previous.id), realised(realisation.id)
+    if old.outcome.losses != new.outcome.losses:
+        causes.append("The loss to cover has changed.")
+    if paid_penalties(old.file, old.outcome.conduct) != paid_penalties(
+        new.file, new.outcome.conduct
+    ):
+        causes.append("The penalties in the Dedicated Amount have changed.")
+    if _delivered(new.file) > _delivered(old.file):
+        causes.append("Further contributions have been delivered.")
+    if new.file.recovered > old.file.recovered:
+        causes.append("Money has been recovered from the defaulter.")
+    return list(dict.fromkeys(causes)) or ["The figures of the default have changed."]
+
+
+def _delivered(file: rules.Case) -> Decimal:
+    return sum((sum_ for each in file.contributions for sum_ in each.further.values()), rules.ZERO)
 
 
 def totals(decided: Decided) -> dict[str, Total]:

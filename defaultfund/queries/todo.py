@@ -13,6 +13,9 @@ from core.render.formatting import money
 from core.web.pages import Todo
 from defaultfund.models import Contribution, Movement, Realisation, ReleaseRequest, Transaction
 from defaultfund.queries import assessments, penalties, releases, replenishment
+from defaultfund.queries.agents import awaiting_transfer
+from defaultfund.queries.debts import debts
+from defaultfund.queries.stored import cases_to_realise_again
 from participants.models import Firm, Person
 
 
@@ -28,6 +31,7 @@ def owed_by(viewer: Person) -> Iterator[Todo]:
     yield from _to_pay("as a further contribution", [(d.outstanding, d.due_on) for d in unmet])
     called = [(call.outstanding, call.due_on) for call in replenishment.calls(viewer)]
     yield from _to_pay("to replenish the default fund", called)
+    yield from _to_pay("after a correction", [(debt.amount, None) for debt in debts(viewer)])
     of_past_drills = Q(auction__case__is_drill=True, auction__case__closed_on__isnull=False)
     for penalty in penalties.penalties(viewer).filter(~of_past_drills, paid_on=None):
         auction = penalty.auction
@@ -52,6 +56,9 @@ def _for_the_books(viewer: Person) -> Iterator[Todo]:
     members = Firm.objects.filter(kind__in=Firm.MEMBER_KINDS)
     if not Contribution.objects.exists() and members.exists():
         yield Todo(text="Set up the default fund: it has no requirements yet.", url=reverse("fund"))
+    for each in awaiting_transfer():
+        text = f"{each.holder_id} has a new Clearing Agent. Transfer its contribution."
+        yield Todo(text=text, url=each.get_absolute_url())
     for request in releases.requests(viewer).filter(state=ReleaseRequest.State.PENDING):
         text = f"{request.contribution} asks for {money(request.amount)} to be released."
         yield Todo(text=text, url=reverse("fund_releases"))
@@ -81,6 +88,10 @@ def _for_cases(viewer: Person) -> Iterator[Todo]:
         case=OuterRef("pk"),
         movement__in=(Movement.DELIVERY, Movement.SET_OFF, Movement.PENALTY, Movement.INDEMNITY),
     )
-    for case in running.filter(never_realised | Exists(unused_money)):
+    corrected = cases_to_realise_again()
+    for case in corrected:
+        url = reverse("fund_case", args=[case.id])
+        yield Todo(text=f"{case}: a correction calls for a new realisation.", url=url)
+    for case in running.filter(never_realised | Exists(unused_money)).exclude(id__in=corrected):
         url = reverse("fund_case", args=[case.id])
         yield Todo(text=f"{case}: check the waterfall, and realise the fund.", url=url)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from core.render.charts import Bar, Chart
-from core.render.formatting import money
+from core.render.formatting import format_amount, money
 from defaultfund.queries.stored import Decided
 from rulebook.case import CCP, ZERO
 from rulebook.editions import EDITIONS, TITLES, Step, citation
@@ -119,6 +119,20 @@ def payers(decided: Decided) -> list[Payer]:
     for back in decided.outcome.repayments:
         found[back.payer].repaid += back.amount
     return sorted((p for p in found.values() if p.charged), key=lambda p: (-p.charged, p.id))
+
+
+def burdens(decided: Decided) -> dict[str, Decimal]:
+    """Who bears the loss after repayments: each Member, the clearing house, and nobody yet."""
+    found: dict[str, Decimal] = defaultdict(lambda: ZERO)
+    for payer in payers(decided):
+        found[payer.member or "The clearing house"] += payer.net
+    return {**found, "Left uncovered": sum(decided.outcome.uncovered.values(), ZERO)}
+
+
+def more_or_less(difference: Decimal) -> str:
+    if not difference:
+        return "none"
+    return f"{format_amount(abs(difference))} {'more' if difference > 0 else 'less'}"
 
 
 def _tone(paid_by: set[str], defaulted: str) -> str:

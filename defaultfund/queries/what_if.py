@@ -1,20 +1,29 @@
 """Another outcome beside the present one. It writes nothing, and reads no sealed bid."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import Any
 
 from auctions.models import Auction, Case, State
 from auctions.queries.rulebook_inputs import rulebook_auctions
+from core import house
 from core.refusals import Refused
-from defaultfund.queries.case_file import case_file, completed, decided
+from defaultfund.queries.case_file import case_file, decided, with_auctions
 from defaultfund.queries.penalties import with_penalties
 from defaultfund.queries.stored import Decided
 from defaultfund.queries.waterfall import Change, Waterfall, payers, side_by_side
 from rulebook import case as rules
+from rulebook.assessments import within_cap
+from rulebook.casefile import rules_json
 from rulebook.conduct import Conduct
-from rulebook.editions import EDITIONS, LIABILITY_CAP, Step, ssitg_places
+from rulebook.editions import EDITIONS, Step, ssitg_places
+from rulebook.money import amount, cents, split, total_cents
+from rulebook.parameters import CapScope
 from rulebook.thresholds import Thresholds, thresholds
+
+CHOICES = ("cap_scope", "repayment", "bonds_remedy")
+"""The parameters that settle where the texts can be read both ways."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +33,7 @@ class Scenario:
     penalties_paid: Collection[tuple[str, str]] = ()  # auction and Member
     edition: str | None = None
     full_assessments: bool = False
+    choices: Mapping[str, Any] = field(default_factory=dict)  # by key of `CHOICES`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +63,7 @@ def baseline(case: Case) -> Decided:
     known = [auction.id for auction in file.auctions]
     closed = Auction.objects.filter(case=case, state=State.CLOSED).exclude(id__in=known)
     waiting = with_penalties(case, rulebook_auctions(each for each in closed if each.is_unsealed))
-    return decided(completed(case, file, [*file.auctions, *waiting]))
+    return decided(with_auctions(case, file, [*file.auctions, *waiting]))
 
 
 def unpaid_penalties(result: Decided) -> list[Conduct]:
@@ -95,21 +105,21 @@ def _require_known(before: Decided, scenario: Scenario) -> None:
 
 def _altered(file: rules.Case, scenario: Scenario) -> rules.Case:
     edition = scenario.edition or file.edition
-    assessable = {each.id for each in file.assessable} if scenario.full_assessments else set()
+    parameters = house.read_rules(rules_json(file.rules) | dict(scenario.choices))
 
     def further(each: rules.Contribution) -> Mapping[str, Decimal]:
-        if each.id in assessable:
-            return {group: LIABILITY_CAP * sum_ for group, sum_ in each.requirement.items()}
-        has_no_step = Step.AGENT_FURTHER not in EDITIONS[edition].steps
-        return {} if each.id == file.defaulted and has_no_step else each.further
+        if each.id == file.defaulted and Step.AGENT_FURTHER not in EDITIONS[edition].steps:
+            return {}
+        return within_cap(each.further, requirement=each.cap_base, rules=parameters)
 
     def paid(auction: rules.Auction) -> tuple[str, ...]:
         more = {member for paid_in, member in scenario.penalties_paid if paid_in == auction.id}
         return (*auction.penalties_paid, *sorted(more))
 
-    return replace(
+    altered = replace(
         file,
         edition=edition,
+        rules=parameters,
         ssitg_after=file.ssitg_after if file.ssitg_after in ssitg_places(edition) else None,
         groups=tuple(replace(g, loss=scenario.losses.get(g.id, g.loss)) for g in file.groups),
         contributions=tuple(replace(each, further=further(each)) for each in file.contributions),
@@ -119,3 +129,30 @@ def _altered(file: rules.Case, scenario: Scenario) -> rules.Case:
             if auction.id not in scenario.cancelled
         ),
     )
+    return _fully_assessed(altered) if scenario.full_assessments else altered
+
+
+def _fully_assessed(file: rules.Case) -> rules.Case:
+    """Every liable contribution delivers its cap. One cap for all groups follows their gaps."""
+    liable = {each.id for each in file.assessable}
+
+    def with_further(further: Callable[[rules.Contribution], Mapping[str, Decimal]]) -> rules.Case:
+        contributions = (
+            replace(each, further=further(each)) if each.id in liable else each
+            for each in file.contributions
+        )
+        return replace(file, contributions=tuple(contributions))
+
+    cap_on = file.rules.cap_on
+    if file.rules.cap_scope == CapScope.GROUP:
+        return with_further(lambda each: {g: cap_on(base) for g, base in each.cap_base.items()})
+    uncovered = decided(with_further(lambda _: {})).outcome.uncovered
+    gaps = {group: cents(gap) for group, gap in uncovered.items()}
+    if not any(gaps.values()):
+        return file
+
+    def by_gap(each: rules.Contribution) -> Mapping[str, Decimal]:
+        cap = cents(cap_on(amount(total_cents(each.cap_base.values()))))
+        return {group: amount(share) for group, share in split(cap, gaps).items()}
+
+    return with_further(by_gap)

@@ -61,7 +61,8 @@ def assess(request: Request, case_id: UUID) -> HttpResponse:
             case_id=case.id, amounts=data["amounts"], contribution_id=data["contribution"] or None
         ),
         title="Demand further contributions",
-        intro="Each amount is shared by what each survivor has left under its cap, and is due on "
+        intro="Each amount falls first on those who did not bid or bid poorly, then on the "
+        "others by what they have left under their caps. It is due on "
         "the next business day. The amounts filled in close each gap, together with what is "
         "outstanding and what the clearing house adds from its Further Dedicated Amount.",
         button="Propose the demands",

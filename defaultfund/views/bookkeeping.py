@@ -12,6 +12,7 @@ from core.render.formatting import today
 from core.web.pages import HasPage, Request, form_page, operators_only
 from defaultfund.forms import books as forms
 from defaultfund.operations import payments, uploads
+from defaultfund.operations.ledger_corrections import CorrectPayment
 from defaultfund.operations.requirements import one_part, require_open_day
 from defaultfund.queries import books
 from defaultfund.views.pages import contribution_for, fund_tab
@@ -92,7 +93,7 @@ def correction(request: Request, contribution_id: str) -> HttpResponse:
     return proposal_form(
         request,
         forms.CorrectionForm,
-        lambda data: payments.CorrectPayment(contribution_id=contribution.id, **data),
+        lambda data: CorrectPayment(contribution_id=contribution.id, **data),
         title=f"Correct a payment into {contribution}",
         intro="This takes back money that was booked, but never arrived. Both lines stay in the "
         "ledger.",

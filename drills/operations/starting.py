@@ -18,12 +18,12 @@ from auctions.terms import Invitee
 from core.refusals import Refused
 from core.render.formatting import today
 from core.web.pages import require_operator
-from defaultfund.operations.loading import freeze_fund
 from defaultfund.queries.case_file import case_file
 from drills import lots, scenarios
 from drills.bidders import BOND_UNIT
 from drills.lots import Lot
 from drills.models import Drill, Fund
+from drills.operations.freezing import freeze_fund
 from drills.operations.simulating import simulated_firms
 from drills.queries import access
 from drills.queries.invitees import Seating, seating

@@ -54,7 +54,10 @@ def test_an_upload_with_one_unknown_member_is_refused_whole():
     make.firm("ALFA")
     answer = upload("requirements/", f"{HEADER}ALFA,RATES,70,\nZULU,RATES,1,\n")
     assert answer.status_code == 400
-    assert 'Row 3, Member ID: "ZULU" is no Member' in answer.json()["message"]
+    assert (
+        "Row 3, Member ID: There is no Member or ISA Direct member “ZULU”"
+        in answer.json()["message"]
+    )
     assert required(today()) == []
 
 
@@ -122,7 +125,7 @@ def test_a_payment_is_booked_once_and_only_when_it_has_arrived():
 def test_a_payment_booked_in_error_is_corrected_by_a_new_line():
     fund.opened(fund.sample(0))
     too_much = fund.refusal(f"{ALFA}/corrections/", amount="110000000.01", reason="Typo")
-    assert "holds EUR 110,000,000.00" in too_much
+    assert "has paid in EUR 110,000,000.00" in too_much
     fund.done(f"{ALFA}/corrections/", amount="10000000", reason="Typo")
     assert fund.rows("fund/ledger/?contribution=ALFA", "movement", "amount") == [
         ("correction", "-10000000.00"),

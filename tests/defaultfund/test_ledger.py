@@ -20,7 +20,9 @@ def case(db):
 
 @transaction.atomic
 def insert(*legs, case=None):
-    booked = Transaction.objects.create(movement="payment", case=case, value_on=today())
+    booked = Transaction.objects.create(
+        further_dedicated_limit=300_000_000, movement="payment", case=case, value_on=today()
+    )
     Entry.objects.bulk_create(
         Entry(transaction=booked, account=account, contribution_id=owner, amount=Decimal(amount))
         for account, owner, amount in legs

@@ -22,12 +22,14 @@ from auctions.models import (
     State,
     Voiding,
 )
+from closeout.demo.fund import load_fund
+from closeout.demo.penalty_presets import presets_in
 from core import house
 from core.render.formatting import today
 from defaultfund import verification
-from defaultfund.models import Demand, Entry
-from defaultfund.operations.loading import freeze_fund, load_fund
+from defaultfund.models import CaseFund, Demand, Entry
 from defaultfund.operations.realisation import Realise
+from drills.operations.freezing import freeze_fund
 from participants.models import Firm, Group, Notice
 from records.models import Approval
 from records.verification import check_chains
@@ -108,6 +110,7 @@ def opened(source, *, is_drill=False, days_ago=0):
         is_drill=is_drill,
     )
     (freeze_fund if is_drill else load_fund)(case=case, source=source, by=make.staff())
+    CaseFund.objects.filter(case=case).update(foreseen=presets_in(source))
     return case
 
 

@@ -1,12 +1,9 @@
-"""Fill the books from a case file, or give a drill its own copy of the fund."""
+"""Fill empty books from a case file."""
 
-from dataclasses import replace
-from typing import Any
-
-import msgspec
 from django.db import transaction
 
 from auctions.models import Case
+from closeout.demo.penalty_presets import presets_in
 from core.refusals import Refused
 from defaultfund.models import (
     Account,
@@ -17,7 +14,7 @@ from defaultfund.models import (
     Requirement,
     RequirementSet,
 )
-from defaultfund.operations.ledger import lock_books, post, real_case
+from defaultfund.operations.ledger import post, real_case
 from defaultfund.postings import (
     DEDICATED,
     FURTHER_DEDICATED,
@@ -28,7 +25,6 @@ from defaultfund.postings import (
     from_outside,
     paid_in,
 )
-from defaultfund.queries.penalties import Foreseen, terms_of
 from participants.models import Person
 from participants.queries.calendar import business_calendar
 from records import audit
@@ -47,7 +43,7 @@ def load_fund(*, case: Case, source: rules.Case, by: Person) -> None:
         defaulted_id=source.defaulted,
         indemnity_group_id=source.indemnity.group if source.indemnity else None,
         ssitg_after=source.ssitg_after or "",
-        foreseen=_foreseen_in(source),
+        foreseen=presets_in(source),
     )
     own = {
         DEDICATED: source.dedicated_amount,
@@ -63,23 +59,6 @@ def load_fund(*, case: Case, source: rules.Case, by: Person) -> None:
         post(Movement.INDEMNITY, from_outside(indemnity), case=case, by=by)
     post(Movement.RECOVERY, from_outside({RECOVERY: source.recovered}), case=case, by=by)
     audit.record(case, "fund.loaded", by=by, contributions=len(source.contributions))
-
-
-@transaction.atomic
-def freeze_fund(*, case: Case, source: rules.Case, by: Person) -> None:
-    """From now on this drill works from the source's fund."""
-    lock_books()
-    if not case.is_drill:
-        raise Refused("Only a drill works from a copy of the fund.")
-    fund, _ = CaseFund.objects.get_or_create(case=case)
-    if fund.frozen is not None:
-        raise Refused("This drill already has its copy of the fund.")
-    fund.foreseen = _foreseen_in(source)
-    copy = replace(source, edition=case.edition, auctions=())
-    fund.frozen = msgspec.to_builtins(copy)
-    fund.ssitg_after = copy.ssitg_after or ""
-    fund.save()
-    audit.record(case, "fund.frozen", by=by, digest=audit.digest(fund.frozen))
 
 
 def _load_contributions(case: Case, source: rules.Case) -> None:
@@ -121,20 +100,3 @@ def _load_further(case: Case, source: rules.Case, *, by: Person) -> None:
     )
     delivered = {delivery(demand): demand.amount for demand in demands}
     post(Movement.DELIVERY, from_outside(delivered), case=case, by=by)
-
-
-def _foreseen_in(source: rules.Case) -> Any:
-    return msgspec.to_builtins(
-        [
-            Foreseen(
-                group=auction.group,
-                currency=auction.currency,
-                terms=terms_of(auction),
-                margin=auction.margin,
-                base=auction.currency_contributions,
-                penalties={m: sum_ for m, sum_ in auction.penalties.items() if m in auction.duties},
-                paid=tuple(member for member in auction.penalties_paid if member in auction.duties),
-            )
-            for auction in source.auctions
-        ]
-    )
