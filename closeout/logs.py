@@ -24,6 +24,7 @@ TRUSTED = {
     "defaultfund",
     "core",
     "drills",
+    "journal",
     "participants",
     "py",  # Python's warnings
     "records",

@@ -50,6 +50,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 INSTALLED_APPS = [
     "unsold",
     "drills",
+    "journal",
     "committees",
     "defaultfund",
     "auctions",

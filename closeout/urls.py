@@ -7,6 +7,7 @@ import auctions.urls
 import committees.urls
 import defaultfund.urls
 import drills.urls
+import journal.urls
 import participants.urls
 import records.urls
 import unsold.urls
@@ -23,6 +24,7 @@ api = [
     *unsold.urls.api,
     *committees.urls.api,
     *drills.urls.api,
+    *journal.urls.api,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
 ]
 
@@ -38,6 +40,7 @@ urlpatterns = [
     *unsold.urls.pages,
     *committees.urls.pages,
     *drills.urls.pages,
+    *journal.urls.pages,
 ]
 handler500 = errors.server_error
 

@@ -148,15 +148,25 @@ def sees_prices(viewer: Person, auction: Auction) -> bool:
     return not viewer.is_staff or auction.is_unsealed
 
 
+def firms_bids(viewer: Person) -> QuerySet[Bid]:
+    """The bids that one of a firm's people may see, in all auctions."""
+    unbarred = auctions(viewer).exclude(id__in=barred(viewer))
+    return _seen_by([viewer.firm_id or ""], Bid.objects.filter(auction__in=unbarred))
+
+
 def bids_of(firm_ids: Collection[str], auction: Auction) -> QuerySet[Bid]:
+    return _with_results(_seen_by(firm_ids, auction.bids.all()))
+
+
+def _seen_by(firm_ids: Collection[str], found: QuerySet[Bid]) -> QuerySet[Bid]:
     """A bid is seen by the firm that made it, and by the firm annotated as `shared_with`.
 
     That is its appointer, who sees a Selected Auction Participant's bid only once it has won
     (DM Auction Rules 6.5).
     """
     shared = ~Q(capacity=Capacity.SELECTED) | Q(award__isnull=False)
-    found = auction.bids.annotate(shared_with=models.Case(models.When(shared, F("appointer"))))
-    return _with_results(found.filter(Q(firm__in=firm_ids) | Q(shared_with__in=firm_ids)))
+    found = found.annotate(shared_with=models.Case(models.When(shared, F("appointer"))))
+    return found.filter(Q(firm__in=firm_ids) | Q(shared_with__in=firm_ids))
 
 
 def _with_results(found: QuerySet[Bid]) -> QuerySet[Bid]:

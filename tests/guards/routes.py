@@ -80,7 +80,7 @@ TABLE["""
     /api/v1/ schema/ me/ tokens/ people/ groups/ activity/ calendar/ auctions/ recommendations/
     /api/v1/fund/ balances/ ledger/ release-requests/ penalties/ capped-periods/ demands/
     /api/v1/fund/ replenishments/ statements/ ledger.xlsx
-    /api/v1/measure-notices/ .
+    /api/v1/ measure-notices/ events/
 """] = rule(SIGNED_IN)
 TABLE["""
     /api/v1/ firms/ notices/ fund/requirements/ hedging/surveys/ committees/
@@ -90,7 +90,7 @@ TABLE["""
 
 TABLE["""
     / approvals/ approvals/{approval}/ firms/ staff/ groups/ activity/ notices/log/ cases/
-    /receipt-keys/ .
+    / receipt-keys/ audit/ audit/?firm={firm} audit.csv audit.xlsx api/v1/audit/ api/v1/audit.csv
     /cases/{case}/ . timeline/ unsold/ statements/
     /cases/{case}/fund/ . summary/ what-if/ penalties/ assessments/ aftermath/
     /cases/{case}/fund/ case.json pack.zip waterfall.csv waterfall.xlsx
