@@ -32,6 +32,7 @@ def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:
             ("Version", f"{auction.version}. The auction is {auction.state}."),
             *specific_terms(auction).items(),
             ("Rows in the portfolio's file", formatting.number(auction.shown.row_count)),
+            *(("Attachment", each.title) for each in auction.attachments.all()),
             ("Reference", str(auction.id)),
         ]
     )

@@ -1,21 +1,23 @@
-"""Turning a file into stored blocks of rows, and back. It needs no Django, so it can run apart."""
+"""Tables as stored blocks of rows. It needs no Django, so it can run in a subprocess."""
 
 import hashlib
 import zlib
+from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import msgspec
 
-from sheets import quantities
-from sheets.amounts import NumberFormat
-from sheets.faults import Fault, SheetError
-from sheets.reading import Table, read_table
+from sheets import figures, roles
+from sheets.reading import Table
+from sheets.summary import Summary, summarise
 from sheets.writing import WRITERS
 
 BLOCK_ROWS = 1000
 
 _rows = msgspec.json.Decoder(list[list[str]])
+_undecoded_rows = msgspec.json.Decoder(list[msgspec.Raw])
 
 
 @dataclass(frozen=True)
@@ -24,66 +26,17 @@ class Packed:
     row_count: int
     sha256: str
     blocks: list[bytes]
+    summary: dict[str, Any] | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Recipe:
-    """What to make of an uploaded file."""
-
-    data: bytes
-    mirror: bytes | None = None
-    quantity_column: str = ""
-    number_format: NumberFormat | None = None
-    cut_into: int | None = None
-    shows_mirror: bool | None = None  # None in a one-way auction
-
-
-@dataclass(frozen=True)
-class Prepared:
-    unit: Packed
-    shown: Packed | None
-    leftover: Packed | None
-    notes: list[str]
-    has_other_sheets: bool
-
-
-def prepare(recipe: Recipe) -> Prepared:
-    unit = uploaded = read_table(recipe.data)
-    column, number_format = recipe.quantity_column, recipe.number_format
-    leftover = shown = None
-    if recipe.cut_into:
-        unit, leftover = quantities.cut(
-            unit, column=column, units=recipe.cut_into, number_format=number_format
-        )
-        number_format = NumberFormat.POINT
-    if recipe.shows_mirror is not None and recipe.mirror is not None:
-        sides = quantities.align(unit, _mirror(recipe.mirror), number_format=number_format)
-        shown = sides[recipe.shows_mirror]
-    elif recipe.shows_mirror is not None:
-        shown = quantities.restate(
-            unit, column=column, mirror=recipe.shows_mirror, number_format=number_format
-        )
-    return Prepared(
-        pack(unit), pack(shown) if shown else None, pack(leftover) if leftover else None,
-        uploaded.notes, uploaded.has_other_sheets,
-    )  # fmt: skip
-
-
-def _mirror(data: bytes) -> Table:
-    try:
-        return read_table(data)
-    except SheetError as error:
-        faults = (Fault(None, None, f"In the mirror file: {fault}") for fault in error.faults)
-        raise SheetError(faults) from None
-
-
-def pack(table: Table) -> Packed:
+def pack(table: Table, summary: Summary | None = None) -> Packed:
     digest, blocks = hashlib.sha256(msgspec.json.encode(table.columns)), []
     for start in range(0, len(table.rows), BLOCK_ROWS):
         text = msgspec.json.encode(table.rows[start : start + BLOCK_ROWS], enc_hook=str)
         digest.update(text)
         blocks.append(zlib.compress(text, 1))
-    return Packed(table.columns, len(table.rows), digest.hexdigest(), blocks)
+    stored_summary = msgspec.to_builtins(summary, enc_hook=str)
+    return Packed(table.columns, len(table.rows), digest.hexdigest(), blocks, stored_summary)
 
 
 def digest_of(columns: list[str], blocks: Iterable[bytes]) -> str:
@@ -98,5 +51,23 @@ def unpack(blocks: Iterable[bytes]) -> Iterator[list[str]]:
         yield from _rows.decode(zlib.decompress(block))
 
 
+def pick(block: bytes, offsets: Iterable[int]) -> dict[int, list[str]]:
+    """Some rows of a block. A sorted page needs a few from each of many."""
+    rows = _undecoded_rows.decode(zlib.decompress(block))
+    return {offset: msgspec.json.decode(rows[offset], type=list[str]) for offset in offsets}
+
+
 def export(columns: list[str], blocks: list[bytes], extension: str) -> bytes:
     return WRITERS[extension](columns, unpack(blocks))
+
+
+def summary_json(columns: list[str], blocks: list[bytes]) -> bytes:
+    """The summary of a portfolio that was stored without one."""
+    table = Table(columns, list(unpack(blocks)))
+    return msgspec.json.encode(summarise(table, roles.recognise(table)))
+
+
+def sort_order(name: str, blocks: list[bytes], position: int, descending: bool) -> bytes:
+    """The rows' indexes in the order of one column, as the bytes of an array of type "I"."""
+    cells = [row[position] for row in unpack(blocks)]
+    return array("I", figures.sorted_positions(name, cells, descending=descending)).tobytes()

@@ -66,12 +66,16 @@ def check_awards() -> Iterator[str | None]:
 def check_terms() -> Iterator[str | None]:
     rows = AuditRow.objects.filter(action__startswith="auction.", data__has_key="version")
     recorded = {(row.chain, row.data["version"]): row.data.get("digest") for row in rows}
+    attached = {(row.chain, row.data["version"]): row.data.get("attachments", []) for row in rows}
     for version in TermsVersion.objects.select_related("auction", "shown"):
         auction = version.auction
         agrees = recorded.get((auction.chain, version.number)) == version.digest
+        attachments = {str(each.id) for each in version.attachments.all()}
+        agrees = agrees and attachments == set(attached[auction.chain, version.number])
         if agrees and version.number == auction.version:
             current = Terms.of(auction), auction.shown_id
             agrees = current == (msgspec.convert(version.terms, Terms), version.shown_id)
+            agrees = agrees and attachments == {str(each.id) for each in auction.attachments.all()}
         yield None if agrees else f"Auction {auction.id}: version {version.number} was altered."
 
 

@@ -187,9 +187,9 @@ def _lines(
             currency = "" if exposure.currency is None else row[exposure.currency].upper()
             total = sums.get((name, currency)) or sums.setdefault((name, currency), _Sum())
             total.count += total is not counted
-            total.gross += abs(exposure.sizes[index] or 0)
+            total.gross += abs(exposure.sizes[index] or Decimal(0))
             if exposure.nets:
-                total.net += exposure.nets[index] or 0
+                total.net += exposure.nets[index] or Decimal(0)
             counted = total
     has_sizes = any(exposures[0].sizes) or len(exposures) > 1 or bool(exposures[0].nets)
     return [

@@ -12,6 +12,7 @@ from auctions.api.serializers import id_field
 from auctions.models import Case
 from auctions.operations import suspension, trades
 from auctions.operations.case_actions import CorrectFigures, OpenCase
+from auctions.operations.loss_upload import Losses
 from auctions.queries import access
 from core.refusals import Refused
 from core.web.api import Endpoint, StaffEndpoint
@@ -20,6 +21,7 @@ from core.web.serializers import Amount, Day, Moment, Proposed, Reason, StrictSe
 from participants.models import Firm
 from records.api import proposal_reply, reply_or_proposal
 from records.queries import history
+from records.uploads import Importer, UploadEndpoint
 
 
 class GroupFigures(StrictSerializer):
@@ -177,3 +179,8 @@ class TerminationEvent(StaffEndpoint):
     def post(self, request: Request, firm_id: str) -> Response:
         firm, body = get_object_or_404(Firm, id=firm_id), self.read(TerminationEventState)
         return proposal_reply(self, suspension.SetTerminationEvent(firm_id=firm.id, **body))
+
+
+class LossesUpload(UploadEndpoint):
+    def importer(self, **route: Any) -> Importer:
+        return Losses(case_for(self, route["case_id"]))

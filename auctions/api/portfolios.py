@@ -11,12 +11,13 @@ from auctions.api.serializers import PortfolioBody, PortfolioSize, auction_for
 from auctions.documents import terms_download
 from auctions.models import Auction, Portfolio
 from auctions.operations.portfolios import Source, upload
-from auctions.queries.portfolios import SIDES, Rows, as_file, portfolio_for
+from auctions.queries.portfolios import SIDES, Order, Rows, as_file, portfolio_for, summary_of
+from core.refusals import Refused
 from core.web.api import Endpoint, Pages
 from core.web.downloads import download
 from core.web.pages import require_operator
 from core.web.scopes import Scope
-from core.web.serializers import StrictSerializer
+from core.web.serializers import Amount, StrictSerializer
 from participants.models import Person
 from sheets.writing import WRITERS
 
@@ -31,6 +32,32 @@ class FileQuery(Side):
 
 class RowsQuery(Side):
     search = serializers.CharField(default="", allow_blank=True, max_length=200)
+    sort = serializers.CharField(
+        default="",
+        allow_blank=True,
+        help_text="A column's number, from 1. With a minus, descending.",
+    )
+
+
+class SummaryLine(StrictSerializer):
+    name = serializers.CharField(source="label", allow_blank=True)
+    currency = serializers.CharField(allow_blank=True)
+    count = serializers.IntegerField()
+    gross = Amount(places=12, allow_null=True)
+    net = Amount(places=12, signed=True, allow_null=True)
+
+
+class SummaryBreakdown(StrictSerializer):
+    by = serializers.CharField(help_text="currency, product, maturity or all.")
+    lines = SummaryLine(many=True)
+
+
+class PortfolioSummaryRead(StrictSerializer):
+    positions = serializers.IntegerField(help_text="The rows, less any rows of totals.")
+    measure = serializers.CharField(allow_blank=True, help_text="The column that is added up.")
+    positive = serializers.CharField(allow_blank=True, help_text="What a positive net means.")
+    negative = serializers.CharField(allow_blank=True)
+    breakdowns = SummaryBreakdown(many=True)
 
 
 class PortfolioRead(PortfolioSize):
@@ -83,9 +110,25 @@ class PortfolioPage(Endpoint):
     def get(self, request: Request, auction_id: UUID) -> Response:
         auction, query, pages = auction_for(self, auction_id), self.ask(RowsQuery), Pages()
         portfolio = _portfolio(self.person, auction, query["side"])
-        rows = pages.paginate_queryset(Rows(portfolio, query["search"]), request)  # type: ignore[arg-type, var-annotated]
+        order = Order.parse(query["sort"], portfolio)
+        if query["sort"] and order is None:
+            raise Refused(f"Give a column from 1 to {len(portfolio.columns)}.", field="sort")
+        found = Rows(portfolio, query["search"], order=order)
+        rows = pages.paginate_queryset(found, request)  # type: ignore[arg-type, var-annotated]
         body = {"columns": portfolio.columns, "results": rows, "next": pages.get_next_link()}
         return Response(body)
+
+
+class PortfolioSummary(Endpoint):
+    @extend_schema(
+        summary="Read the portfolio's counts, gross and net",
+        parameters=[Side],
+        responses=PortfolioSummaryRead,
+    )
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        auction, query = auction_for(self, auction_id), self.ask(Side)
+        summary = summary_of(_portfolio(self.person, auction, query["side"]))
+        return Response(PortfolioSummaryRead(summary).data)
 
 
 class TermsFile(Endpoint):

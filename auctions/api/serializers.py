@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema_serializer
+from drf_spectacular.utils import extend_schema_field, extend_schema_serializer
 from rest_framework import serializers
 
 from auctions.models import Auction, State
@@ -85,11 +85,28 @@ class TermChanges(StrictSerializer):
     settles_at = Moment(required=False)
 
 
-class PortfolioBody(StrictSerializer):
+class FilePair(StrictSerializer):
     file = Upload()
-    mirror = Upload(required=False, help_text="Two-way: the mirror image, if no column makes it.")
-    quantity_column = serializers.CharField(required=False, allow_blank=True)
+    mirror = Upload(required=False, help_text="Two-way: the file for the mirror image.")
     number_format = serializers.ChoiceField([each.value for each in NumberFormat], required=False)
+    encoding = serializers.CharField(required=False, help_text="Of a file that is not Unicode.")
+    sheet = serializers.CharField(required=False, help_text="The workbook's sheet to read.")
+
+
+@extend_schema_field(str)
+class ColumnNames(serializers.ListField):
+    """A form field that may be given several times. The schema keeps it a string, as released."""
+
+    child = serializers.CharField(allow_blank=True)
+
+
+class PortfolioBody(FilePair):
+    quantity_column = ColumnNames(
+        required=False, help_text="A name, or `#3` for the third. It may be given several times."
+    )
+    side_column = ColumnNames(
+        required=False, help_text="Two-way. By default they are recognised. Empty for none."
+    )
     cut = serializers.BooleanField(default=False, help_text="Cut it into the auction's units.")
 
 

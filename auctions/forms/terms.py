@@ -8,6 +8,7 @@ import msgspec
 from django import forms
 from django.utils import timezone
 
+from auctions.forms.portfolios import PortfolioForm
 from auctions.models import Auction, Case, State
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries import duties
@@ -15,11 +16,10 @@ from auctions.queries.access import firms_in, invitee_ids
 from auctions.terms import TIMES, Invitee, Terms
 from core import house
 from core.db.fields import UNITS_LIMIT
-from core.web.forms import AmountField, MomentField, ReasonField, UploadField
+from core.web.forms import AmountField, MomentField, ReasonField
 from rulebook.case import Capacity, Kind
 from rulebook.duties import COVER_FACTOR
 from rulebook.formats import FORMATS, SINGLE_UNIT
-from sheets.amounts import NumberFormat
 
 USUAL_LENGTH = timedelta(hours=2)
 EVERYONE = " all "  # No Member ID starts with a space.
@@ -127,42 +127,6 @@ class NewAuctionForm(TermsForm):
         return data | {"kind": format.kind.value}
 
 
-class PortfolioForm(forms.Form):
-    file = UploadField(help_text="One unit, as CSV, TSV, XLSX, XLS or ODS, up to 200 MB.")
-    cut = forms.BooleanField(required=False)
-    quantity_column = forms.CharField(required=False, max_length=500)
-    mirror = UploadField(
-        label="Mirror image",
-        required=False,
-        help_text="In place of a quantity column, where turning one sign is not enough.",
-    )
-    number_format = forms.ChoiceField(
-        label="How the file writes quantities",
-        required=False,
-        choices=[
-            ("", "Tell it from the file"),
-            (NumberFormat.POINT, "1,250,000.50"),
-            (NumberFormat.COMMA, "1.250.000,50"),
-        ],
-    )
-
-    def __init__(self, *args: Any, auction: Auction) -> None:
-        super().__init__(*args)
-        fields, uses = self.fields, []
-        fields["cut"].label = f"This is the whole portfolio: cut it into {auction.units:,} units"
-        if auction.format.is_two_way:
-            uses.append("has its sign turned for the mirror image")
-        else:
-            del fields["mirror"]
-        if auction.units > 1:
-            uses.append("is cut")
-        else:
-            del fields["cut"]
-        fields["quantity_column"].help_text = f"The heading of the one that {', or '.join(uses)}."
-        if not uses:
-            del fields["quantity_column"], fields["number_format"]
-
-
 class CoverForm(forms.Form):
     cover_factor = AmountField(
         initial=COVER_FACTOR, help_text="The minimums add up to this many times the units on sale."
@@ -260,7 +224,7 @@ class ReplacementForm(Prejudice, PortfolioForm):
     units = units_field(label="Units on sale")
     expires_at = MomentField(label=TIMES["expires_at"])
 
-    field_order = ["file", "units"]
+    field_order = ["file", "units", "cut", "mirror"]
 
     def __init__(self, *args: Any, auction: Auction) -> None:
         super().__init__(*args, auction=auction)

@@ -1,3 +1,4 @@
+from auctions.models.attachments import Attachment
 from auctions.models.auctions import Auction, Event, Invitation, Presence, State, TermsVersion
 from auctions.models.bids import (
     Award,
@@ -20,6 +21,7 @@ from auctions.models.replies import (
 )
 
 __all__ = [
+    "Attachment",
     "Auction",
     "Award",
     "Bid",

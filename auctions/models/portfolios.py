@@ -1,4 +1,4 @@
-"""Files live in PostgreSQL, since that is all that several servers share."""
+"""Files are stored in PostgreSQL, the only storage that several servers share."""
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -27,6 +27,14 @@ class Portfolio(RandomId):
     sha256 = models.CharField(max_length=64, help_text="Of the columns and rows.")
     original = models.ForeignKey(
         StoredFile, models.PROTECT, null=True, related_name="+", help_text="None if derived."
+    )
+    summary = models.JSONField(null=True, help_text="A `sheets.summary.Summary` of these rows.")
+    mirror = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", help_text="Of a real two-way unit."
+    )
+    mirror_steps = ArrayField(models.TextField(), default=list, db_default=[])
+    warnings = ArrayField(
+        models.TextField(), default=list, db_default=[], help_text="For staff only."
     )
 
     class Meta:

@@ -8,8 +8,9 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from auctions.models import Auction, Bid, Event, Portfolio, State
+from auctions.models import Attachment, Auction, Bid, Event, Portfolio, State
 from auctions.operations import describing
+from auctions.operations.attachments import check_count
 from auctions.operations.drafting import check_isin_is_free, outdates_portfolio
 from auctions.operations.exclusions import REASONABLE_TIME
 from auctions.operations.inviting import check_invitees, save_invitations
@@ -19,6 +20,7 @@ from auctions.operations.portfolios import Source, Stored, read_and_store
 from auctions.operations.publishing import record_version
 from auctions.operations.release import require_price_unseen
 from auctions.queries.access import invitee_ids
+from auctions.queries.attachments import attachment_changes
 from auctions.queries.duties import duties_in, invited_to
 from auctions.queries.invitations import revocable
 from auctions.terms import TIMES, Invitee, Terms, changes_between
@@ -46,12 +48,14 @@ class Amend(Action, frozen=True):
     invited: list[Invitee] = []
     portfolio: Stored | None = None
     prejudiced: list[str] = []
+    attachments: list[UUID] | None = None  # all that are to be in force, if they change
 
     def describe(self) -> Proposal:
         auction = lock(self.auction_id)
         self._check_terms(auction)
         before = Terms.of(auction).facts(auction.kind, for_staff=True)
         changes = changes_between(before, self.terms.facts(auction.kind, for_staff=True))
+        changes += self._changed_attachments(auction)
         duties, invited = self._changed_duties(auction), self._new_invitees(auction)
         check_invitees(auction, {firm: units for firm, units in duties.items() if units}, invited)
         if not (changes or duties or invited or self.portfolio):
@@ -77,6 +81,7 @@ class Amend(Action, frozen=True):
             effect="Approving changes the terms and tells all invitees. Bids made so far stand.",
             facts=[("Reason", self.reason), ("May revoke earlier bids", may_revoke)],
             exhibits=exhibits,
+            links=describing.attachment_links(auction, self._attachments()),
         )
 
     def run(self, *, by: Person) -> None:
@@ -88,6 +93,8 @@ class Amend(Action, frozen=True):
         save_invitations(auction, duties, self.invited)
         if self.portfolio:
             self.portfolio.put_on(auction)
+        if self.attachments is not None:
+            auction.attachments.set(self._attachments())
         _next_version(auction, self.terms)
         record_version(auction, f"auction.{word}", by=by, reason=self.reason, prejudiced=prejudiced)
         ends = f"Bidding ends {formatting.moment(auction.expires_at)}."
@@ -156,6 +163,15 @@ class Amend(Action, frozen=True):
             return False
         return Portfolio.objects.get(id=self.portfolio.shown).sha256 != auction.shown.sha256
 
+    def _attachments(self) -> list[Attachment]:
+        return list(Attachment.objects.filter(id__in=self.attachments or ()))
+
+    def _changed_attachments(self, auction: Auction) -> list[tuple[str, str, str]]:
+        if self.attachments is None:
+            return []
+        check_count(self.attachments)
+        return attachment_changes(auction.attachments.all(), self._attachments())
+
     def _changed_duties(self, auction: Auction) -> dict[str, int]:
         before = duties_in(auction)
         after = before if self.duties is None else dict.fromkeys(before, 0) | self.duties
@@ -168,6 +184,7 @@ class Amend(Action, frozen=True):
     def _is_extension(self, auction: Auction) -> bool:
         return (
             self.terms.expires_at > auction.expires_at
+            and self.attachments is None
             and self.terms.differences(Terms.of(auction)) <= TIMES.keys() - {"commences_at"}
             and not (self._changed_duties(auction) or self._new_invitees(auction) or self.portfolio)
         )

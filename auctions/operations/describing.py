@@ -5,7 +5,7 @@ from typing import Any
 
 from django.urls import reverse
 
-from auctions.models import Auction, Portfolio
+from auctions.models import Attachment, Auction, Portfolio
 from auctions.models.auctions import CAPACITY_NAMES
 from auctions.queries.portfolios import Rows
 from auctions.terms import Invitee
@@ -55,3 +55,10 @@ def preview(portfolio: Portfolio) -> Exhibit:
 
 def portfolio_link(auction: Auction) -> tuple[str, str]:
     return "Read the whole portfolio", reverse("portfolio", args=[auction.id])
+
+
+def attachment_links(auction: Auction, attachments: Iterable[Attachment]) -> list[tuple[str, str]]:
+    return [
+        (f"Open the attachment “{each}”", reverse("attachment", args=[auction.id, each.id]))
+        for each in attachments
+    ]

@@ -1,13 +1,14 @@
 import hashlib
+import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
-from auctions import packing
+from auctions import packing, preparing
 from auctions.models import Auction, Event, Portfolio, PortfolioBlock, StoredFile
 from auctions.operations.locking import lock, save_auction
 from core.processes import in_subprocess
@@ -15,6 +16,7 @@ from core.refusals import Refused
 from participants.models import Person
 from records import audit
 from sheets.amounts import NumberFormat
+from sheets.faults import quoted
 
 
 class File(NamedTuple):
@@ -27,13 +29,16 @@ class File(NamedTuple):
 
 
 class Source(NamedTuple):
-    """An uploaded portfolio, and how to read it."""
+    """An uploaded portfolio, and how to read it. With no `side_column`, sides are recognised."""
 
     file: File
     mirror: File | None = None
-    quantity_column: str = ""
+    quantity_column: str | Sequence[str] = ()
     number_format: str = ""
     cut: bool = False
+    side_column: Sequence[str] | None = None
+    encoding: str = ""
+    sheet: str = ""
 
     @classmethod
     def of(cls, fields: Mapping[str, Any]) -> "Source":
@@ -41,10 +46,22 @@ class Source(NamedTuple):
         return cls(
             File.of(fields["file"]),
             File.of(fields["mirror"]) if fields.get("mirror") else None,
-            fields.get("quantity_column", ""),
+            fields.get("quantity_column", ()),
             fields.get("number_format", ""),
             fields.get("cut", False),
+            fields.get("side_column"),
+            fields.get("encoding", ""),
+            fields.get("sheet", ""),
         )
+
+    @property
+    def quantity_columns(self) -> list[str]:
+        names = self.quantity_column
+        return list(filter(None, [names] if isinstance(names, str) else names))
+
+    @property
+    def size_bytes(self) -> int:
+        return len(self.file.data) + (len(self.mirror.data) if self.mirror else 0)
 
 
 class Stored(NamedTuple):
@@ -72,62 +89,88 @@ def upload(*, auction: Auction, source: Source, by: Person) -> list[str]:
     return notes
 
 
+def inspect(auction: Auction, source: Source, *, units: int) -> preparing.Inspection:
+    """What would be made of the file, with the proposed columns if none are chosen."""
+    recipe = recipe_for(auction, source, units=units)
+    return in_subprocess(preparing.inspect, recipe, size_bytes=source.size_bytes)
+
+
 def read_and_store(auction: Auction, source: Source, *, units: int) -> tuple[Stored, list[str]]:
     """Reading can take a while, so it holds no lock."""
     _check(auction, source)
-    recipe = packing.Recipe(
+    recipe = recipe_for(auction, source, units=units)
+    prepared = in_subprocess(preparing.prepare, recipe, size_bytes=source.size_bytes)
+    notes = list(prepared.notes)
+    is_unchanged = not (prepared.leftover or prepared.extras)
+    if not (prepared.real or prepared.leftover):
+        notes += what_bidders_get(source.file, prepared.extras, prepared.sheet)
+    with transaction.atomic():
+        # Bidders in a two-way auction get nothing of the upload: not even its name.
+        mirror = store_portfolio(prepared.mirror, name="portfolio") if prepared.mirror else None
+        unit = store_portfolio(
+            prepared.unit,
+            name="unit" if prepared.leftover else source.file.name,
+            original=store_file(source.file) if is_unchanged else None,
+            mirror=mirror,
+            mirror_steps=prepared.steps,
+            warnings=notes,
+        )
+        shown = unit
+        if mirror and prepared.real:
+            is_mirror = auction.draws_mirror
+            shown = mirror if is_mirror else store_portfolio(prepared.real, name="portfolio")
+        leftover = prepared.leftover and store_portfolio(prepared.leftover, name="leftover")
+    return Stored(unit.id, shown.id, leftover.id if leftover else None), notes
+
+
+def what_bidders_get(file: File, extras: Sequence[str], sheet: str) -> list[str]:
+    """A note if bidders will not get the file, or will see a sheet's name with it."""
+    if extras:
+        return [f"Bidders get the table alone, since the file also holds: {'; '.join(extras)}."]
+    if sheet and not re.fullmatch(r"(?:Sheet|Tabelle|Feuil) ?\d*", sheet):
+        return [f"Bidders get {quoted(file.name)} as it is, with its sheet {quoted(sheet)}."]
+    return []
+
+
+def recipe_for(auction: Auction, source: Source, *, units: int) -> preparing.Recipe:
+    return preparing.Recipe(
         data=source.file.data,
         mirror=source.mirror.data if source.mirror else None,
-        quantity_column=source.quantity_column,
+        quantity_columns=source.quantity_columns,
+        side_columns=source.side_column,
         number_format=NumberFormat(source.number_format) if source.number_format else None,
+        encoding=source.encoding,
+        sheet=source.sheet,
+        currency=auction.currency,
         cut_into=units if source.cut else None,
-        shows_mirror=auction.draws_mirror if auction.format.is_two_way else None,
+        is_two_way=auction.format.is_two_way,
     )
-    size_bytes = len(recipe.data) + len(recipe.mirror or b"")
-    prepared = in_subprocess(packing.prepare, recipe, size_bytes=size_bytes)
-    with transaction.atomic():
-        if prepared.leftover:
-            unit = store_portfolio(prepared.unit, name="unit")
-        elif prepared.has_other_sheets:
-            # Nobody has checked them, and they may hold a valuation.
-            unit = store_portfolio(prepared.unit, name=source.file.name)
-            prepared.notes.append("Bidders get the table alone, and not the workbook.")
-        else:
-            unit = store_portfolio(
-                prepared.unit, name=source.file.name, original=store_file(source.file)
-            )
-        # Bidders in a two-way auction get nothing of the upload: not even its name.
-        shown = store_portfolio(prepared.shown, name="portfolio") if prepared.shown else unit
-        leftover = (
-            store_portfolio(prepared.leftover, name="leftover").id if prepared.leftover else None
-        )
-    return Stored(unit.id, shown.id, leftover), prepared.notes
 
 
 def _check(auction: Auction, source: Source) -> None:
+    has_columns = bool(source.quantity_columns or source.side_column)
     if source.mirror and not auction.format.is_two_way:
         raise Refused("Only a two-way auction has a mirror image.", field="mirror")
-    if source.mirror and (source.cut or source.quantity_column):
+    if source.mirror and (source.cut or has_columns):
         raise Refused("Give either a mirror file or a quantity column.", field="mirror")
-    if source.cut and not source.quantity_column:
-        raise Refused("Name the column whose quantities are to be cut.", field="quantity_column")
-    if auction.format.is_two_way and not (source.mirror or source.quantity_column):
+    if source.cut and not source.quantity_columns:
+        raise Refused("Choose the columns whose quantities are cut.", field="quantity_column")
+    if auction.format.is_two_way and not (source.mirror or has_columns):
         raise Refused(
-            "A two-way auction needs a mirror image. Name the column whose sign is to be turned, "
+            "A two-way auction needs a mirror image. Choose the columns that hold quantities, "
             "or upload the mirror image as a second file.",
             field="quantity_column",
         )
 
 
-def store_portfolio(
-    packed: packing.Packed, *, name: str, original: StoredFile | None = None
-) -> Portfolio:
+def store_portfolio(packed: packing.Packed, *, name: str, **fields: Any) -> Portfolio:
     portfolio = Portfolio.objects.create(
         name=name,
         columns=packed.columns,
         row_count=packed.row_count,
         sha256=packed.sha256,
-        original=original,
+        summary=packed.summary,
+        **fields,
     )
     blocks = [
         PortfolioBlock(portfolio=portfolio, number=number, packed=block)

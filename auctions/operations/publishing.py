@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Case, Event, State, TermsVersion
 from auctions.operations import describing, drafting
+from auctions.operations.attachments import check_attachments
 from auctions.operations.cases import require_open
 from auctions.operations.inviting import check_invitees
 from auctions.operations.locking import lock, open_if_due, save_auction
@@ -37,6 +38,8 @@ class Publish(Action, frozen=True):
             raise Refused(f"“{auction.name}” has no portfolio yet. Upload one first.")
         if auction.expires_at <= timezone.now():
             raise Refused(f"Bidding in “{auction.name}” would be over already. Edit its times.")
+        attachments = list(auction.attachments.all())
+        check_attachments(auction, attachments)
         duties, invited = duties_in(auction), invited_to(auction)
         try:
             check_invitees(auction, duties, invited)
@@ -55,7 +58,10 @@ class Publish(Action, frozen=True):
                 describing.invitees("Invitees", duties, invited),
                 describing.preview(auction.portfolio),
             ],
-            links=[describing.portfolio_link(auction)],
+            links=[
+                describing.portfolio_link(auction),
+                *describing.attachment_links(auction, attachments),
+            ],
             digest=audit.digest([auction.portfolio_id, auction.shown_id]),
         )
 
@@ -166,6 +172,9 @@ def record_version(
         prejudiced=sorted(prejudiced),
         revocable_until=auction.expires_at if prejudiced else None,
     )
+    if attachments := list(auction.attachments.all()):
+        version.attachments.set(attachments)
+        details["attachments"] = [each.id for each in attachments]
     audit.record(
         auction,
         action,

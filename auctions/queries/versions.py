@@ -12,6 +12,7 @@ from uuid import UUID
 import msgspec
 
 from auctions.models import Auction, TermsVersion
+from auctions.queries.attachments import attachment_changes
 from auctions.terms import TIMES, Terms, changes_between
 from participants.models import Person
 from records.proposals import Cell
@@ -57,7 +58,11 @@ class SubstantiveChange(NamedTuple):
 def substantive_changes(auctions: Collection[Auction]) -> dict[UUID, list[SubstantiveChange]]:
     """By auction, oldest first. Every invitee may know of them."""
     amended = {auction.id: auction for auction in auctions if auction.version > 1}
-    versions = TermsVersion.objects.filter(auction__in=amended).select_related("shown")
+    versions = (
+        TermsVersion.objects.filter(auction__in=amended)
+        .select_related("shown")
+        .prefetch_related("attachments")
+    )
     found = defaultdict(list)
     for before, after in pairwise(versions.defer("duties").order_by("auction", "number")):
         if before.auction_id == after.auction_id:
@@ -78,7 +83,7 @@ class Amendment:
 
 def amendments(viewer: Person, auction: Auction) -> list[Amendment]:
     """Each version after the first, the latest first."""
-    versions = auction.versions.select_related("shown")
+    versions = auction.versions.select_related("shown").prefetch_related("attachments")
     found = []
     for before, after in pairwise(versions):
         changes = _changes(auction, before, after, for_staff=viewer.is_staff)
@@ -120,6 +125,7 @@ def _changes(
     if before.shown.sha256 != after.shown.sha256:
         rows_before, rows_after = before.shown.row_count, after.shown.row_count
         changes.append(("Portfolio", f"{rows_before:,} rows", f"Replaced, {rows_after:,} rows"))
+    changes += attachment_changes(before.attachments.all(), after.attachments.all())
     return changes
 
 

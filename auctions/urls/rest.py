@@ -1,15 +1,17 @@
 from django.urls import path
 
-from auctions.api import bids, cases, drafts, events, portfolios, replies, watching
+from auctions.api import attachments, bids, cases, drafts, events, portfolios, replies, watching
 
 CASE = "cases/<uuid:case_id>/"
 AUCTION = "auctions/<uuid:auction_id>/"
+ATTACHMENT = AUCTION + "attachments/<uuid:attachment_id>/"
 BID = AUCTION + "bids/<uuid:bid_id>/"
 RELEASE = AUCTION + "release-requests/<uuid:request_id>/"
 
 routes = [
     path("cases/", cases.Cases.as_view()),
     path(CASE, cases.CaseDetail.as_view()),
+    path(CASE + "losses/", cases.LossesUpload.as_view()),
     path(CASE + "figures/", cases.Figures.as_view()),
     path(CASE + "trades/", cases.Trades.as_view()),
     path(CASE + "timeline/", cases.Timeline.as_view()),
@@ -23,6 +25,10 @@ routes = [
     path(AUCTION + "amendments/", drafts.Amendments.as_view()),
     path(AUCTION + "terms/", portfolios.TermsFile.as_view()),
     path(AUCTION + "portfolio/", portfolios.PortfolioFile.as_view()),
+    path(AUCTION + "attachments/", attachments.Attachments.as_view()),
+    path(ATTACHMENT, attachments.AttachmentFile.as_view()),
+    path(ATTACHMENT + "remove/", attachments.RemoveAttachment.as_view()),
+    path(AUCTION + "portfolio/summary/", portfolios.PortfolioSummary.as_view()),
     path(AUCTION + "portfolio/rows/", portfolios.PortfolioPage.as_view()),
     path(AUCTION + "publish/", events.Publish.as_view()),
     path(AUCTION + "amend/", events.Amend.as_view()),

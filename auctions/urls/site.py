@@ -1,12 +1,23 @@
 from django.urls import path
 
-from auctions.urls.rest import AUCTION, BID, CASE, RELEASE
-from auctions.views import auctions, bidders, cases, drafts, events, keys, portfolios, tickets
+from auctions.urls.rest import ATTACHMENT, AUCTION, BID, CASE, RELEASE
+from auctions.views import (
+    attachments,
+    auctions,
+    bidders,
+    cases,
+    drafts,
+    events,
+    keys,
+    portfolios,
+    tickets,
+)
 
 routes = [
     path("cases/", cases.case_list, name="cases"),
     path("cases/new/", cases.open_case, name="case_new"),
     path(CASE, cases.case_page, name="case"),
+    path(CASE + "losses/", cases.upload_losses, name="case_losses"),
     path(CASE + "figures/", cases.correct_figures, name="case_figures"),
     path(CASE + "trade/", cases.record_trade, name="case_trade"),
     path(CASE + "timeline/", cases.timeline, name="case_timeline"),
@@ -25,9 +36,13 @@ routes = [
     path(AUCTION + "settlement.<slug:extension>", auctions.settlement_file, name="settlement_file"),
     path(AUCTION + "terms.pdf", auctions.terms_file, name="terms_file"),
     path(AUCTION + "portfolio/", portfolios.browse, name="portfolio"),
+    path(AUCTION + "attachments/new/", attachments.add, name="attachment_add"),
+    path(ATTACHMENT, attachments.grid, name="attachment"),
+    path(ATTACHMENT + "file/", attachments.file, name="attachment_file"),
+    path(ATTACHMENT + "remove/", attachments.remove, name="attachment_remove"),
     path(AUCTION + "portfolio/file/", portfolios.file, name="portfolio_file"),
     path(AUCTION + "edit/", drafts.edit, name="auction_edit"),
-    path(AUCTION + "upload/", drafts.upload, name="auction_upload"),
+    path(AUCTION + "upload/", portfolios.upload, name="auction_upload"),
     path(AUCTION + "invitees/", drafts.invitees, name="auction_invitees"),
     path(AUCTION + "discard/", drafts.discard, name="auction_discard"),
     path(AUCTION + "ask-for-spreads/", drafts.ask_for_spreads, name="spreads_ask"),

@@ -9,6 +9,7 @@ from auctions.forms.cases import CorrectionForm, NewCaseForm, SuspensionForm, Tr
 from auctions.models import Auction, State
 from auctions.operations import suspension, trades
 from auctions.operations.case_actions import CorrectFigures, OpenCase
+from auctions.operations.loss_upload import Losses
 from auctions.queries import access, overview
 from auctions.views.shared import case_or_404
 from core.web.forms import ReasonForm
@@ -16,6 +17,7 @@ from core.web.pages import Request, operators_only, page_of, staff_only
 from participants.models import Firm
 from records.pages import proposal_button, proposal_form
 from records.queries import history, pending
+from records.uploads import upload_page
 
 RECENT_EVENTS = 12
 
@@ -87,6 +89,12 @@ def correct_figures(request: Request, case_id: UUID) -> HttpResponse:
         back=case,
         case=case,
     )
+
+
+@operators_only
+def upload_losses(request: Request, case_id: UUID) -> HttpResponse:
+    case = case_or_404(request, case_id)
+    return upload_page(request, Losses(case), back=case, case=case)
 
 
 @operators_only

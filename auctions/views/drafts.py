@@ -2,26 +2,17 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
 from auctions.forms.events import SpreadQuestionForm, TogetherForm
-from auctions.forms.terms import CoverForm, InviteesForm, NewAuctionForm, PortfolioForm, TermsForm
+from auctions.forms.terms import CoverForm, InviteesForm, NewAuctionForm, TermsForm
 from auctions.models import Auction, State
-from auctions.operations import amending, bonds, drafting, portfolios, publishing, spreads
+from auctions.operations import amending, bonds, drafting, publishing, spreads
 from auctions.views.shared import auction_or_404, case_or_404
-from core.web.downloads import download
 from core.web.pages import HasPage, Request, button_press, form_page, operators_only
 from records import approvals
 from records.uploads import upload_page
-from sheets.writing import write_csv
-
-# Quantities of both signs, so that a mirror image made from them gives nothing away.
-PORTFOLIO_TEMPLATE = write_csv(
-    ["Product", "Expiry", "Quantity"],
-    [["Example Index future", "2030-03-15", 120], ["Example Bond future", "2030-06-06", -80]],
-)
 
 
 @operators_only
@@ -56,32 +47,6 @@ def edit(request: Request, auction_id: UUID) -> HttpResponse:
         template="auctions/staff/terms.html",
         title="Edit the terms",
         button="Save",
-        back=auction,
-        auction=auction,
-    )
-
-
-@operators_only
-def upload(request: Request, auction_id: UUID) -> HttpResponse:
-    auction = auction_or_404(request, auction_id)
-    if "template" in request.GET:
-        return download(PORTFOLIO_TEMPLATE, "portfolio.csv")
-
-    def act(data: dict[str, Any]) -> Auction:
-        source = portfolios.Source.of(data)
-        for note in portfolios.upload(auction=auction, source=source, by=request.user):
-            messages.info(request, note)
-        return auction
-
-    return form_page(
-        request,
-        partial(PortfolioForm, auction=auction),
-        act,
-        done="The portfolio has been read. Check its preview below.",
-        template="auctions/staff/upload.html",
-        title="Upload the portfolio",
-        intro="Any table will do, with a heading for each column. Its cells are kept as they are.",
-        button="Upload",
         back=auction,
         auction=auction,
     )

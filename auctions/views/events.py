@@ -128,6 +128,7 @@ def replace_portfolio(request: Request, auction_id: UUID) -> HttpResponse:
             reason=data["reason"],
             prejudiced=data["prejudiced"],
         ),
+        template="auctions/staff/upload.html",
         title="Replace the portfolio",
         intro="Every firm that has bid may then revoke its earlier bids, until bidding ends.",
     )
