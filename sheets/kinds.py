@@ -6,6 +6,7 @@ from sheets.layouts import Column, Kind, Layout
 from sheets.limits import MAX_UNITS
 
 MEMBER_TYPES = ("clearing member", "FCM clearing member", "ISA Direct", "client", "bidding agent")
+PRODUCT_TYPES = ("rates", "FX", "equity", "fixed income", "bonds", "other")
 
 _MEMBER = Column(
     "Member ID",
@@ -76,6 +77,14 @@ _GROUPS = Layout(
             Kind.AMOUNT,
             example="900000000.00",
             help="The Initial and Additional Margin of all members, in EUR.",
+        ),
+        Column(
+            "Product Type",
+            Kind.CHOICE,
+            required=False,
+            example=PRODUCT_TYPES[0],
+            help=f"One of: {', '.join(PRODUCT_TYPES)}. Only rates and FX allow a release.",
+            choices=PRODUCT_TYPES,
         ),
     ),
     key=("liquidation_group",),

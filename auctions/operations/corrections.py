@@ -33,7 +33,7 @@ from records.proposals import Proposal, Time
 def void(
     auction: Auction, bids: Iterable[Bid], cause: Voiding.Cause, *, reason: str, by: Person
 ) -> set[str]:
-    """Void bids of a locked auction, and return the firms that may know of them."""
+    """Void bids of a locked auction, and return the firms that can see them on its page."""
     voidings = Voiding.objects.bulk_create(
         Voiding(bid=bid, cause=cause, reason=reason) for bid in bids
     )
@@ -44,7 +44,11 @@ def void(
     audit.record_all(auction, events)
     parties = {firm_id for each in voidings for firm_id in each.bid.parties}
     save_auction(auction, known_to=parties)
-    return parties
+    # A default has shut these out of the auction's page, where the others read the reason.
+    shut_out = parties - access.invitee_ids(auction)
+    body = f"The clearing house has voided a bid: {reason}"
+    notify_invitees(auction, "bid.voided", "A bid was voided", body, to=shut_out)
+    return parties - shut_out
 
 
 @transaction.atomic
@@ -92,10 +96,7 @@ class VoidBid(Action, frozen=True):
         bids = auction.bids.filter(id=self.bid_id)
         parties = void(auction, bids, Voiding.Cause.STAFF, reason=self.reason, by=by)
         body = "The clearing house has voided a bid. The auction's page shows which, and why."
-        shut_out = parties - access.invitee_ids(auction)
-        notify_invitees(auction, "bid.voided", "A bid was voided", body, to=parties - shut_out)
-        body = f"The clearing house has voided a bid: {self.reason}"
-        notify_invitees(auction, "bid.voided", "A bid was voided", body, to=shut_out)
+        notify_invitees(auction, "bid.voided", "A bid was voided", body, to=parties)
         spare_appointers(auction, bids.exclude(firm__defaulted_on=None), by=by)
 
 

@@ -86,12 +86,12 @@ class Suspend(Action, frozen=True):
         )
         theirs = auction.bids.filter(firm__in=concerned, voiding=None)
         binding = [bid for bid in theirs if bid.bound_id == firm_id]
-        reason = f"{firm_id}, which this bid binds, was suspended: {self.reason}"
+        reason = f"{firm_id} was suspended from this auction: {self.reason}"
         void(auction, binding, Voiding.Cause.SUSPENDED, reason=reason, by=by)
         exclusions.spare_appointers(auction, binding, by=by)
         body = (
-            f"{firm_id} is suspended from this auction, and no bid by or for it is taken. Bids "
-            "that bind it are void. Bids that it made in another firm's name stand."
+            f"{reason}\n\nNo bid by or for it is taken. Bids that bind it are void, and those that "
+            "it made in another firm's name stand."
         )
         notify_invitees(auction, "invitee.suspended", "Suspension", body, to=concerned)
 

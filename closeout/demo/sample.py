@@ -25,6 +25,12 @@ MILLION = Decimal(1_000_000)
 SOON, LATER = timedelta(minutes=20), timedelta(hours=4)
 
 # Name, margin of all Members, and the defaulter's loss and collateral, in millions.
+PRODUCT_TYPES = {
+    "RATES": Group.ProductType.RATES,
+    "EQUITY": Group.ProductType.EQUITY,
+    "REPO": Group.ProductType.BONDS,
+    "FX": Group.ProductType.FX,
+}
 GROUPS = {
     "RATES": ("Fixed income and OTC swaps", 30_000, 640, 380),
     "EQUITY": ("Listed equity", 22_000, 150, 120),
@@ -118,6 +124,8 @@ def get_under_way(case: Case, staff: Sequence[Person], people: Mapping[str, Pers
             max_spread=Decimal(400_000),
         ),
     ]
+    for group_id, product_type in PRODUCT_TYPES.items():
+        Group.objects.filter(id=group_id).update(product_type=product_type)
     importer = bonds.Bonds(case, Group.objects.get(id="REPO"))
     uploads.apply(importer, read_upload(books.bonds(), importer.layout), by=proposer)
     for auction in [*drafts, *case.auctions.filter(kind=Kind.BONDS)]:

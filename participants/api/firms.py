@@ -11,7 +11,7 @@ from core.web.pages import require_operator
 from core.web.schema import list_of
 from core.web.serializers import Amount, Day, Proposed, Reason, StrictSerializer
 from participants.api.fields import Address, Codes, Line, OptionalLine
-from participants.models import CalendarDay, Firm
+from participants.models import CalendarDay, Firm, Group
 from participants.operations import calendar
 from participants.operations import firms as operations
 from participants.queries import firms as queries
@@ -55,6 +55,7 @@ class FirmRow(NewFirm):
 class GroupName(StrictSerializer):
     id = Line()
     name = Line()
+    product_type = serializers.ChoiceField(Group.ProductType.values, allow_blank=True)
 
 
 class GroupRow(GroupName):

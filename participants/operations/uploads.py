@@ -15,16 +15,16 @@ from records.proposals import Exhibit, Proposal
 from records.uploads import Change, Importer, differences
 from sheets.columns import spell
 from sheets.faults import Fault, SheetError
-from sheets.kinds import LAYOUTS, MEMBER_TYPES
+from sheets.kinds import LAYOUTS, MEMBER_TYPES, PRODUCT_TYPES
 from sheets.layouts import MAX_FAULTS, Record, Upload
 
 
 class SetGroups(Action, frozen=True):
-    """Add or update Liquidation Groups: a name and a margin for each id."""
+    """Add or update Liquidation Groups: a name, a margin and a product type for each id."""
 
     name = "groups.set"
 
-    groups: dict[str, tuple[str, Decimal]]
+    groups: dict[str, tuple[str, Decimal, str]]
 
     def describe(self) -> Proposal:
         rows = sorted([each.subject, "; ".join(each.details)] for each in self.changes())
@@ -48,40 +48,51 @@ class SetGroups(Action, frozen=True):
             after=self._shown(changed),
         )
         Group.objects.bulk_create(
-            [Group(id=key, name=name, margin=margin) for key, (name, margin) in changed.items()],
+            [
+                Group(id=key, name=name, margin=margin, product_type=product_type)
+                for key, (name, margin, product_type) in changed.items()
+            ],
             update_conflicts=True,
             unique_fields=["id"],
-            update_fields=["name", "margin"],
+            update_fields=["name", "margin", "product_type"],
         )
 
     def is_routine(self) -> bool:
-        """New groups and new names are, but not another margin."""
-        return all(self.groups[key][1] == margin for key, (_, margin) in self._stored().items())
+        """New groups and new names are, but not another margin or product type."""
+        return all(self.groups[key][1:] == old[1:] for key, old in self._stored().items())
 
     def changes(self) -> list[Change]:
         return list(differences(self._shown(self._stored()), self._shown(self.groups)))
 
-    def _stored(self) -> dict[str, tuple[str, Decimal]]:
+    def _stored(self) -> dict[str, tuple[str, Decimal, str]]:
         stored = Group.objects.select_for_update(no_key=True).filter(id__in=self.groups)
-        return {group.id: (group.name, group.margin) for group in stored}
+        return {group.id: (group.name, group.margin, group.product_type) for group in stored}
 
-    def _shown(self, groups: dict[str, tuple[str, Decimal]]) -> dict[str, dict[str, str]]:
-        return {
-            key: {"Name": name, "Margin": formatting.money(margin)}
-            for key, (name, margin) in groups.items()
-        }
+    def _shown(self, groups: dict[str, tuple[str, Decimal, str]]) -> dict[str, dict[str, str]]:
+        shown = {}
+        for key, (name, margin, product_type) in groups.items():
+            label = Group.ProductType(product_type).label if product_type else ""
+            shown[key] = {"Name": name, "Margin": formatting.money(margin), "Product type": label}
+        return shown
 
 
 class Groups(Importer):
     layout = LAYOUTS["groups"]
     intro = "Each row adds a group or updates it. Groups that the file leaves out stay as they are."
+    TYPES = dict(zip(PRODUCT_TYPES, Group.ProductType.values, strict=True))
 
     def plan(self, upload: Upload) -> list[Change]:
         return self.action(upload).changes()
 
     def action(self, upload: Upload) -> SetGroups:
-        rows = upload.records
-        return SetGroups({row["liquidation_group"]: (row["name"], row["margin"]) for row in rows})
+        is_given = any(column.name == "product_type" for column in upload.columns)
+        stored = dict(Group.objects.values_list("id", "product_type"))
+        groups = {}
+        for row in upload.records:
+            key = row["liquidation_group"]
+            product_type = self.TYPES.get(row["product_type"]) if is_given else stored.get(key)
+            groups[key] = row["name"], row["margin"], product_type or ""
+        return SetGroups(groups)
 
 
 class Members(Importer):

@@ -298,3 +298,26 @@ def test_a_discarded_draft_leaves_only_its_audit_rows(staff):
     assert staff.delete(url(auction)).status_code == 204
     assert (Auction.objects.count(), Firm.objects.filter(id="ALFA").count()) == (0, 1)
     assert AuditRow.objects.filter(chain=auction.chain, action="auction.discarded").exists()
+
+
+def test_a_bond_is_in_only_one_running_auction_of_a_case(staff):
+    first = drafted(kind="bonds", isin="XS0000000009")
+    other = drafted(kind="bonds", isin="XS0000000041")
+    body = {"group": "RATES", "kind": "bonds", "expires_at": first.expires_at, "isin": first.isin}
+    for refusal in (
+        staff.post(f"/api/v1/cases/{first.case_id}/auctions/", body),
+        staff.patch(url(other), {"isin": first.isin}),
+    ):
+        assert "in an auction of this case already" in refusal.json()["details"]["isin"][0]
+
+
+@pytest.mark.parametrize("changes", [{"currency": "JPY"}, {"currency": "JPY", "fx": "0.9"}])
+def test_a_new_currency_does_not_inherit_the_old_rate(staff, changes):
+    assert "fx" in staff.patch(url(drafted(currency="USD", fx="0.9")), changes).json()["details"]
+
+
+def test_an_independent_trade_sells_nothing_of_a_draft(staff):
+    draft = drafted()
+    body = {"group": "RATES", "description": "Rest", "counterparty": "A", "proceeds": "1"}
+    body |= {"traded_on": draft.case.defaulted_on, "auction": draft.id}
+    assert "auction" in staff.post(f"/api/v1/cases/{draft.case_id}/trades/", body).json()["details"]

@@ -27,32 +27,20 @@ from tests.support.auctions import (
     bid,
     closed,
     drafted,
+    firm_post,
     frame,
     fresh,
     invitee,
+    later,
     published,
+    rows,
     send,
+    staff_post,
     url,
 )
 from tests.support.tampering import tamper
 
 pytestmark = pytest.mark.usefixtures("db")
-
-
-def later(**span):
-    return (timezone.now() + timedelta(**span)).isoformat()
-
-
-def staff_post(auction, route, body=None, **options):
-    return make.api(make.staff()).post(url(auction, f"{route}/"), body, **options)
-
-
-def firm_post(auction, firm_id, route, body=None):
-    return make.api(make.person(firm_id)).post(url(auction, f"{route}/"), body)
-
-
-def rows(auction, person, route):
-    return make.api(person).get(url(auction, f"{route}/")).json()["results"]
 
 
 def told(kind):
@@ -237,7 +225,7 @@ def test_a_voided_bid_counts_as_never_made():
     auction = published(margin="100")
     wild = bid(auction, "ALFA", "900")["id"]
     bid(auction, "BRAVO", "5")
-    approve(staff_post(closed(auction), f"bids/{wild}/void", {"reason": "Plainly a slip"}))
+    approve(staff_post(closed(auction), f"bids/{wild}/void", {"reason": "Plainly an error"}))
     ranking = make.api(make.staff()).get(url(auction, "ranking/")).json()
     assert ranking["classes"] == {"ALFA": "no_bid", "BRAVO": "sufficient", "CHARLIE": "no_bid"}
     assert told("bid.voided") == ["ALFA"]
@@ -311,8 +299,8 @@ def test_a_released_member_loses_its_duty_and_its_bid_stands():
     }
     approve(staff_post(auction, f"release-requests/{asked['ALFA']}/grant", {"reason": "Agreed"}))
     staff_post(auction, f"release-requests/{asked['BRAVO']}/refuse", {"reason": "No"})
-    ruled = rulebook_auction(fresh(auction))
-    assert (ruled.duties, ruled.bids[0].capacity) == ({"BRAVO": 1, "CHARLIE": 1}, "member")
+    inputs = rulebook_auction(fresh(auction))
+    assert (inputs.duties, inputs.bids[0].capacity) == ({"BRAVO": 1, "CHARLIE": 1}, "member")
     assert (told("release.accepted"), told("release.declined")) == (["ALFA"], ["BRAVO"])
 
 
@@ -353,7 +341,7 @@ def test_a_suspended_member_takes_no_residual_units():
 def test_bids_are_not_accepted_while_a_correction_to_them_waits():
     auction = published()
     wild = bid(auction, "ALFA", "900")["id"]
-    voiding = staff_post(closed(auction), f"bids/{wild}/void", {"reason": "A slip"})
+    voiding = staff_post(closed(auction), f"bids/{wild}/void", {"reason": "An error"})
     assert "Void a bid of ALFA" in staff_post(auction, "accept").json()["message"]
     approve(voiding)
     approve(staff_post(auction, "accept"))

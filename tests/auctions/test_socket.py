@@ -8,8 +8,10 @@ from websockets.sync.client import connect
 
 from auctions.models import Bid
 from auctions.operations import amending, drafting
+from auctions.operations.cases import open_case
 from auctions.operations.corrections import VoidBid
 from auctions.queries.coverage import coverage
+from core.render.formatting import today
 from tests.support import make
 from tests.support.auctions import accepted, bid, drafted, frame, published
 from tests.support.server import eventually
@@ -109,3 +111,15 @@ def test_the_socket_of_a_discarded_draft_is_closed(join):
     drafting.discard(auction_id=auction.id, by=make.staff())
     with pytest.raises(ConnectionClosed):
         hear(socket)
+
+
+def test_a_firms_default_closes_its_socket_and_no_others(join):
+    auction = published()
+    failing, surviving = (join(auction, make.person(each)) for each in ("ALFA", "BRAVO"))
+    hear(failing), hear(surviving)
+    figures = {"RATES": (1, 0)}
+    open_case(defaulter=make.firm("ALFA"), defaulted_on=today(), figures=figures, by=make.staff())
+    with pytest.raises(ConnectionClosed, match="4401"):
+        hear(failing)
+    ends = extend(auction)
+    assert hear(surviving)["expires_at"] == ends

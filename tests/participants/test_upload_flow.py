@@ -41,8 +41,19 @@ def test_a_file_changes_nothing_until_its_preview_is_confirmed():
     make.approve_pending()
     assert margins() == {"RATES": Decimal("7.50"), "007": Decimal("1250000.50")}
     recorded = AuditRow.objects.get(action="groups.uploaded").data
-    assert recorded["before"] == {"RATES": {"Name": "Rates", "Margin": "EUR 5.00"}}
+    assert recorded["before"] == {
+        "RATES": {"Name": "Rates", "Margin": "EUR 5.00", "Product type": ""}
+    }
     assert b"no longer held" in client.get(url, follow=True).content
+
+
+def test_a_groups_product_type_is_kept_by_a_file_without_that_column():
+    client = make.api(make.staff())
+    for text in ("Group;Name;Margin;Product Type\nFX;FX;5;fx\n", HEADER + "FX;Currencies;5\n"):
+        body = {"file": SimpleUploadedFile("groups.csv", text.encode())}
+        client.post("/api/v1/uploads/groups/", body, format="multipart")
+    [group] = client.get("/api/v1/groups/").json()["results"]
+    assert (group["name"], group["product_type"]) == ("Currencies", "fx")
 
 
 def test_a_preview_is_void_once_the_data_has_changed():

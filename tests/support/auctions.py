@@ -1,7 +1,8 @@
 """Cases and auctions made through their operations, and bids through the API."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
+from unittest.mock import patch
 from uuid import uuid4
 
 from django.db.models import F
@@ -117,3 +118,42 @@ def approve(response):
     approval = response.json()["approval"]
     answer = make.api(make.staff("otto")).post(f"/api/v1/approvals/{approval}/approve/")
     assert answer.status_code == 200, answer.json()
+
+
+def later(**span):
+    return (timezone.now() + timedelta(**span)).isoformat()
+
+
+def staff_post(auction, route, body=None, **options):
+    return make.api(make.staff()).post(url(auction, f"{route}/"), body, **options)
+
+
+def firm_post(auction, firm_id, route, body=None):
+    return make.api(make.person(firm_id)).post(url(auction, f"{route}/"), body)
+
+
+def rows(auction, person, route):
+    return make.api(person).get(url(auction, f"{route}/")).json()["results"]
+
+
+def briefing(response):
+    """What the approver is told beside a proposal that has just been made."""
+    assert response.status_code == 202, response.json()
+    route = f"/api/v1/approvals/{response.json()['approval']}/"
+    return make.api(make.staff("otto")).get(route).json()["briefing"]
+
+
+def classes(auction):
+    return make.api(make.staff()).get(url(auction, "ranking/")).json()["classes"]
+
+
+def time_passes(span):
+    """Set Django's clock ahead, for models' defaults too. It keeps running."""
+    clock = timezone.datetime
+
+    class Ahead(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return clock.now(tz) + span
+
+    return patch("django.utils.timezone.datetime", Ahead)

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support import unsold
 from tests.support.fund import done, post
 from tests.support.unsold import MARGINS, auction, soon
 
@@ -38,3 +39,9 @@ def test_a_group_is_not_settled_while_an_offer_in_it_is_open(desk, case):
     first = auction(case, won=["-100"])
     done(f"auctions/{first.id}/offer-residual/", expires_at=soon())
     assert "offer is still open" in desk.start(case, "group_settlement").data["message"]
+
+
+def test_a_group_that_another_default_settles_in_cash_has_no_units_left_to_offer(desk, case):
+    first = auction(case, won=["-100"])
+    desk.take(unsold.case("ECHO"), "group_settlement", claims=CLAIMS)
+    assert "Offers ended with the measure" in offer(first).json()["message"]

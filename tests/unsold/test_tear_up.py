@@ -192,3 +192,15 @@ def test_no_run_of_measures_covers_a_contract_twice_or_takes_more_than_is_held(
     covered = (4 * abs(per_unit) - left) * (1 if per_unit > 0 else -1)
     assert relevant_groups(case)[0].loss == loss + covered * Decimal("0.07")
     assert not any(check_measures())
+
+
+def test_a_tear_up_after_a_further_auction_that_sold_nothing_uses_the_first_ones_price(desk, case):
+    further = desk.failed_further_auction(auction(case, won=["-70", "-90"]), units=2)
+    measure = desk.tear_up(further)
+    assert set(desk.shares(measure, "price")) == {("-7",)}
+
+
+def test_the_first_auctions_price_is_not_taken_for_a_unit_in_another_currency(desk, case):
+    further = desk.failed_further_auction(auction(case, won=["-70"]), currency="USD", fx=2)
+    measure = desk.draft(further, "tear_up")
+    assert "converted to this auction's unit" in desk.upload(measure, "unit", UNIT).data["message"]

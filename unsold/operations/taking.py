@@ -5,10 +5,10 @@ from typing import ClassVar
 from uuid import UUID
 
 import msgspec
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from auctions.models import Auction, IndependentTrade
+from auctions.models import Auction, Case, IndependentTrade
 from core.render import formatting
 from defaultfund.operations.ssitg import note_tool_in_use
 from participants.models import Firm, Notice, Person
@@ -80,7 +80,11 @@ def _taken_over(measure: Measure) -> QuerySet[Auction]:
         return found.none()
     if measure.auction_id:
         return found.filter(id=measure.auction_id)
-    return found.filter(case=measure.case, group=measure.group)
+    # A group's settlement ends its trades in the whole market, so in every real default.
+    cases = Q(case=measure.case)
+    if not measure.case.is_drill:
+        cases = Q(case__in=Case.objects.filter(is_drill=False, closed_on=None))
+    return found.filter(cases, group=measure.group)
 
 
 def _enter_in_loss(measure: Measure, plan: Plan, *, on: date) -> IndependentTrade:

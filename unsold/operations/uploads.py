@@ -184,7 +184,8 @@ class Unit(ContractFile):
 
     def plan(self, upload: Upload) -> list[Change]:
         is_tear_up = self.measure.tool == Tool.TEAR_UP
-        self.best = leftovers.of_auction(self.auction).best_price if is_tear_up else None
+        self.leftover = leftovers.of_auction(self.auction)
+        self.best = self.leftover.best_price if is_tear_up else None
         self.is_one_product = len(upload.records) == 1
         return super().plan(upload)
 
@@ -195,7 +196,7 @@ class Unit(ContractFile):
                 PART, "It counts only for a tear-up after an auction that sold a unit. Empty it."
             )
         if self.best is not None and part is None:
-            if not self.is_one_product:
+            if not (self.is_one_product and self.leftover.is_priced_for_its_unit):
                 raise RowFault(
                     PART,
                     "The auction was partly successful, so its price comes first (FCM Regulations "
@@ -212,14 +213,20 @@ class Unit(ContractFile):
 
     def faults(self, records: Sequence[Record]) -> Iterator[Fault]:
         parts = [part for each in records if (part := each["part_of_auction_price"]) is not None]
-        if parts and sum(parts) != self.best:
+        if parts and self.leftover.is_priced_for_its_unit and sum(parts) != self.best:
             total = formatting.money(sum(parts), self.auction.currency)
             yield Fault(None, PART, f"The parts add up to {total}. They must make {self._best}.")
 
     @property
     def _best(self) -> str:
-        best = formatting.money(self.best or 0, self.auction.currency)
-        return f"{best}, the best price accepted for a unit"
+        priced_in = self.leftover.priced_in or self.auction
+        best = formatting.money(self.best or 0, priced_in.currency)
+        text = f"{best}, the best price accepted for a unit"
+        if priced_in != self.auction:
+            text += f" in “{priced_in.name}”"
+        if not self.leftover.is_priced_for_its_unit:
+            text += f", converted to this auction's unit and to {self.auction.currency}"
+        return text
 
 
 class Hedges(ContractFile):

@@ -22,11 +22,19 @@ class Leftover:
     auction: Auction
     units: int  # that neither a bid nor a residual settlement took
     best_price: Decimal | None  # the best that was accepted, if any was
+    priced_in: Auction | None  # where: here or, if this sold nothing, in an auction before it
     open_offers: int
     is_further: bool
     passed_to: list[Auction]  # the further auctions that offer it again
     uncovered: int | None  # contracts, once a measure has said what a unit holds
     bar: str  # why no tool at all may be used in its group
+
+    @property
+    def is_priced_for_its_unit(self) -> bool:
+        """Whether the best price is for a unit with the same contracts, in the same currency."""
+        ours, theirs = self.auction, self.priced_in or self.auction
+        hashes = {each.portfolio and each.portfolio.sha256 for each in (ours, theirs)}
+        return len(hashes) == 1 and ours.currency == theirs.currency
 
     @property
     def is_gone(self) -> bool:
@@ -114,7 +122,7 @@ def _bars(case: Case) -> dict[str, str]:
 
 
 def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
-    awards = Award.objects.filter(bid__auction__in=auctions).values_list("bid__auction")
+    awards = Award.objects.filter(bid__auction__case=case).values_list("bid__auction")
     won = {key: (n, best) for key, n, best in awards.annotate(Sum("units"), Max("price"))}
     offers = ResidualOffer.objects.filter(auction__in=auctions).order_by().values_list("auction")
     is_open = ResidualOffer.open_now()
@@ -123,25 +131,31 @@ def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
         for key, taken, waiting in offers.annotate(Sum("units_taken"), n=Count("id", is_open))
     }
     passed: dict[UUID | None, list[Auction]] = defaultdict(list)
+    follows: dict[UUID, Auction | None] = {}
     uncovered = {}
-    for measure in in_force(case).filter(case=case).select_related("further"):
+    for measure in in_force(case).filter(case=case).select_related("auction", "further"):
         if measure.further and measure.further.state != State.CANCELLED:
             passed[measure.auction_id].append(measure.further)
+            follows[measure.further.id] = measure.auction
         if measure.uncovered is not None:
             uncovered[measure.auction_id] = measure.uncovered
-    further_ids = {further.id for each in passed.values() for further in each}
     bars = _bars(case)
     found = []
     for auction in auctions:
-        sold, best_price = won.get(auction.id, (0, None))
+        sold, _ = won.get(auction.id, (0, None))
+        # FCM Regulations 9.6.1 (4)(i), and Reading 78.
+        priced_in: Auction | None = auction
+        while priced_in and priced_in.id not in won:
+            priced_in = follows.get(priced_in.id)
         taken, waiting = residual.get(auction.id, (0, 0))
         found.append(
             Leftover(
                 auction=auction,
                 units=auction.units - sold - taken,
-                best_price=best_price,
+                best_price=won[priced_in.id][1] if priced_in else None,
+                priced_in=priced_in,
                 open_offers=waiting,
-                is_further=auction.id in further_ids,
+                is_further=auction.id in follows,
                 passed_to=passed[auction.id],
                 uncovered=uncovered.get(auction.id),
                 bar=bars.get(auction.group_id, ""),
