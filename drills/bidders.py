@@ -26,7 +26,7 @@ class Temperament(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Habit:
+class Behaviour:
     """Each range is in thousandths: of the auction's length, the risk, or the maximum spread."""
 
     description: str
@@ -38,26 +38,28 @@ class Habit:
 
 # Against a keen winner, the charges make a keen bid sufficient, a cautious one medium, and a
 # wide one insufficient (FCM Default Rules 4.3.3).
-HABITS = {
-    Temperament.KEEN: Habit(
+BEHAVIOURS = {
+    Temperament.KEEN: Behaviour(
         description="Bids early and well, for twice its minimum",
         weight=30,
         when=(20, 250),
         charge=(300, 700),
         spread=(300, 600),
     ),
-    Temperament.CAUTIOUS: Habit(
+    Temperament.CAUTIOUS: Behaviour(
         description="Bids for its minimum, at a safe price", weight=36, when=(250, 700)
     ),
-    Temperament.LATE: Habit(
+    Temperament.LATE: Behaviour(
         description="Bids in the last moments, and often misses the deadline",
         weight=10,
         when=(850, 1070),
         charge=(700, 1250),
     ),
-    Temperament.ABSENT: Habit(description="Never turns up", weight=8, when=None),
-    Temperament.SHORT: Habit(description="Bids for half its minimum", weight=8, when=(250, 700)),
-    Temperament.WIDE: Habit(
+    Temperament.ABSENT: Behaviour(description="Never turns up", weight=8, when=None),
+    Temperament.SHORT: Behaviour(
+        description="Bids for half its minimum", weight=8, when=(250, 700)
+    ),
+    Temperament.WIDE: Behaviour(
         description="Quotes too wide a spread or, one-way, a price far off",
         weight=8,
         when=(250, 700),
@@ -68,7 +70,7 @@ HABITS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Brief:
+class PricingTerms:
     """The terms from which a price is made."""
 
     name: str
@@ -98,12 +100,12 @@ class Quote:
     ask: Decimal | None = None
 
 
-def deal(firm_ids: Sequence[str], *, seed: int) -> dict[str, Temperament]:
+def assign_temperaments(firm_ids: Sequence[str], *, seed: int) -> dict[str, Temperament]:
     """The first six firms have one temperament each, so even a small drill shows them all."""
     random, kinds = Random(f"{seed}/temperaments"), list(Temperament)
     first = kinds[: len(firm_ids)]
     random.shuffle(first)
-    weights = [HABITS[kind].weight for kind in kinds]
+    weights = [BEHAVIOURS[kind].weight for kind in kinds]
     rest = random.choices(kinds, weights, k=len(firm_ids) - len(first))
     return dict(zip(firm_ids, first + rest, strict=True))
 
@@ -114,26 +116,28 @@ class Bidder:
     temperament: Temperament
     seed: int
 
-    def when(self, brief: Brief) -> int | None:
-        """Past `EXPIRY` it is too late. None is never."""
-        span = HABITS[self.temperament].when
-        return span and self._draw(brief, "when", span, of=EXPIRY)
+    def when(self, terms: PricingTerms) -> int | None:
+        """When it bids, in thousandths of the bidding time, or None if it never does."""
+        span = BEHAVIOURS[self.temperament].when
+        if span is None:
+            return None
+        return self._draw(terms, "when", span, of=EXPIRY)
 
-    def quote(self, brief: Brief, *, minimum_units: int) -> Quote:
-        habit, units = HABITS[self.temperament], self._units(brief, minimum_units)
-        if brief.max_spread is None:
-            charge = self._draw(brief, "charge", habit.charge, of=cents(brief.risk))
-            return Quote(units=units, price=amount(cents(brief.value) - charge))
-        # Even about the market, so that the hidden toss for the mirror image changes nothing.
-        half = self._draw(brief, "spread", habit.spread, of=cents(brief.max_spread)) // 2
+    def quote(self, terms: PricingTerms, *, minimum_units: int) -> Quote:
+        behaviour, units = BEHAVIOURS[self.temperament], self._units(terms, minimum_units)
+        if terms.max_spread is None:
+            charge = self._draw(terms, "charge", behaviour.charge, of=cents(terms.risk))
+            return Quote(units=units, price=amount(cents(terms.value) - charge))
+        # Symmetric about the market, so that it does not matter which side bidders are shown.
+        half = self._draw(terms, "spread", behaviour.spread, of=cents(terms.max_spread)) // 2
         return Quote(units=units, bid=amount(-half), ask=amount(half))
 
-    def _units(self, brief: Brief, minimum: int) -> int:
-        if brief.format.is_single_unit:
+    def _units(self, terms: PricingTerms, minimum: int) -> int:
+        if terms.format.is_single_unit:
             return 1
         wanted = {Temperament.KEEN: 2 * minimum, Temperament.SHORT: minimum // 2}
         return max(1, wanted.get(self.temperament, minimum))
 
-    def _draw(self, brief: Brief, what: str, span: tuple[int, int], *, of: int) -> int:
-        random = Random(f"{self.seed}/{self.firm_id}/{brief.name}/{what}")
+    def _draw(self, terms: PricingTerms, what: str, span: tuple[int, int], *, of: int) -> int:
+        random = Random(f"{self.seed}/{self.firm_id}/{terms.name}/{what}")
         return random.randint(of * span[0] // 1000, of * span[1] // 1000)

@@ -7,10 +7,6 @@ from core.web.forms import MomentField
 from drills.lots import Format, Lot
 from drills.models import Fund
 from drills.operations.starting import (
-    LARGEST_SEED,
-    LONGEST_MINUTES,
-    LONGEST_PRACTICE_MINUTES,
-    MOST_SIMULATED,
     USUAL_SIMULATED,
     Setup,
 )
@@ -29,8 +25,6 @@ FORMATS = [
 
 def seed_field() -> forms.IntegerField:
     return forms.IntegerField(
-        min_value=0,
-        max_value=LARGEST_SEED,
         required=False,
         help_text="The same seed gives the same simulated bids. Left empty, it is drawn at random.",
     )
@@ -62,17 +56,13 @@ class DrillForm(forms.Form):
     )
     simulated = forms.IntegerField(
         label="Simulated bidders",
-        min_value=0,
-        max_value=MOST_SIMULATED,
         initial=USUAL_SIMULATED,
         help_text="With made-up figures.",
     )
     commences_at = MomentField(
         label="Bidding opens", required=False, help_text="Left empty, its time runs from now."
     )
-    minutes = forms.IntegerField(
-        label="Minutes of bidding", min_value=1, max_value=LONGEST_MINUTES, initial=60
-    )
+    minutes = forms.IntegerField(label="Minutes of bidding", initial=60)
     seed = seed_field()
 
     def __init__(self, *args: Any) -> None:
@@ -115,10 +105,8 @@ class PracticeForm(forms.Form):
     )
     minutes = forms.IntegerField(
         label="Minutes of bidding",
-        min_value=1,
-        max_value=LONGEST_PRACTICE_MINUTES,
         initial=5,
-        help_text="You can end it sooner.",
+        help_text="At most an hour. You can end it sooner.",
     )
     seed = seed_field()
 

@@ -10,7 +10,7 @@ from django.db import models
 from auctions.operations.portfolios import File, Source
 from core.render.formatting import money
 from drills import books
-from drills.bidders import BOND_UNIT, Brief
+from drills.bidders import BOND_UNIT, PricingTerms
 from drills.scenarios import roughly
 from participants.models import Group
 from rulebook.duties import bonds_minimum_units
@@ -61,24 +61,24 @@ def design(lot: Lot, *, sizes: Mapping[str, Decimal], fund: Decimal) -> Design:
             terms, table = {"max_spread": roughly(risk / units)}, books.futures()
         case Format.BONDS:
             terms, table = {}, books.bond(BOND_UNIT)
-    brief = Brief(name=name, kind=lot.kind, **terms)
+    pricing = PricingTerms(name=name, kind=lot.kind, **terms)
     file = File("made-up portfolio.csv", table)
     return Design(
-        terms=terms | {"name": name, "units": units, "note": _guide(brief)},
+        terms=terms | {"name": name, "units": units, "note": _guide(pricing)},
         duties=duties,
-        source=Source(file, quantity_column="Quantity" if brief.format.is_two_way else ""),
+        source=Source(file, quantity_column="Quantity" if pricing.format.is_two_way else ""),
     )
 
 
-def _guide(brief: Brief) -> str:
-    """A made-up portfolio has no market, so people are told the level that the simulated know."""
-    if brief.format.is_two_way:
+def _guide(terms: PricingTerms) -> str:
+    """The price level that simulated bidders use. A made-up portfolio has no market to ask."""
+    if terms.format.is_two_way:
         price = "quotes a bid below 0 and an ask above it, about half the maximum spread apart"
-    elif brief.value:
-        price = f"pays about {money(brief.value - brief.risk / 2)} for a unit"
+    elif terms.value:
+        price = f"pays about {money(terms.value - terms.risk / 2)} for a unit"
     else:
-        price = f"asks to receive about {money(brief.risk / 2)} for taking it"
-    worth = money(brief.value) if brief.value else "nothing"
+        price = f"asks to receive about {money(terms.risk / 2)} for taking it"
+    worth = money(terms.value) if terms.value else "nothing"
     return (
         f"The portfolio is made up. At the market a unit is worth {worth}. A keen bidder {price}."
     )

@@ -72,7 +72,7 @@ def required(contributions: Iterable[rules.Contribution], group_id: str) -> Deci
 
 
 def roughly(figure: Decimal) -> Decimal:
-    """To one digit, so that a term made from today's fund tells its readers little about it."""
+    """Round to one digit, so that terms made from the real fund reveal little about it."""
     figure = max(figure, Decimal(1000))
     return amount(cents(round(figure, -figure.adjusted())))
 

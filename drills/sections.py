@@ -13,14 +13,15 @@ from auctions.wording import class_name
 from core.render.charts import Bar, Chart
 from core.render.formatting import day, money, number
 from defaultfund.queries.waterfall import Waterfall
-from drills.bidders import HABITS
+from drills.bidders import BEHAVIOURS
 from drills.models import Drill, Move
-from drills.queries.participation import Step, Tally, Turn
+from drills.queries.participation import Participation, Step, Tally
 from drills.queries.report import Earlier, Part, Report
 from drills.scenarios import DESCRIPTIONS, Scenario
 from rulebook.conduct import BidClass
 
-QUARTERS = ("First quarter", "Second quarter", "Third quarter", "Last quarter", "No bid")
+QUARTERS = ("First quarter", "Second quarter", "Third quarter", "Last quarter")
+NO_BID = "No bid"
 POOR = (BidClass.INSUFFICIENT, BidClass.NO_BID, BidClass.SHORT)
 
 
@@ -62,32 +63,32 @@ def facts(drill: Drill) -> list[tuple[str, str]]:
 
 def of_report(report: Report) -> Iterator[Section]:
     """While the drill runs, the calls are what to do next. Afterwards the results come first."""
-    if report.turns and not report.drill.is_over:
+    if report.participations and not report.drill.is_over:
         yield _calls(report)
-    if report.turns:
+    if report.participations:
         yield _turnout(report.tally, report.earlier)
-        yield _how_soon(report.turns)
+        yield _how_soon(report.participations)
     else:
         yield Section(title="Turnout", text="No real firm has been invited to an auction.")
     if report.coverage:
         yield _coverage(report)
     yield _classes(report)
     yield _waterfall(report.waterfall)
-    if report.turns and report.drill.is_over:
+    if report.participations and report.drill.is_over:
         yield _calls(report)
-    if report.turns:
+    if report.participations:
         yield _attendance(report)
     if report.moves:
         yield _simulated(report)
 
 
 def of_part(part: Part) -> Iterator[Section]:
-    if not part.turns:
+    if not part.participations:
         yield Section(title="Auctions", text="There is none whose bids you may see.")
     else:
         well = "Nothing: your firm has done all that was asked of it."
         yield Section(title="What to work on", text=" ".join(part.lessons) or well)
-        yield _turns(part.turns)
+        yield _auctions(part.participations)
         yield _turnout(part.tally, part.earlier)
     if part.charged is not None:
         text = f"On this drill's figures your firm would be charged {money(part.charged)}."
@@ -168,17 +169,18 @@ def _percent(share: Fraction) -> str:
     return f"{round(100 * share)}%"
 
 
-def _how_soon(turns: Sequence[Turn]) -> Section:
-    def quarter(turn: Turn) -> int:
-        if turn.bid_after is None:
-            return 4
-        return min(3, 4 * turn.bid_after // turn.length) if turn.length else 0
+def _how_soon(participations: Sequence[Participation]) -> Section:
+    def quarter(entry: Participation) -> str:
+        if entry.bid_after is None:
+            return NO_BID
+        passed = 4 * entry.bid_after // entry.length if entry.length else 0
+        return QUARTERS[min(passed, 3)]
 
-    counts = Counter(map(quarter, turns))
-    bars = [
-        Bar(label, Fraction(counts[n], len(turns)), number(counts[n]), tone="bad" * (n == 4))
-        for n, label in enumerate(QUARTERS)
-    ]
+    counts = Counter(map(quarter, participations))
+    bars = []
+    for label in (*QUARTERS, NO_BID):
+        share, tone = Fraction(counts[label], len(participations)), "bad" if label == NO_BID else ""
+        bars.append(Bar(label, share, number(counts[label]), tone=tone))
     text = "When in the bidding time each invitation got its first valid bid."
     return Section(title="How soon", text=text, chart=Chart(bars))
 
@@ -195,7 +197,15 @@ def _coverage(report: Report) -> Section:
         title="Coverage",
         text="How much of the minimum units valid bids covered, simulated firms included.",
         chart=Chart(bars),
-        columns=["Auction", "Invited", "Short", "Minimum units", "Covered", "On sale", "Won"],
+        columns=[
+            "Auction",
+            "Invited",
+            "Below minimum",
+            "Minimum units",
+            "Covered",
+            "On sale",
+            "Won",
+        ],
         rows=rows,
         figures=range(1, 7),
         links={each.auction.name: each.auction.get_absolute_url() for each in report.coverage},
@@ -210,17 +220,18 @@ def _classes(report: Report) -> Section:
     if not report.classes:
         return Section(title="Classes", text="They appear when a DM or bonds auction is accepted.")
     most = max(real + simulated for _, real, simulated in report.classes)
+    bars, rows = [], []
+    for bid_class, real, simulated in report.classes:
+        name, count = _class_name(bid_class), real + simulated
+        tone = "bad" if bid_class in POOR else ""
+        bars.append(Bar(name, Fraction(count, most), number(count), tone=tone))
+        rows.append([name, number(real), number(simulated)])
     return Section(
         title="Classes",
         text="One for each duty in an accepted DM or bonds auction (FCM Default Rules 4.3.3).",
-        chart=Chart(
-            [
-                Bar(_class_name(c), Fraction(r + s, most), number(r + s), tone="bad" * (c in POOR))
-                for c, r, s in report.classes
-            ]
-        ),
+        chart=Chart(bars),
         columns=["Class", "Real firms", "Simulated firms"],
-        rows=[[_class_name(c), number(r), number(s)] for c, r, s in report.classes],
+        rows=rows,
         figures=[1, 2],
     )
 
@@ -265,25 +276,25 @@ def _simulated(report: Report) -> Section:
     for temperament, answers in report.moves.items():
         refused = answers.total() - answers[Move.TAKEN] - answers[""]
         counts = map(number, (answers.total(), answers[Move.TAKEN], refused))
-        rows.append([temperament.capitalize(), HABITS[temperament].description, *counts])
+        rows.append([temperament.capitalize(), BEHAVIOURS[temperament].description, *counts])
     return Section(
         title="Simulated bidders",
         text=f"The seed is {report.drill.seed}. With the same setup it gives the same bids.",
-        columns=["Temperament", "What it does", "Seats", "Bids taken", "Bids refused"],
+        columns=["Temperament", "What it does", "Invitations", "Bids taken", "Bids refused"],
         rows=rows,
         figures=[2, 3, 4],
     )
 
 
-def _turns(turns: Sequence[Turn]) -> Section:
-    def row(turn: Turn) -> list[str]:
-        delays = turn.read_after, turn.connected_after, turn.bid_after
-        never = "Not yet" if turn.auction.is_live else "Never"
+def _auctions(participations: Sequence[Participation]) -> Section:
+    def row(entry: Participation) -> list[str]:
+        delays = entry.read_after, entry.connected_after, entry.bid_after
+        never = "Not yet" if entry.auction.is_live else "Never"
         return [
-            turn.auction.name,
-            _class_name(turn.bid_class),
-            number(turn.units_won) if turn.auction.is_decided else "",
-            f"{turn.covered_units} of {turn.minimum_units}" if turn.minimum_units else "No duty",
+            entry.auction.name,
+            _class_name(entry.bid_class),
+            number(entry.units_won) if entry.auction.is_decided else "",
+            f"{entry.covered_units} of {entry.minimum_units}" if entry.minimum_units else "No duty",
             *(duration(delay, otherwise=never) for delay in delays),
         ]
 
@@ -291,7 +302,7 @@ def _turns(turns: Sequence[Turn]) -> Section:
     return Section(
         title="Auctions",
         columns=["Auction", "Class", "Units won", "Units covered", *times],
-        rows=[row(turn) for turn in turns],
+        rows=[row(entry) for entry in participations],
         figures=range(2, 7),
-        links={turn.auction.name: turn.auction.get_absolute_url() for turn in turns},
+        links={entry.auction.name: entry.auction.get_absolute_url() for entry in participations},
     )

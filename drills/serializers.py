@@ -1,4 +1,4 @@
-"""What the drills' routes take and give."""
+"""The bodies and replies of the drills' routes."""
 
 from datetime import timedelta
 from typing import Any
@@ -20,8 +20,6 @@ CLASSES = [bid_class.value for bid_class in BidClass]
 
 def seed_field() -> serializers.IntegerField:
     return serializers.IntegerField(
-        min_value=0,
-        max_value=starting.LARGEST_SEED,
         default=None,
         allow_null=True,
         help_text="The same seed gives the same simulated bids.",
@@ -48,13 +46,11 @@ class NewDrill(StrictSerializer):
     all_members = serializers.BooleanField(default=False, help_text="All that could bid.")
     with_appointees = serializers.BooleanField(default=True)
     simulated = serializers.IntegerField(
-        min_value=0,
-        max_value=starting.MOST_SIMULATED,
         default=starting.USUAL_SIMULATED,
         help_text="With today's fund, one stands in for each Member that is not invited.",
     )
     commences_at = Moment(default=None, allow_null=True)
-    minutes = serializers.IntegerField(min_value=1, max_value=starting.LONGEST_MINUTES, default=60)
+    minutes = serializers.IntegerField(default=60, help_text="At most a week.")
     seed = seed_field()
 
 
@@ -65,9 +61,7 @@ class StartedDrill(StrictSerializer):
 
 
 class NewPractice(DrillAuction):
-    minutes = serializers.IntegerField(
-        min_value=1, max_value=starting.LONGEST_PRACTICE_MINUTES, default=5
-    )
+    minutes = serializers.IntegerField(default=5, help_text="At most an hour.")
     seed = seed_field()
 
 
@@ -155,7 +149,7 @@ class DrillReport(StrictSerializer):
     seed = serializers.IntegerField(source="drill.seed")
     tally = DrillTally(help_text="Of the real firms.")
     last = EarlierDrill(source="earlier", allow_null=True)
-    turns = DrillTurn(many=True)
+    turns = DrillTurn(source="participations", many=True)
     calls = DrillCall(many=True)
     coverage = DrillCover(many=True)
     classes = DrillClass(many=True)
@@ -167,6 +161,6 @@ class DrillPart(StrictSerializer):
     firm = serializers.CharField(source="firm.id")
     tally = DrillTally()
     last = EarlierDrill(source="earlier", allow_null=True)
-    turns = DrillTurn(many=True)
+    turns = DrillTurn(source="participations", many=True)
     lessons = serializers.ListField(child=serializers.CharField())
     charged = Amount(allow_null=True, help_text="What the firm would have paid from the fund.")

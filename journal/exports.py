@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from core.refusals import Refused
 from core.web.downloads import table_download
 from journal import audit_log
-from journal.lines import Line, lines_of
+from journal.lines import Line, Value, lines_of
 from participants.models import Person
 
 MOST_ROWS = 50_000
@@ -38,5 +38,5 @@ def _cells(line: Line) -> Iterator[list[Any]]:
             row.data.get("reason", ""),
         ),
     ]
-    for value in line.values or [("", "", "")]:
+    for value in line.values or [Value("", "", "")]:
         yield [*heading, *value, row.chain, row.position]

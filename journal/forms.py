@@ -22,7 +22,7 @@ class SearchForm(forms.Form):
 
     def __init__(self, *args: Any, viewer: Person) -> None:
         super().__init__(*args)
-        choices = {
+        choices: dict[str, list[tuple[Any, str]]] = {
             "firm": firm_choices(Firm.objects.all()),
             "case": [(case.id, f"{case}, {day(case.defaulted_on)}") for case in cases(viewer)],
             "action": [(action, AuditRow(action=action).wording) for action in audit_log.actions()],

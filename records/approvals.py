@@ -147,7 +147,7 @@ def approve(*, approval_id: UUID, by: User) -> Approval:
         action = msgspec.convert(approval.arguments, ACTIONS[approval.action])
         if not (obstacle := _obstacle(approval, action)):
             _decide(approval, Approval.State.APPROVED, by=by)
-            with audit.proposed_by(approval.proposed_by):
+            with audit.approved(by=by, proposed_by=approval.proposed_by):
                 action.run(by=by)
             _lapse_repeats(approval, by=by)
             return approval

@@ -40,17 +40,18 @@ class Event(NamedTuple):
     data: dict[str, Any]
 
 
-_proposer: ContextVar[str | None] = ContextVar("proposer", default=None)
+# While an approved action runs: the usernames of its approver and its proposer.
+_approval: ContextVar[tuple[str, str] | None] = ContextVar("approval", default=None)
 
 
 @contextmanager
-def proposed_by(proposer: User) -> Iterator[None]:
-    """Name the proposer in every row that an approved action writes. The actor is its approver."""
-    token = _proposer.set(proposer.username)
+def approved(*, by: User, proposed_by: User) -> Iterator[None]:
+    """Name the proposer in each row that an approved action writes in its approver's name."""
+    token = _approval.set((by.username, proposed_by.username))
     try:
         yield
     finally:
-        _proposer.reset(token)
+        _approval.reset(token)
 
 
 def record(subject: Chained, action: str, /, *, by: User | None, **data: Any) -> None:
@@ -67,13 +68,14 @@ def record_all(subject: Chained, events: Iterable[Event]) -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [chain])
         last = AuditRow.objects.filter(chain=chain).order_by("-position")
         position, previous = last.values_list("position", "hash").first() or (0, "")
-        at, proposer = timezone.now(), _proposer.get()
+        at = timezone.now()
+        approver, proposer = _approval.get() or (None, None)
         # COPY, because the closing second brings hundreds of rows at a time.
         with cursor.copy(
             "COPY records_auditrow (chain, position, at, actor, action, data, hash) FROM STDIN"
         ) as copy:
             for action, actor, data in events:
-                if proposer:
+                if actor == approver:
                     data = data | {"proposed_by": proposer}
                 position += 1
                 previous = link(previous, chain, position, at, actor, action, data)

@@ -14,7 +14,7 @@ from auctions.operations import bidding, residual
 from auctions.operations.locking import lock
 from auctions.orders import BidRefused, Order
 from core.refusals import Refused
-from drills.bidders import EXPIRY, Bidder, Brief, Temperament, deal
+from drills.bidders import EXPIRY, Bidder, PricingTerms, Temperament, assign_temperaments
 from drills.models import Drill, Move
 from participants.credentials import Credential
 from participants.models import Person
@@ -22,7 +22,7 @@ from rulebook.case import Capacity, Kind
 
 
 def play_what_is_due() -> None:
-    """Harmless however early, late or often it runs."""
+    """Make the simulated bids that are due. It is safe to run at any time, and repeatedly."""
     waiting = {*_unplanned().values_list("auction", flat=True)}
     waiting |= {*_due(timezone.now()).values_list("auction", flat=True)}
     for auction_id in sorted(waiting):
@@ -38,16 +38,16 @@ def plan(auction: Auction) -> None:
     firm_ids = sorted({*_unplanned().filter(auction=auction).values_list("firm", flat=True)})
     if not firm_ids:
         return
-    seed, brief, now = _seed(auction), _brief(auction), timezone.now()
+    seed, terms, now = _seed(auction), _pricing_terms(auction), timezone.now()
     players = auction.case.players.filter(firm__is_simulated=True)
-    temperaments = deal(sorted(players.values_list("firm", flat=True)), seed=seed)
+    temperaments = assign_temperaments(sorted(players.values_list("firm", flat=True)), seed=seed)
     Move.objects.bulk_create(
         Move(
             auction=auction,
             firm_id=firm_id,
             temperament=temperaments[firm_id],
             since=now,
-            when=Bidder(firm_id, temperaments[firm_id], seed).when(brief),
+            when=Bidder(firm_id, temperaments[firm_id], seed).when(terms),
         )
         for firm_id in firm_ids
     )
@@ -63,11 +63,12 @@ def play(auction: Auction, due: Iterable[Move]) -> None:
         return
     firm_ids = [move.firm_id for move in moves]
     people = dict(Person.objects.filter(firm__in=firm_ids).values_list("firm", "id"))
-    seats = auction.invitations.filter(firm__in=firm_ids).order_by("minimum_units")
-    held = {seat.firm_id: seat for seat in seats}
+    invitations = auction.invitations.filter(firm__in=firm_ids).order_by("minimum_units")
+    by_firm = {invitation.firm_id: invitation for invitation in invitations}
     seed = _seed(auction)
     submissions = [
-        _submission(auction, move, held[move.firm_id], people[move.firm_id], seed) for move in moves
+        _submission(auction, move, by_firm[move.firm_id], people[move.firm_id], seed)
+        for move in moves
     ]
     for move, answer in zip(moves, bidding.place(auction.id, submissions), strict=True):
         move.answer = answer.code if isinstance(answer, BidRefused) else Move.TAKEN
@@ -75,12 +76,12 @@ def play(auction: Auction, due: Iterable[Move]) -> None:
 
 
 def _submission(
-    auction: Auction, move: Move, seat: Invitation, person_id: UUID, seed: int
+    auction: Auction, move: Move, invitation: Invitation, person_id: UUID, seed: int
 ) -> bidding.Submission:
     bidder = Bidder(move.firm_id, Temperament(move.temperament), seed)
-    quote = bidder.quote(_brief(auction), minimum_units=seat.minimum_units)
+    quote = bidder.quote(_pricing_terms(auction), minimum_units=invitation.minimum_units)
     prices = quote.price, quote.bid, quote.ask
-    order = Order(move.id, Capacity(seat.capacity), None, quote.units, *prices)
+    order = Order(move.id, Capacity(invitation.capacity), None, quote.units, *prices)
     return bidding.Submission(order, Credential(person_id), timezone.now())
 
 
@@ -88,8 +89,8 @@ def _seed(auction: Auction) -> int:
     return Drill.objects.get(case=auction.case_id).seed
 
 
-def _brief(auction: Auction) -> Brief:
-    return Brief(
+def _pricing_terms(auction: Auction) -> PricingTerms:
+    return PricingTerms(
         name=auction.name,
         kind=Kind(auction.kind),
         margin=auction.margin,
@@ -108,7 +109,7 @@ def _unplanned() -> QuerySet[Invitation]:
 
 
 def _due(now: datetime) -> QuerySet[Move]:
-    """A move keeps its place in the auction's length, so an extension puts it off."""
+    """A move's time is a share of the bidding time, so an extension postpones it."""
     length = F("auction__expires_at") - F("since")
     due_at = ExpressionWrapper(F("since") + length * F("when") / EXPIRY, DateTimeField())
     return to_come().alias(due_at=due_at).filter(due_at__lte=now)

@@ -8,8 +8,8 @@ from participants.models import Firm, Level, Person, Role
 from participants.operations.firms import lock_register
 
 
-def simulated_firms(seats: int) -> tuple[Firm, list[Firm]]:
-    """A defaulter, and so many Members. Call it inside a transaction."""
+def simulated_firms(members: int) -> tuple[Firm, list[Firm]]:
+    """A simulated defaulter, and this many simulated Members. Call it inside a transaction."""
     lock_register()
     taken = set(Firm.objects.values_list("id", flat=True))
     ids = (firm_id for number in count() if (firm_id := f"SIM-{number:03}") not in taken)
@@ -19,7 +19,7 @@ def simulated_firms(seats: int) -> tuple[Firm, list[Firm]]:
             name=f"Simulated Member {number}" if number else "Simulated Defaulter",
             is_simulated=True,
         )
-        for number, firm_id in enumerate(islice(ids, seats + 1))
+        for number, firm_id in enumerate(islice(ids, members + 1))
     ]
     known = set(Firm.with_simulated.filter(is_simulated=True).values_list("id", flat=True))
     new = Firm.with_simulated.bulk_create(firm for firm in firms if firm.id not in known)

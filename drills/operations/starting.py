@@ -26,7 +26,7 @@ from drills.models import Drill, Fund
 from drills.operations.freezing import freeze_fund
 from drills.operations.simulating import simulated_firms
 from drills.queries import access
-from drills.queries.invitees import Seating, seating
+from drills.queries.invitees import Invitees, invitees_for
 from drills.scenarios import Scenario
 from participants.models import Firm, Group, Person
 from participants.operations.firms import lock_register
@@ -62,20 +62,22 @@ class Setup:
 def start_drill(setup: Setup, *, by: Person) -> tuple[Drill, Approval]:
     """Nobody is told of it until a second operator approves the invitations."""
     require_operator(by)
+    _require_within(setup.minutes, 1, LONGEST_MINUTES, field="minutes")
+    _require_within(setup.simulated, 0, MOST_SIMULATED, field="simulated")
     if not setup.lots:
         raise Refused("Choose at least one auction.", field="auctions")
     if len(set(setup.lots)) < len(setup.lots):
         raise Refused("An auction is named twice.", field="auctions")
     if setup.commences_at and setup.commences_at < timezone.now():
         raise Refused("This time has passed. Leave it out to open at once.", field="commences_at")
-    seats = seating(setup.lots, setup.invited, with_appointees=setup.with_appointees)
-    if unseated := {firm.id for firm in setup.invited} - seats.firm_ids:
+    invitees = invitees_for(setup.lots, setup.invited, with_appointees=setup.with_appointees)
+    if unable := {firm.id for firm in setup.invited} - invitees.firm_ids:
         raise Refused(
-            f"{min(unseated)} could bid in none of these auctions. That takes good standing, a "
+            f"{min(unable)} could bid in none of these auctions. That takes good standing, a "
             "licence for the group and, for hedging, a place on its panel.",
             field="members",
         )
-    drill, drafts = _set_up(setup, seats, by=by)
+    drill, drafts = _set_up(setup, invitees, by=by)
     publish = PublishTogether(case_id=drill.case_id, auction_ids=[each.id for each in drafts])
     return drill, approvals.propose(publish, by=by)
 
@@ -84,6 +86,7 @@ def start_drill(setup: Setup, *, by: Person) -> tuple[Drill, Approval]:
 def start_practice(*, lot: Lot, minutes: int, seed: int | None = None, by: Person) -> Auction:
     """One auction against simulated bidders, open at once. It needs no staff, and tells none."""
     firm = _lock_practising_firm(lot.group, by)
+    _require_within(minutes, 1, LONGEST_PRACTICE_MINUTES, field="minutes")
     setup = Setup(
         name=f"{lot.format.label} practice in {lot.group}",
         lots=[lot],
@@ -91,14 +94,20 @@ def start_practice(*, lot: Lot, minutes: int, seed: int | None = None, by: Perso
         minutes=minutes,
         seed=seed,
     )
-    duties, others = (
-        ([firm.id], []) if firm.is_member else ([], [Invitee(firm.id, Capacity.MEMBER)])
-    )
-    _, [auction] = _set_up(setup, Seating({lot: duties}, {lot: others}), by=by)
+    if firm.is_member:
+        invitees = Invitees(duties={lot: [firm.id]}, others={lot: []})
+    else:
+        invitees = Invitees(duties={lot: []}, others={lot: [Invitee(firm.id, Capacity.MEMBER)]})
+    _, [auction] = _set_up(setup, invitees, by=by)
     publish = Publish(auction_id=auction.id)
     publish.describe()
     publish.run(by=by)
     return auction
+
+
+def _require_within(number: int, least: int, most: int, *, field: str) -> None:
+    if not least <= number <= most:
+        raise Refused(f"Enter a number from {least:,} to {most:,}.", field=field)
 
 
 def _lock_practising_firm(group: Group, by: Person) -> Firm:
@@ -118,7 +127,9 @@ def _lock_practising_firm(group: Group, by: Person) -> Firm:
     return firm
 
 
-def _set_up(setup: Setup, seats: Seating, *, by: Person) -> tuple[Drill, list[Auction]]:
+def _set_up(setup: Setup, invitees: Invitees, *, by: Person) -> tuple[Drill, list[Auction]]:
+    if setup.seed is not None:
+        _require_within(setup.seed, 0, LARGEST_SEED, field="seed")
     group_ids = sorted({lot.group.id for lot in setup.lots})
     defaulter, _ = simulated_firms(0)
     case = cases.open_case(
@@ -143,9 +154,9 @@ def _set_up(setup: Setup, seats: Seating, *, by: Person) -> tuple[Drill, list[Au
         defaulter.id, case.marked(defaulter.name), fund.contributions, group_ids
     )
     simulated = fund.members - {firm.id for firm in setup.invited}
-    players = sorted(fund.members | seats.firm_ids)
+    players = sorted(fund.members | invitees.firm_ids)
     Player.objects.bulk_create(Player(case=case, firm_id=firm_id) for firm_id in players)
-    drafts = [_draft(case, setup, lot, seats, simulated, fund, by=by) for lot in setup.lots]
+    drafts = [_draft(case, setup, lot, invitees, simulated, fund, by=by) for lot in setup.lots]
     fund = replace(fund, contributions=(*fund.contributions, own))
     figures = _with_bonds(scenarios.figures(fund, setup.scenario), drafts)
     cases.correct_figures(case=case, figures=figures, reason="Set by the scenario.", by=by)
@@ -171,7 +182,7 @@ def _made_up(case: Case, setup: Setup, seed: int) -> rules.Case:
     group_ids = {lot.group.id for lot in setup.lots}
     # Someone has to provide an ISA Direct member's contribution, and its agent may be away.
     needs_agent = any(not firm.is_member for firm in setup.invited)
-    _, simulated = simulated_firms(max(setup.simulated, needs_agent))
+    _, simulated = simulated_firms(max(setup.simulated, 1 if needs_agent else 0))
     contributions = [scenarios.made_up(firm.id, group_ids, seed=seed) for firm in simulated]
     for firm in sorted(setup.invited, key=lambda firm: firm.id):
         provider = None if firm.is_member else simulated[0].id
@@ -193,7 +204,7 @@ def _draft(
     case: Case,
     setup: Setup,
     lot: Lot,
-    seats: Seating,
+    invitees: Invitees,
     simulated: Collection[str],
     fund: rules.Case,
     *,
@@ -203,8 +214,8 @@ def _draft(
     for each in fund.contributions:
         if not each.exempt:
             sizes[each.member] += each.requirement.get(lot.group.id, rules.ZERO)
-    bidders = [*seats.duties[lot], *(firm_id for firm_id in simulated if sizes[firm_id])]
-    if not (bidders or seats.others[lot]):
+    bidders = [*invitees.duties[lot], *(firm_id for firm_id in simulated if sizes[firm_id])]
+    if not (bidders or invitees.others[lot]):
         message = f"Nobody could bid in the {lot.format.label.lower()} auction in {lot.group}."
         raise Refused(message, field="auctions")
     design = lots.design(
@@ -220,7 +231,7 @@ def _draft(
         kind=lot.kind,
         terms=design.terms | times,
         duties=design.duties,
-        invited=seats.others[lot],
+        invited=invitees.others[lot],
         by=by,
     )
     portfolios.upload(auction=auction, source=design.source, by=by)

@@ -1,4 +1,4 @@
-"""Which of the real firms that staff invite can take which seat in a drill."""
+"""Which of the real firms that staff invite can bid in each auction of a drill."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,17 +13,21 @@ from rulebook.case import Capacity, Kind
 
 
 @dataclass(frozen=True)
-class Seating:
+class Invitees:
+    """For each auction, the Members with a duty, and the other invitees."""
+
     duties: Mapping[Lot, list[str]]
     others: Mapping[Lot, list[Invitee]]
 
     @property
     def firm_ids(self) -> set[str]:
         bound = {firm_id for each in self.duties.values() for firm_id in each}
-        return bound | {seat.firm for each in self.others.values() for seat in each}
+        return bound | {invitee.firm for each in self.others.values() for invitee in each}
 
 
-def seating(lots: Sequence[Lot], invited: Collection[Firm], *, with_appointees: bool) -> Seating:
+def invitees_for(
+    lots: Sequence[Lot], invited: Collection[Firm], *, with_appointees: bool
+) -> Invitees:
     """A duty takes a licence, and for hedging a place on the panel, as in a real default."""
     able = Firm.objects.filter(suspended_on=None, defaulted_on=None).in_bulk()
     licences = set(Licence.objects.values_list("firm", "group"))
@@ -44,7 +48,7 @@ def seating(lots: Sequence[Lot], invited: Collection[Firm], *, with_appointees: 
                     "appointee", "capacity", "appointer"
                 )
             ]
-    return Seating(duties, others)
+    return Invitees(duties, others)
 
 
 def invitable() -> list[Firm]:
@@ -54,5 +58,5 @@ def invitable() -> list[Firm]:
 
 def all_who_could_bid(lots: Sequence[Lot]) -> list[Firm]:
     firms = invitable()
-    seated = seating(lots, firms, with_appointees=False).firm_ids
-    return [firm for firm in firms if firm.id in seated]
+    able_ids = invitees_for(lots, firms, with_appointees=False).firm_ids
+    return [firm for firm in firms if firm.id in able_ids]

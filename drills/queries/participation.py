@@ -1,4 +1,4 @@
-"""What each firm did with each invitation in a drill. Nothing here tells a price."""
+"""What each firm did with each invitation in a drill. It holds no price."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -16,13 +16,15 @@ from auctions.queries.rulebook_inputs import rulebook_auctions
 from participants.models import Firm, Notice
 from rulebook.conduct import BidClass, classes
 
-InvitationCoverage = tuple[UUID, str]
-"""An auction and a firm."""
+AuctionAndFirm = tuple[UUID, str]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Turn:
-    """Reading is timed from the invitation, and the rest from when the firm could first bid."""
+class Participation:
+    """One firm in one auction.
+
+    Reading is timed from the invitation, and the rest from when the firm could first bid.
+    """
 
     auction: Auction
     firm: Firm
@@ -67,27 +69,27 @@ class Tally:
     duties_met: int
 
     @classmethod
-    def of(cls, turns: Collection[Turn]) -> Self:
-        bound = [turn for turn in turns if turn.minimum_units]
+    def of(cls, participations: Collection[Participation]) -> Self:
+        bound = [entry for entry in participations if entry.minimum_units]
         return cls(
-            invitations=len(turns),
-            read=Step.of(turn.read_after for turn in turns),
-            connected=Step.of(turn.connected_after for turn in turns),
-            bid=Step.of(turn.bid_after for turn in turns),
+            invitations=len(participations),
+            read=Step.of(entry.read_after for entry in participations),
+            connected=Step.of(entry.connected_after for entry in participations),
+            bid=Step.of(entry.bid_after for entry in participations),
             duties=len(bound),
-            duties_met=sum(not turn.is_short for turn in bound),
+            duties_met=sum(not entry.is_short for entry in bound),
         )
 
 
-def turns_in(auctions: QuerySet[Auction]) -> list[Turn]:
-    """Every firm's, so no door shows them unfiltered. What came after expiry does not count."""
+def participations_in(auctions: QuerySet[Auction]) -> list[Participation]:
+    """Every firm's, so the caller must filter them. What came after expiry does not count."""
     played = auctions.exclude(state__in=[State.DRAFT, State.CANCELLED]).order_by("name", "id")
     by_id = {auction.id: auction for auction in played}
-    seats = Invitation.objects.filter(auction__in=by_id).select_related("firm")
-    firms, minimums = {}, Counter[InvitationCoverage]()
-    for seat in seats:
-        firms[seat.firm_id] = seat.firm
-        minimums[seat.auction_id, seat.firm_id] += seat.minimum_units
+    invitations = Invitation.objects.filter(auction__in=by_id).select_related("firm")
+    firms, minimums = {}, Counter[AuctionAndFirm]()
+    for invitation in invitations:
+        firms[invitation.firm_id] = invitation.firm
+        minimums[invitation.auction_id, invitation.firm_id] += invitation.minimum_units
     invited, read = _invitations(by_id.values())
     present = Presence.objects.filter(auction__in=by_id, since__lte=F("auction__expires_at"))
     connected = _earliest(present, "since")
@@ -97,37 +99,38 @@ def turns_in(auctions: QuerySet[Auction]) -> list[Turn]:
     verdicts = {
         UUID(each.id): classes(each, rules=by_id[UUID(each.id)].case.rules) for each in decided
     }
-    won = Counter[InvitationCoverage]()
+    won = Counter[AuctionAndFirm]()
     awards = Award.objects.filter(bid__auction__in=by_id)
     for auction_id, firm_id, units in awards.values_list("bid__auction", "bid__firm", "units"):
         won[auction_id, firm_id] += units
 
-    def turn(place: InvitationCoverage) -> Turn:
-        auction, firm = by_id[place[0]], firms[place[1]]
-        sent_at = invited.get(place, auction.commences_at)
+    def participation(key: AuctionAndFirm) -> Participation:
+        auction_id, firm_id = key
+        auction, firm = by_id[auction_id], firms[firm_id]
+        sent_at = invited.get(key, auction.commences_at)
         opened_at = max(sent_at, auction.commences_at)
-        read_at = read.get(place)
-        return Turn(
+        read_at = read.get(key)
+        if read_at and read_at > auction.expires_at:
+            read_at = None
+        return Participation(
             auction=auction,
             firm=firm,
             length=auction.expires_at - opened_at,
-            read_after=_after(sent_at, read_at)
-            if read_at and read_at <= auction.expires_at
-            else None,
-            connected_after=_after(opened_at, connected.get(place)),
-            bid_after=_after(opened_at, bid.get(place)),
-            minimum_units=minimums[place],
+            read_after=_after(sent_at, read_at),
+            connected_after=_after(opened_at, connected.get(key)),
+            bid_after=_after(opened_at, bid.get(key)),
+            minimum_units=minimums[key],
             offered_units=offered[auction.id][firm.id],
-            units_won=won[place],
+            units_won=won[key],
             bid_class=verdicts.get(auction.id, {}).get(firm.id),
         )
 
-    return sorted(map(turn, minimums), key=lambda it: (it.auction.name, it.firm.id))
+    return sorted(map(participation, minimums), key=lambda it: (it.auction.name, it.firm.id))
 
 
 def _invitations(
     auctions: Iterable[Auction],
-) -> tuple[dict[InvitationCoverage, datetime], dict[InvitationCoverage, datetime | None]]:
+) -> tuple[dict[AuctionAndFirm, datetime], dict[AuctionAndFirm, datetime | None]]:
     """When each was sent, and when anyone at the firm first opened it."""
     ids = {auction.chain: auction.id for auction in auctions}
     notices = Notice.objects.filter(about__in=ids, kind="auction.published").order_by()
@@ -138,7 +141,7 @@ def _invitations(
     )
 
 
-def _earliest(rows: QuerySet[Any], field: str) -> dict[InvitationCoverage, datetime]:
+def _earliest(rows: QuerySet[Any], field: str) -> dict[AuctionAndFirm, datetime]:
     found = rows.order_by().values_list("auction", "firm").annotate(first=Min(field))
     return {(auction_id, firm_id): at for auction_id, firm_id, at in found}
 

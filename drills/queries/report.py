@@ -20,7 +20,7 @@ from defaultfund.queries.waterfall import Waterfall
 from drills.bidders import Temperament
 from drills.models import Drill, Move
 from drills.queries import access
-from drills.queries.participation import Tally, Turn, turns_in
+from drills.queries.participation import Participation, Tally, participations_in
 from participants.models import Firm, Person
 from rulebook.conduct import BidClass
 
@@ -39,7 +39,7 @@ class Attendance(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cover:
+class Coverage:
     auction: Auction
     invited: int
     short: int
@@ -48,7 +48,7 @@ class Cover:
     units_sold: int | None  # once the auction is accepted
 
 
-class Classed(NamedTuple):
+class ClassCount(NamedTuple):
     bid_class: BidClass
     real: int
     simulated: int
@@ -56,15 +56,15 @@ class Classed(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """`turns` and `tally` leave the simulated firms out."""
+    """`participations` and `tally` leave the simulated firms out."""
 
     drill: Drill
-    turns: list[Turn]
+    participations: list[Participation]
     tally: Tally
     earlier: Earlier | None
     attendance: list[Attendance]
-    coverage: list[Cover]
-    classes: list[Classed]
+    coverage: list[Coverage]
+    classes: list[ClassCount]
     waterfall: Waterfall | None
     moves: dict[Temperament, Counter[str]]  # by answer
 
@@ -81,7 +81,7 @@ class Report:
 class Part:
     drill: Drill
     firm: Firm
-    turns: list[Turn]
+    participations: list[Participation]
     tally: Tally
     earlier: Earlier | None
     lessons: list[str]
@@ -95,20 +95,24 @@ class Part:
 def report(viewer: Person, case_id: UUID) -> Report:
     require_staff(viewer)
     drill = get_object_or_404(access.drills(viewer), case=case_id)
-    everyones = turns_in(access.auctions(viewer, drill))
-    turns, state = _real(everyones), progress(drill.case)
+    with_simulated = participations_in(access.auctions(viewer, drill))
+    participations, state = _real(with_simulated), progress(drill.case)
     earlier = None
     if last := _before(viewer, drill).first():
-        earlier = Earlier(last, Tally.of(_real(turns_in(access.auctions(viewer, last)))))
-    by_firm = sorted(_grouped(turns, lambda turn: turn.firm).items(), key=lambda row: row[0].id)
+        earlier = Earlier(last, Tally.of(_real(participations_in(access.auctions(viewer, last)))))
+    by_firm = sorted(
+        _grouped(participations, lambda entry: entry.firm).items(), key=lambda row: row[0].id
+    )
     return Report(
         drill=drill,
-        turns=turns,
-        tally=Tally.of(turns),
+        participations=participations,
+        tally=Tally.of(participations),
         earlier=earlier,
         attendance=[Attendance(firm, Tally.of(own), _reasons(own)) for firm, own in by_firm],
-        coverage=[_cover(*each) for each in _grouped(everyones, lambda it: it.auction).items()],
-        classes=_classes(everyones),
+        coverage=[
+            _coverage(*each) for each in _grouped(with_simulated, lambda it: it.auction).items()
+        ],
+        classes=_classes(with_simulated),
         waterfall=state.waterfall if isinstance(state, Progress) else None,
         moves=_moves(drill),
     )
@@ -117,30 +121,30 @@ def report(viewer: Person, case_id: UUID) -> Report:
 def part(viewer: Person, case_id: UUID, firm_id: str) -> Part:
     drill = get_object_or_404(access.drills(viewer), case=case_id)
     firm = get_object_or_404(access.firms_with_a_part(viewer, drill), id=firm_id)
-    turns, earlier = _own_turns(viewer, drill, firm), None
+    participations, earlier = _own_participations(viewer, drill, firm), None
     if last := _before(viewer, drill).filter(case__auctions__invitations__firm=firm).first():
-        earlier = Earlier(last, Tally.of(_own_turns(viewer, last, firm)))
+        earlier = Earlier(last, Tally.of(_own_participations(viewer, last, firm)))
     realised = last_realised(drill.case)
     total = totals(realised).get(firm.id) if realised else None
     return Part(
         drill=drill,
         firm=firm,
-        turns=turns,
-        tally=Tally.of(turns),
+        participations=participations,
+        tally=Tally.of(participations),
         earlier=earlier,
-        lessons=_reasons(turns),
+        lessons=_reasons(participations),
         charged=total.charged if total else None,
     )
 
 
-def _own_turns(viewer: Person, drill: Drill, firm: Firm) -> list[Turn]:
+def _own_participations(viewer: Person, drill: Drill, firm: Firm) -> list[Participation]:
     """Only from auctions whose own page would show this person the firm's bids."""
     auctions = access.auctions(viewer, drill).exclude(id__in=barred(viewer))
-    return [turn for turn in turns_in(auctions) if turn.firm == firm]
+    return [entry for entry in participations_in(auctions) if entry.firm == firm]
 
 
 def _before(viewer: Person, drill: Drill) -> QuerySet[Drill]:
-    """Finished ones of the same sort, the latest first: a practice is no match for a drill."""
+    """Earlier finished drills, the latest first. A practice is compared only with practices."""
     decided = Auction.objects.filter(case=OuterRef("case"), state__in=Auction.DECIDED)
     return access.drills(viewer).filter(
         Exists(decided),
@@ -150,50 +154,52 @@ def _before(viewer: Person, drill: Drill) -> QuerySet[Drill]:
     )
 
 
-def _real(turns: Iterable[Turn]) -> list[Turn]:
-    return [turn for turn in turns if not turn.firm.is_simulated]
+def _real(participations: Iterable[Participation]) -> list[Participation]:
+    return [entry for entry in participations if not entry.firm.is_simulated]
 
 
-def _grouped(turns: Iterable[Turn], key: Callable[[Turn], Key]) -> dict[Key, list[Turn]]:
+def _grouped(
+    participations: Iterable[Participation], key: Callable[[Participation], Key]
+) -> dict[Key, list[Participation]]:
     found = defaultdict(list)
-    for turn in turns:
-        found[key(turn)].append(turn)
+    for entry in participations:
+        found[key(entry)].append(entry)
     return found
 
 
-def _reasons(turns: Collection[Turn]) -> list[str]:
+def _reasons(participations: Collection[Participation]) -> list[str]:
     """What went wrong for one firm, each fault once."""
-    faults = Counter(fault for turn in turns for fault in _faults(turn))
-    if len(turns) == 1:
+    faults = Counter(fault for entry in participations for fault in _faults(entry))
+    if len(participations) == 1:
         return [f"{fault}." for fault in faults]
-    return [f"{fault} ({count} of {len(turns)})." for fault, count in faults.items()]
+    return [f"{fault} ({count} of {len(participations)})." for fault, count in faults.items()]
 
 
-def _faults(turn: Turn) -> Iterator[str]:
-    if turn.read_after is None and turn.connected_after is None and turn.bid_after is None:
+def _faults(entry: Participation) -> Iterator[str]:
+    if entry.read_after is None and entry.connected_after is None and entry.bid_after is None:
         yield "Did not open the invitation"
-    if turn.auction.state == State.PUBLISHED:
+    if entry.auction.state == State.PUBLISHED:
         return
-    if turn.is_short:
-        yield "Bid for too few units" if turn.covered_units else "Made no valid bid"
-    if turn.bid_class == BidClass.INSUFFICIENT:
+    if entry.is_short:
+        yield "Bid for too few units" if entry.covered_units else "Made no valid bid"
+    if entry.bid_class == BidClass.INSUFFICIENT:
         yield "Bid an insufficient price"
 
 
-def _cover(auction: Auction, turns: Collection[Turn]) -> Cover:
-    return Cover(
+def _coverage(auction: Auction, participations: Collection[Participation]) -> Coverage:
+    return Coverage(
         auction=auction,
-        invited=len(turns),
-        short=sum(turn.is_short for turn in turns),
-        minimum_units=sum(turn.minimum_units for turn in turns),
-        covered_units=sum(turn.covered_units for turn in turns),
-        units_sold=sum(turn.units_won for turn in turns) if auction.is_decided else None,
+        invited=len(participations),
+        short=sum(entry.is_short for entry in participations),
+        minimum_units=sum(entry.minimum_units for entry in participations),
+        covered_units=sum(entry.covered_units for entry in participations),
+        units_sold=sum(entry.units_won for entry in participations) if auction.is_decided else None,
     )
 
 
-def _classes(turns: Iterable[Turn]) -> list[Classed]:
-    counts = Counter((turn.bid_class, turn.firm.is_simulated) for turn in turns)
-    found = (Classed(each, counts[each, False], counts[each, True]) for each in BidClass)
+def _classes(participations: Iterable[Participation]) -> list[ClassCount]:
+    counts = Counter((entry.bid_class, entry.firm.is_simulated) for entry in participations)
+    found = (ClassCount(each, counts[each, False], counts[each, True]) for each in BidClass)
     return [each for each in found if each.real or each.simulated]
 
 

@@ -63,13 +63,14 @@ class StaffRoleChange(StrictSerializer):
     )
 
 
-class Holder(Newcomer):
+class Account(StrictSerializer):
     id = serializers.UUIDField()
+    name = Line()
     firm = Line(source="firm_id", allow_null=True)
     staff_role = serializers.ChoiceField(Person.StaffRole.choices, allow_blank=True)
 
 
-class PersonRow(Holder):
+class PersonRow(Account):
     username = serializers.CharField()
     email = serializers.CharField(allow_blank=True, help_text="Empty for a service account.")
     is_service = serializers.BooleanField()
@@ -78,7 +79,8 @@ class PersonRow(Holder):
     has_second_factor = serializers.BooleanField()
 
 
-class InviteRow(Holder):
+class InviteRow(Account):
+    email = Address()
     roles = RoleRow(many=True, source="offered_roles")
     expires_at = Moment()
 
@@ -227,3 +229,15 @@ class HouseServiceAccounts(StaffEndpoint):
     def post(self, request: Request) -> Response:
         body = self.read(HouseServiceAccount)
         return proposal_reply(self, service_accounts.AddForHouse(owner_id=self.person.id, **body))
+
+
+class CoordinatorInvites(StaffEndpoint):
+    write_scope = Scope.ACCOUNTS
+
+    @extend_schema(
+        summary="Propose to invite the coordinator of each firm that has no manager",
+        request=None,
+        responses={202: Proposed},
+    )
+    def post(self, request: Request) -> Response:
+        return proposal_reply(self, staff.InviteCoordinators())

@@ -36,7 +36,7 @@ class Group(models.Model):
 
 
 class RealFirms(models.Manager["Firm"]):
-    """The register. Simulated firms exist for drills alone, so they must be asked for by name."""
+    """The default manager. It leaves out simulated firms, which only drills use."""
 
     def get_queryset(self) -> models.QuerySet["Firm"]:
         return super().get_queryset().filter(is_simulated=False)

@@ -64,7 +64,7 @@ class AddForHouse(Action, frozen=True, kw_only=True):
 
 
 def _checked_name(name: str, *, firm: Firm | None) -> str:
-    name = clean_fields({"name": name})["name"]
+    name = str(clean_fields({"name": name})["name"])
     accounts = Person.objects.filter(is_service=True, is_active=True, firm=firm)
     if accounts.filter(name__iexact=name).exists():
         raise Refused("There is a service account of this name already.", field="name")

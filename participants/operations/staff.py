@@ -1,5 +1,6 @@
 """What staff do to accounts. Whatever could hand one person another's power takes two of them."""
 
+from collections import Counter
 from uuid import UUID
 
 from django.conf import settings
@@ -13,9 +14,10 @@ from participants.operations import people
 from participants.operations.cleaning import clean_fields
 from participants.operations.invites import send_invite
 from participants.operations.notices import notify_coordinator
+from participants.queries.firms import unreachable_firms
 from records import approvals, audit, outbox
 from records.models import Approval, Mail
-from records.proposals import Proposal
+from records.proposals import Exhibit, Proposal
 
 OPERATOR = Person.StaffRole.OPERATOR
 FEWEST_OPERATORS = 2
@@ -79,6 +81,40 @@ class InviteManager(approvals.Action, frozen=True):
         return send_invite(
             name=self.person, email=self.email, firm=firm, roles=people.MANAGER_OF_ALL, by=by
         )
+
+
+class InviteCoordinators(approvals.Action, frozen=True):
+    """Invite the coordinator of each firm that has no manager, under one approval."""
+
+    name = "firms.invite_coordinators"
+
+    def describe(self) -> Proposal:
+        if not (firms := self._firms()):
+            raise Refused(
+                "No firm without a manager has a coordinator with a name and an address that is "
+                "its own and has no account yet. Invite them one by one."
+            )
+        rows = [[firm.id, firm.name, firm.coordinator, firm.coordinator_email] for firm in firms]
+        columns = ["Member ID", "Firm", "Coordinator", "E-mail"]
+        return Proposal(
+            chain=audit.HOUSE.chain,
+            title="Invite the coordinators as their firms' managers",
+            effect="Check each address. Its holder will see the firm's bids, and can bid for it.",
+            url=reverse("firms"),
+            exhibits=[Exhibit(title=f"Invitations: {len(rows):,}", columns=columns, rows=rows)],
+        )
+
+    def run(self, *, by: Person) -> None:
+        for firm in self._firms():
+            InviteManager(firm.id, firm.coordinator, firm.coordinator_email).run(by=by)
+
+    def _firms(self) -> list[Firm]:
+        """One address has one account, so an address that is in use or shared is left out."""
+        firms = list(unreachable_firms().exclude(coordinator="").exclude(coordinator_email=""))
+        uses = Counter(firm.coordinator_email.lower() for firm in firms)
+        for username, email in Person.objects.values_list("username", "email"):
+            uses.update({username.lower(), email.lower()})
+        return [firm for firm in firms if uses[firm.coordinator_email.lower()] == 1]
 
 
 class RemovePerson(approvals.Action, frozen=True):

@@ -33,7 +33,7 @@ from participants.operations import people as operations
 from participants.queries import people as queries
 from participants.queries.firms import firms
 from records import audit
-from records.pages import proposal_form
+from records.pages import proposal_button, proposal_form
 from records.queries import history, pending
 
 LEVELS = (
@@ -236,3 +236,8 @@ def add_house_service(request: Request) -> HttpResponse:
         "operator.",
         button="Ask for approval",
     )
+
+
+@operators_only
+def invite_coordinators(request: Request) -> HttpResponse:
+    return proposal_button(request, staff.InviteCoordinators, back=reverse("firms"))

@@ -4,18 +4,18 @@ from fractions import Fraction
 import pytest
 
 from drills import scenarios
-from drills.bidders import EXPIRY, Bidder, Brief, Temperament, deal
+from drills.bidders import EXPIRY, Bidder, PricingTerms, Temperament, assign_temperaments
 from rulebook.case import Kind
 from rulebook.conduct import classify
 from tests.rulebook import builders
 
 SEEDS = range(200)
-SWAPS = Brief(name="Swaps", kind=Kind.DM, margin=Decimal(40_000_000))
-HEDGE = Brief(name="Hedge", kind=Kind.HEDGING, max_spread=Decimal(1000))
+SWAPS = PricingTerms(name="Swaps", kind=Kind.DM, margin=Decimal(40_000_000))
+HEDGE = PricingTerms(name="Hedge", kind=Kind.HEDGING, max_spread=Decimal(1000))
 
 
-def quotes(temperament, brief, minimum=5):
-    return [Bidder("A", temperament, seed).quote(brief, minimum_units=minimum) for seed in SEEDS]
+def quotes(temperament, terms, minimum=5):
+    return [Bidder("A", temperament, seed).quote(terms, minimum_units=minimum) for seed in SEEDS]
 
 
 def test_a_seed_gives_these_bids_on_every_machine():
@@ -27,8 +27,10 @@ def test_a_seed_gives_these_bids_on_every_machine():
     assert len({quote.price for quote in quotes(Temperament.KEEN, SWAPS)}) == len(SEEDS)
 
 
-def test_six_seats_hold_all_six_temperaments_whatever_the_seed():
-    assert all({*deal("ABCDEF", seed=seed).values()} == {*Temperament} for seed in SEEDS)
+def test_six_firms_have_all_six_temperaments_whatever_the_seed():
+    assert all(
+        {*assign_temperaments("ABCDEF", seed=seed).values()} == {*Temperament} for seed in SEEDS
+    )
 
 
 @pytest.mark.parametrize(

@@ -159,6 +159,9 @@ def test_all_members_means_all_that_could_bid():
     [
         ({"auctions": []}, "at least one auction"),
         ({"auctions": drills.SINGLE * 2}, "named twice"),
+        ({"minutes": 10**30}, "from 1 to 10,080"),
+        ({"simulated": 501}, "from 0 to 500"),
+        ({"seed": -1}, "from 0 to 999,999,999"),
         ({"auctions": [{"group": "NONE", "format": "multi"}]}, "no group “NONE”"),
         ({"auctions": drills.EVERY_FORMAT[:1]}, "BRAVO could bid in none"),
         ({"members": ["SIM-001"]}, "no member in good standing"),

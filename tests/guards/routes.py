@@ -109,7 +109,7 @@ TABLE["""
 TABLE["""
     /approvals/{approval}/ approve/ reject/
     /settings/api-approval/ on/ off/
-    /staff/service-accounts/new/ .
+    / staff/service-accounts/new/ invites/coordinators/
     / new-firm/ staff/invite/ notices/new/ calendar/override/ calendar/2199-01-02/clear/
     /receipt-keys/replace/ .
     /uploads/ groups/ members/ activity/
@@ -142,7 +142,7 @@ TABLE["""
 TABLE["""
     /api/v1/approvals/ . {approval}/ {approval}/approve/ {approval}/reject/
     /api/v1/ staff/invite/ calendar/2199-01-02/ receipt-keys/replace/ cases/ settings/api-approval/
-    /api/v1/staff/service-accounts/ .
+    /api/v1/ staff/service-accounts/ invites/coordinators/
     /api/v1/uploads/ groups/ members/ activity/
     /api/v1/firms/{firm}/ invite-manager/ suspend/ reinstate/ termination-event/
     /api/v1/people/ {person}/reset/ {staff_member}/staff-role/

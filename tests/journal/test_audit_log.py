@@ -93,6 +93,12 @@ def test_an_amendment_shows_the_terms_that_it_changed():
     assert ("Terms, note", "Before", "After") in values(action="auction.amended")[0]
 
 
+def test_what_the_server_does_during_an_approval_has_no_proposer():
+    auctions.published()
+    found = {row["action"]: (row["proposed_by"], row["actor"]) for row in search(action="auction")}
+    assert (found["auction.published"], found["auction.opened"]) == (("olga", "otto"), (None, ""))
+
+
 def test_rows_that_the_first_release_wrote_are_found_and_read():
     with transaction.atomic():
         rows = [["ALFA", "RATES", "", "40.00"]]

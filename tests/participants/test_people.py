@@ -191,3 +191,20 @@ def test_a_token_expires_and_cannot_prolong_itself():
     assert AuthToken.objects.latest("created").expiry < timezone.now() + timedelta(minutes=61)
     AuthToken.objects.update(expiry=timezone.now())
     assert holding(made["token"]).get("/api/v1/me/").status_code == 401
+
+
+def test_all_coordinators_are_invited_under_one_approval_unless_an_address_is_in_use():
+    addresses = {
+        "ALFA": "kim@alfa.example",
+        "BRAVO": "olga@example.test",
+        "CHARLIE": "both@group.example",
+        "DELTA": "Both@group.example",
+        "ECHO": "",
+    }
+    for firm_id, address in addresses.items():
+        make.firm(firm_id, coordinator_email=address)
+    make.pages(make.staff()).post("/invites/coordinators/")
+    assert not Invite.objects.exists()
+    make.approve_pending()
+    assert list(Invite.objects.values_list("firm", "email")) == [("ALFA", "kim@alfa.example")]
+    assert make.api(make.staff()).post("/api/v1/invites/coordinators/").status_code == 409

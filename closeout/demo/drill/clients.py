@@ -11,7 +11,7 @@ import httpx
 from websockets.asyncio.client import ClientConnection, connect
 
 from closeout.stack import StackError
-from drills.bidders import EXPIRY, Bidder, Brief
+from drills.bidders import EXPIRY, Bidder, PricingTerms
 from rulebook.case import Kind
 
 PATIENCE_SECONDS = 120
@@ -56,8 +56,8 @@ class BidderClient:
     def __init__(self, client: Client, bidder: Bidder, terms: dict[str, Any]) -> None:
         self.client, self.bidder, self.auction_id = client, bidder, terms["id"]
         amounts = {name: Decimal(terms[name]) for name in ("margin", "max_spread") if terms[name]}
-        self.brief = Brief(name=terms["name"], kind=Kind(terms["kind"]), **amounts)
-        self.when = bidder.when(self.brief)
+        self.terms = PricingTerms(name=terms["name"], kind=Kind(terms["kind"]), **amounts)
+        self.when = bidder.when(self.terms)
         self.answer: str | None = None
 
     async def join(self) -> None:
@@ -78,7 +78,7 @@ class BidderClient:
         await self._socket.close()
 
     async def _bid(self) -> None:
-        quote = asdict(self.bidder.quote(self.brief, minimum_units=self._minimum_units))
+        quote = asdict(self.bidder.quote(self.terms, minimum_units=self._minimum_units))
         frame = json.dumps({"type": "bid", "key": uuid4(), "affirm": True, **quote}, default=str)
         while self.answer in (None, "unavailable"):
             await self._socket.send(frame)

@@ -16,7 +16,7 @@ from closeout.demo.drill.market import GROUPS, Cast
 from closeout.demo.drill.progress import Steps
 from closeout.stack import StackError
 from core.render.formatting import money
-from drills.bidders import Bidder, deal
+from drills.bidders import Bidder, assign_temperaments
 
 T = TypeVar("T")
 
@@ -51,16 +51,16 @@ class Play:
         self.steps.begin("Drafting and publishing")
         drill = await self._start()
         auctions = [(await self.proposer.get(f"auctions/{a}/")).json() for a in drill["auctions"]]
-        seats = self._seats(auctions)
-        await self._each("Bidding over sockets", BidderClient.join, seats, at_once=AT_ONCE)
+        clients = self._clients(auctions)
+        await self._each("Bidding over sockets", BidderClient.join, clients, at_once=AT_ONCE)
         await self._each("Bringing the end forward", self._hasten, auctions)
-        await self._each("Closing", BidderClient.leave, seats, at_once=len(seats))
+        await self._each("Closing", BidderClient.leave, clients, at_once=len(clients))
         await self._each("Accepting", self._accept, auctions)
         self.steps.begin("Realising the fund")
         await self._approved(f"cases/{drill['id']}/realise/")
         await self._approved(f"drills/{drill['id']}/end/")
         self.steps.begin("Writing the report")
-        return await self._result(drill["id"], seats)
+        return await self._result(drill["id"], clients)
 
     async def _start(self) -> Any:
         setup = {
@@ -79,17 +79,18 @@ class Play:
         await self.approver.post(f"approvals/{drill['approval']}/approve/")
         return drill
 
-    def _seats(self, auctions: Sequence[dict[str, Any]]) -> list[BidderClient]:
-        """Those who turn up, the earliest first."""
-        temperaments = deal(list(self.members), seed=self.seed)
-        seats = (
+    def _clients(self, auctions: Sequence[dict[str, Any]]) -> list[BidderClient]:
+        """Those who bid, the earliest first."""
+        temperaments = assign_temperaments(list(self.members), seed=self.seed)
+        clients = (
             BidderClient(
                 self.members[firm_id], Bidder(firm_id, temperaments[firm_id], self.seed), terms
             )
             for terms in auctions
             for firm_id in terms["duties"]
         )
-        return sorted((s for s in seats if s.when is not None), key=lambda seat: seat.when or 0)
+        bidding = (client for client in clients if client.when is not None)
+        return sorted(bidding, key=lambda client: client.when or 0)
 
     async def _hasten(self, auction: dict[str, Any]) -> None:
         """The new expiry must still lie ahead on approval, so a slow machine gets more time."""
@@ -121,24 +122,24 @@ class Play:
         at_once: int = 1,
     ) -> None:
         self.steps.begin(stage, total=len(things))
-        turn = asyncio.Semaphore(at_once)
+        limit = asyncio.Semaphore(at_once)
 
         async def one(thing: T) -> None:
-            async with turn:
+            async with limit:
                 await act(thing)
             self.steps.advance()
 
         await asyncio.gather(*map(one, things))
 
-    async def _result(self, case_id: str, seats: Sequence[BidderClient]) -> Result:
+    async def _result(self, case_id: str, clients: Sequence[BidderClient]) -> Result:
         case = (await self.proposer.get(f"cases/{case_id}/file/")).json()
         outcome = (await self.proposer.get(f"cases/{case_id}/outcome/")).json()
         report = await self.proposer.get(f"drills/{case_id}/report/pdf/")
         loss, uncovered = (_total(outcome[key]) for key in ("losses", "uncovered"))
         lines = [
             f"This was a drill: {len(case['contributions'])} Members, {len(case['groups'])} "
-            f"groups, {len(case['auctions'])} auctions and {len(seats):,} sockets.",
-            f"Answers to bids: {_counted(Counter(str(seat.answer) for seat in seats))}.",
+            f"groups, {len(case['auctions'])} auctions and {len(clients):,} sockets.",
+            f"Answers to bids: {_counted(Counter(str(client.answer) for client in clients))}.",
             f"Classes: {_counted(Counter(row['class'] for row in outcome['conduct']))}.",
             f"Loss: {money(loss)}, of which {money(uncovered)} is uncovered.",
         ]
