@@ -93,12 +93,17 @@ class Importer:
         """Where a file may take two operators: the action that stands in for `apply`."""
         return None
 
+    def notes(self, upload: Upload) -> list[str]:
+        """What was left out or assumed."""
+        return upload.notes
+
 
 @dataclass(frozen=True)
 class Preview:
     upload: Upload
     changes: list[Change]
-    needs_approval: bool = False
+    notes: list[str]
+    needs_approval: bool
 
     @property
     def digest(self) -> str:
@@ -113,7 +118,8 @@ class Preview:
 def preview(importer: Importer, upload: Upload) -> Preview:
     changes = importer.plan(upload)
     action = importer.action(upload) if changes else None
-    return Preview(upload, changes, needs_approval=bool(action and not action.is_routine()))
+    needs_approval = action is not None and not action.is_routine()
+    return Preview(upload, changes, importer.notes(upload), needs_approval)
 
 
 @transaction.atomic
@@ -254,6 +260,8 @@ class UploadResult(StrictSerializer):
 class UploadEndpoint(StaffEndpoint):
     parser_classes = [MultiPartParser]
     write_scope = Scope.UPLOAD
+    # Otherwise a file that takes two on its page does so here only by the house's setting.
+    always_asks_approval = False
 
     def importer(self, **route: Any) -> Importer:
         raise NotImplementedError
@@ -273,13 +281,13 @@ class UploadEndpoint(StaffEndpoint):
         if body["dry_run"]:
             found, approval = preview(importer, upload), None
         else:
-            alone = not approvals.api_needs_approval()
+            alone = not (self.always_asks_approval or approvals.api_needs_approval())
             found, approval = apply(
                 importer, upload, previewed=body.get("previewed"), alone=alone, by=self.person
             )
         result = {
             "changes": found.changes,
-            "notes": upload.notes,
+            "notes": found.notes,
             "digest": found.digest,
             "applied": not (body["dry_run"] or approval),
             "approval": approval and approval.id,

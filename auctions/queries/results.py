@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
+from uuid import UUID
 
 from django.db.models import Sum
 
@@ -57,14 +58,22 @@ def owes_residual_offer(auction: Auction) -> bool:
 
 
 def payments(auction: Auction) -> list[Payment]:
-    awards = Award.objects.filter(bid__auction=auction).order_by("-price", "bid__received_at")
-    sales = [(each.firm_id, each.units, each.price, False) for each in awards]
-    taken = auction.offers.filter(units_taken__gt=0)
-    sales += [(each.firm_id, each.units_taken, each.price, True) for each in taken]
-    return [
-        Payment(firm, units, price, wording.total(price, units), is_residual)
-        for firm, units, price, is_residual in sales
-    ]
+    return payments_in([auction])[auction.id]
+
+
+def payments_in(auctions: Collection[Auction]) -> dict[UUID, list[Payment]]:
+    """By auction: its awards from the best price down, and then its residual settlements."""
+    found: dict[UUID, list[Payment]] = {auction.id: [] for auction in auctions}
+    awards = Award.objects.filter(bid__auction__in=found).order_by("-price", "bid__received_at")
+    taken = ResidualOffer.objects.filter(auction__in=found, units_taken__gt=0)
+    for is_residual, sales in [
+        (False, awards.values_list("bid__auction", "firm", "units", "price")),
+        (True, taken.values_list("auction", "firm", "units_taken", "price")),
+    ]:
+        for auction_id, firm_id, units, price in sales:
+            total = wording.total(price, units)
+            found[auction_id].append(Payment(firm_id, units, price, total, is_residual))
+    return found
 
 
 def results(auction: Auction, firm_ids: Collection[str]) -> dict[str, Result]:
