@@ -6,6 +6,7 @@ from core import house
 from core.render.formatting import day, format_amount, moment, money
 from core.render.pdf import Document
 from defaultfund.queries.statements import Statement
+from defaultfund.queries.waterfall import more_or_less
 from records.proposals import Exhibit
 from rulebook.explanation import Line
 from rulebook.tables import Table, cell_text
@@ -34,6 +35,23 @@ def statement_pdf(statement: Statement) -> bytes:
             ("Borne by your firm", money(statement.net)),
         ]
     )
+    if statement.changes:
+        document.heading("What has changed since your last statement")
+        for cause in statement.causes:
+            document.paragraph(cause)
+        document.table(
+            [f"In {house.currency()}", "Before", "Now", "Change"],
+            [
+                [
+                    c.label,
+                    format_amount(c.before),
+                    format_amount(c.after),
+                    more_or_less(c.difference),
+                ]
+                for c in statement.changes
+            ],
+            figures=[1, 2, 3],
+        )
     _summary(document, "What your firm paid", explanation.charges)
     _summary(document, "What your firm got back", explanation.repayments)
     for table in map(exhibit, statement.conduct):

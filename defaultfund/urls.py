@@ -3,6 +3,8 @@ from django.urls import path
 from defaultfund.api import aftermath as aftermath_api
 from defaultfund.api import assessments as assessments_api
 from defaultfund.api import books as books_api
+from defaultfund.api import corrections as corrections_api
+from defaultfund.api import house_rules as house_rules_api
 from defaultfund.api import penalties as penalties_api
 from defaultfund.api import realisation as realisation_api
 from defaultfund.api import releases as releases_api
@@ -13,7 +15,9 @@ from defaultfund.views import (
     assessments,
     bookkeeping,
     books,
+    corrections,
     fragments,
+    house_rules,
     penalties,
     realisation,
     releases,
@@ -27,6 +31,7 @@ STATEMENT = f"{CASE}/statements/<code:member_id>"
 CONTRIBUTION = "fund/contributions/<code:contribution_id>"
 REQUEST = "fund/release-requests/<uuid:request_id>"
 PENALTY = "fund/penalties/<uuid:penalty_id>"
+TRANSACTION = "fund/ledger/<uuid:transaction_id>"
 EXPORT = "fund/<slug:table>.<slug:extension>"
 
 pages = [
@@ -46,6 +51,26 @@ pages = [
     path("fund/capped-periods/", books.capped_periods, name="capped_periods"),
     path("fund/statements/", books.statements, name="fund_statements"),
     path("fund/release-requests/", releases.request_list, name="fund_releases"),
+    path("fund/rules/", house_rules.overview, name="house_rules"),
+    path("fund/rules/change/", house_rules.change, name="house_rules_change"),
+    path(f"{CASE}/fund/rules/", house_rules.of_case, name="fund_case_rules"),
+    path(f"{CASE}/fund/rules/correction/", house_rules.correct, name="fund_correct_rules"),
+    path("fund/corrections/", corrections.correction_list, name="fund_corrections"),
+    path(f"{TRANSACTION}/correction/", corrections.entry, name="fund_correct_entry"),
+    path(
+        f"{CONTRIBUTION}/requirement-correction/",
+        corrections.requirement,
+        name="fund_correct_requirement",
+    ),
+    path(f"{CONTRIBUTION}/transfer/", corrections.transfer, name="fund_transfer"),
+    path(f"{AUCTION}/fund/exchange-rate/", corrections.exchange_rate, name="fund_correct_rate"),
+    path(
+        f"{CASE}/fund/indemnity/withdrawal/",
+        corrections.withdraw_indemnity,
+        name="fund_withdraw_indemnity",
+    ),
+    path(f"{CASE}/fund/reopen/", corrections.reopen, name="fund_reopen"),
+    path(f"{CASE}/fund/debt-payment/", corrections.debt_payment, name="fund_debt_payment"),
     path(EXPORT, books.export, name="fund_export"),
     path(f"{CONTRIBUTION}/", books.contribution, name="contribution"),
     path(f"{CONTRIBUTION}/payment/", bookkeeping.payment, name="fund_payment"),
@@ -95,6 +120,19 @@ api = [
     path("fund/demands/", assessments_api.Demands.as_view()),
     path("fund/replenishments/", aftermath_api.Replenishments.as_view()),
     path("fund/statements/", statements_api.StatementList.as_view()),
+    path("fund/rules/", house_rules_api.Rules.as_view()),
+    path("fund/corrections/", corrections_api.CorrectionList.as_view()),
+    path("fund/debts/", corrections_api.Debts.as_view()),
+    path(f"{TRANSACTION}/corrections/", corrections_api.EntryCorrections.as_view()),
+    path(
+        f"{CONTRIBUTION}/requirement-corrections/", corrections_api.RequirementCorrections.as_view()
+    ),
+    path(f"{CONTRIBUTION}/transfer/", corrections_api.Transfer.as_view()),
+    path(f"{AUCTION}/exchange-rate/", corrections_api.ExchangeRate.as_view()),
+    path(f"{CASE}/reopen/", corrections_api.Reopening.as_view()),
+    path(f"{CASE}/rules-correction/", corrections_api.RulesCorrection.as_view()),
+    path(f"{CASE}/indemnity/withdrawal/", corrections_api.IndemnityWithdrawal.as_view()),
+    path(f"{CASE}/debt-payments/", corrections_api.DebtPayments.as_view()),
     path(EXPORT, books_api.Export.as_view()),
     path(f"{CONTRIBUTION}/payments/", books_api.Payments.as_view()),
     path(f"{CONTRIBUTION}/corrections/", books_api.Corrections.as_view()),

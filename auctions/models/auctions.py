@@ -1,4 +1,5 @@
 import secrets
+from decimal import Decimal
 from enum import Enum
 
 import pgtrigger
@@ -76,6 +77,9 @@ class Auction(RandomId):
     discloses_units = models.BooleanField(default=False)
     currency = models.CharField(max_length=3, default=house.currency)
     fx = models.DecimalField(max_digits=27, decimal_places=12, default=1)
+    corrected_fx = models.DecimalField(
+        max_digits=27, decimal_places=12, null=True, help_text="Replaces `fx` in the loss."
+    )
     margin = MoneyField(null=True)
     max_spread = MoneyField(null=True)
     isin = models.CharField(max_length=12, blank=True)
@@ -162,6 +166,11 @@ class Auction(RandomId):
     @property
     def is_live(self) -> bool:
         return self.state in self.LIVE
+
+    @property
+    def rate(self) -> Decimal:
+        """The exchange rate that counts: as published, unless it was corrected later."""
+        return Decimal(self.corrected_fx or self.fx)
 
     @property
     def is_decided(self) -> bool:

@@ -44,7 +44,7 @@ def rulebook_auctions(auctions: Iterable[Auction]) -> list[rules.Auction]:
             kind=rules.Kind(auction.kind),
             units=auction.units,
             currency=auction.currency,
-            fx=Decimal(f"{Decimal(auction.fx).normalize():f}"),
+            fx=Decimal(f"{auction.rate.normalize():f}"),
             margin=auction.margin,
             max_spread=auction.max_spread,
             duties=duties[auction.id],

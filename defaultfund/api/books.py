@@ -28,7 +28,7 @@ class FundBalance(StrictSerializer):
     contribution = serializers.CharField(source="contribution.id")
     member = serializers.CharField(source="contribution.member_id")
     isa_direct = serializers.BooleanField(source="contribution.isa_direct")
-    balance = Amount()
+    balance = Amount(help_text="Negative if a correction took back money that had been used.")
     requirement = Amount()
     excess = Amount()
     shortfall = Amount()
@@ -76,6 +76,7 @@ class LedgerRow(StrictSerializer):
     contribution = serializers.CharField(allow_null=True)
     amount = Amount(source="change", signed=True, help_text="Positive into the account.")
     reference = serializers.CharField(allow_blank=True, help_text="Empty for a firm.")
+    corrects = serializers.UUIDField(allow_null=True, help_text="The transaction that it corrects.")
 
 
 class PaymentBody(Receipt):

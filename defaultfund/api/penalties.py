@@ -26,6 +26,7 @@ class PenaltyRow(StrictSerializer):
     amount = Amount()
     assessed_at = Moment()
     paid_on = Day(allow_null=True)
+    refunded_on = Day(allow_null=True, help_text="It was paid, and is no longer owed.")
 
 
 class PenaltiesBody(StrictSerializer):
@@ -36,7 +37,7 @@ class PenaltiesBody(StrictSerializer):
 
 class AtStake(StrictSerializer):
     contribution = Amount(help_text="What the firm has at risk for the auction's group.")
-    junior = Amount(help_text="The part that goes first in line if it makes no valid bid.")
+    junior = Amount(help_text="The part that is used first if it makes no valid bid.")
     penalty = Amount(allow_null=True, help_text="Null where staff set it.")
 
 

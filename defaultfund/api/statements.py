@@ -13,7 +13,7 @@ from core.web.schema import list_of
 from core.web.serializers import Amount, Day, StrictSerializer
 from defaultfund import documents
 from defaultfund.queries import statements
-from rulebook.casefile import explanation_json
+from rulebook.casefile import explanation_json, rules_json
 
 
 class StatementCase(StrictSerializer):
@@ -29,6 +29,12 @@ class Version(StrictSerializer):
     )
 
 
+class ChangedLine(StrictSerializer):
+    line = serializers.CharField(source="label")
+    before = Amount()
+    after = Amount()
+
+
 class Statement(StrictSerializer):
     title = serializers.CharField()
     is_drill = serializers.BooleanField(source="case.is_drill")
@@ -36,6 +42,12 @@ class Statement(StrictSerializer):
     charged = Amount()
     repaid = Amount()
     explanation = serializers.SerializerMethodField(help_text="As `replay --explain` prints it.")
+    rules = serializers.SerializerMethodField(help_text="As in the case file.")
+    changes = ChangedLine(many=True, help_text="Since the realisation before.")
+    causes = serializers.ListField(child=serializers.CharField(), help_text="Of the changes.")
+
+    def get_rules(self, statement: statements.Statement) -> dict[str, Any]:
+        return rules_json(statement.file.rules)
 
     def get_explanation(self, statement: statements.Statement) -> dict[str, Any]:
         return explanation_json(statement.explanation)

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from auctions.queries import access
 from core.web.api import Endpoint
 from core.web.serializers import Amount, StrictSerializer
+from defaultfund.api.house_rules import Field, parameter_field
 from defaultfund.queries import what_if
 from defaultfund.queries.stored import Decided
 from rulebook.casefile import outcome_json
@@ -21,13 +22,19 @@ class PaidPenalty(StrictSerializer):
     member = serializers.CharField()
 
 
+class RuleChoices(StrictSerializer):
+    def get_fields(self) -> dict[str, Field]:
+        return {key: parameter_field(key) for key in what_if.CHOICES}
+
+
 class ScenarioBody(StrictSerializer):
     losses = serializers.DictField(child=Amount(signed=True), default=dict, help_text="By group.")
     cancelled = serializers.ListField(child=serializers.UUIDField(), default=list)
     penalties_paid = PaidPenalty(many=True, default=list)
     edition = serializers.ChoiceField(list(EDITIONS), required=False)
+    rules = RuleChoices(source="choices", required=False, help_text="The other way, to compare.")
     full_assessments = serializers.BooleanField(
-        default=False, help_text="Every liable contribution delivers twice its requirement."
+        default=False, help_text="Every liable contribution delivers up to its cap."
     )
 
 

@@ -8,12 +8,14 @@ from core import house
 from core.render.formatting import money, today
 from core.web.forms import AmountField, DayField, ReasonField
 from defaultfund.forms.books import ReceiptForm, ReferenceField
+from defaultfund.forms.house_rules import parameter_field
 from defaultfund.queries.assessments import Need
 from defaultfund.queries.stored import Decided
-from defaultfund.queries.what_if import Scenario, unpaid_penalties
+from defaultfund.queries.what_if import CHOICES, Scenario, unpaid_penalties
 from rulebook import case as rules
 from rulebook.conduct import Conduct
 from rulebook.editions import EDITIONS, TITLES, ssitg_places
+from rulebook.parameters import PARAMETERS
 
 
 class AmountsForm(forms.Form):
@@ -122,6 +124,13 @@ class WhatIfForm(AmountsForm):
             choices=[(day, f"{edition.title}, {day}") for day, edition in EDITIONS.items()],
             initial=file.edition,
         )
+        for key in CHOICES:
+            self.fields[key] = parameter_field(
+                PARAMETERS[key],
+                currency=file.rules.currency,
+                initial=getattr(file.rules, key),
+                required=False,
+            )
         self._tick_boxes("cancelled", "Auctions cancelled", list(names.items()))
         owed = [
             (f"{v.auction} {v.member}", f"{v.member} in {names[v.auction]}: {money(v.penalty)}")
@@ -145,6 +154,7 @@ class WhatIfForm(AmountsForm):
             cancelled=data.get("cancelled", ()),
             penalties_paid=[tuple(each.split(" ", 1)) for each in data.get("penalties_paid", ())],
             edition=data["edition"],
+            choices={key: data[key] for key in CHOICES if data[key] != ""},
             full_assessments=data["full_assessments"],
         )
 

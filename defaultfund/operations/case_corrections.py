@@ -1,5 +1,6 @@
 """Correcting what a case rests on: an exchange rate, its rules, an indemnity, and its closing."""
 
+from decimal import Decimal
 from uuid import UUID
 
 from django.urls import reverse
@@ -8,7 +9,7 @@ from auctions.models import Auction, Case
 from auctions.operations.cases import lock_case
 from core import house
 from core.refusals import Refused
-from core.render.formatting import day, money
+from core.render.formatting import day, money, number
 from defaultfund.models import Account, CaseFund, Correction, Movement, Transaction
 from defaultfund.operations.corrections import Correct, Plan, require_new_realisation
 from defaultfund.operations.ledger import real_case
@@ -19,6 +20,38 @@ from participants.models import Person
 from records import audit
 from rulebook.casefile import rules_json
 from rulebook.parameters import PARAMETERS, in_words
+
+
+class CorrectExchangeRate(Correct, frozen=True, kw_only=True):
+    """The rate at which an auction's proceeds enter the loss. No bid or payment rests on it."""
+
+    name = "fund.correct_exchange_rate"
+    cause = "An auction's exchange rate was corrected."
+
+    auction_id: UUID
+    fx: Decimal
+
+    def plan(self) -> Plan:
+        auction = Auction.objects.select_for_update(no_key=True).get(id=self.auction_id)
+        case = real_case(auction.case_id)
+        require_reopened(case)
+        if not auction.is_unsealed:
+            raise Refused("Until the auction has closed, amend its terms instead.")
+        if house.require_rate(auction.currency, self.fx) == auction.rate:
+            raise Refused("That is the rate on record already.", field="fx")
+        label = f"{house.currency()} for one {auction.currency}"
+        return Plan(
+            title=f"Correct the exchange rate of {auction.name}",
+            effect="Approving converts its proceeds at the new rate. Winners pay what they bid.",
+            url=reverse("fund_case", args=[case.id]),
+            subject=f"auction:{auction.id}",
+            before={label: number(auction.rate)},
+            after={label: number(self.fx)},
+            case=case,
+        )
+
+    def apply(self, correction: Correction, *, by: Person) -> None:
+        Auction.objects.filter(id=self.auction_id).update(corrected_fx=self.fx)
 
 
 class CorrectRules(Correct, frozen=True, kw_only=True):

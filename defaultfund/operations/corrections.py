@@ -38,6 +38,8 @@ from records.approvals import Action
 from records.proposals import Exhibit, Proposal
 from rulebook.case import ZERO
 
+HEADINGS = ("Now", "Afterwards")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
@@ -78,8 +80,7 @@ class Correct(Action, frozen=True, kw_only=True):
         raise NotImplementedError
 
     def describe(self) -> Proposal:
-        plan = self.checked_plan()
-        effects = self.trial(plan)
+        plan, effects = self.checked_plan(), self.trial()
         changed = [
             (
                 label,
@@ -105,13 +106,13 @@ class Correct(Action, frozen=True, kw_only=True):
             raise Refused("Give the reason for the correction.", field="reason")
         return self.plan()
 
-    def trial(self, plan: Plan) -> Effects:
+    def trial(self) -> Effects:
         """What the correction would do."""
         operators = Person.objects.filter(staff_role=Person.StaffRole.OPERATOR, is_active=True)
         # Nothing is kept, so it does not matter which operator the rows name.
         operator = operators.earliest("id")
         with transaction.atomic():
-            effects = self._carry_out(plan, by=operator)
+            effects = self._carry_out(self.checked_plan(), by=operator)
             transaction.set_rollback(True)
         return effects
 
@@ -167,8 +168,8 @@ class Correct(Action, frozen=True, kw_only=True):
 
 def mark_outdated(correction: Correction, *, before: Outcomes, after: Outcomes) -> None:
     """Call for a new realisation of each case whose outcome or stored file no longer holds."""
-    for case in before.keys() | after.keys():
-        if postings_differ(before.get(case), after.get(case)) or disagreements(case):
+    for case, result in after.items():
+        if postings_differ(before.get(case), result) or disagreements(case):
             require_new_realisation(case, correction)
 
 
@@ -196,14 +197,8 @@ def balance_exhibits(effects: Effects) -> Iterator[Exhibit]:
 
 def case_exhibits(effects: Effects) -> Iterator[Exhibit]:
     for case in {**effects.before, **effects.after}:
-        old, new = _burdens(effects.before.get(case)), _burdens(effects.after.get(case))
-        changed = {
-            payer: (old.get(payer, ZERO), new.get(payer, ZERO))
-            for payer in old.keys() | new.keys()
-            if old.get(payer, ZERO) != new.get(payer, ZERO)
-        }
-        if changed:
-            yield _comparison(f"What each bears in the default of {case.defaulter}", "Who", changed)
+        title = f"What each bears in the default of {case.defaulter}"
+        yield from burden_exhibits(title, effects.before.get(case), effects.after.get(case))
     if effects.penalties:
         totals: dict[str, tuple[Decimal, Decimal]] = {}
         for each in effects.penalties:
@@ -213,17 +208,33 @@ def case_exhibits(effects: Effects) -> Iterator[Exhibit]:
         yield _comparison("Penalties. One that was paid is refunded", "Member", totals)
 
 
-def _burdens(result: Decided | None) -> dict[str, Decimal]:
-    return burdens(result) if result else {}
+def burden_exhibits(
+    title: str,
+    before: Decided | None,
+    after: Decided | None,
+    *,
+    headings: tuple[str, str] = HEADINGS,
+) -> Iterator[Exhibit]:
+    """Everyone who bears more or less of a loss, if anyone does."""
+    old, new = (burdens(each) if each else {} for each in (before, after))
+    figures = {who: (old.get(who, ZERO), new.get(who, ZERO)) for who in old | new}
+    if changed := {who: pair for who, pair in figures.items() if pair[0] != pair[1]}:
+        yield _comparison(title, "Who", changed, headings=headings)
 
 
-def _comparison(title: str, heading: str, rows: Mapping[str, tuple[Decimal, Decimal]]) -> Exhibit:
+def _comparison(
+    title: str,
+    subject: str,
+    rows: Mapping[str, tuple[Decimal, Decimal]],
+    *,
+    headings: tuple[str, str] = HEADINGS,
+) -> Exhibit:
     """The largest change comes first."""
     currency = house.currency()
     ordered = sorted(rows.items(), key=lambda row: (-abs(row[1][1] - row[1][0]), row[0]))
     return Exhibit(
         title=title,
-        columns=[heading, f"Now, {currency}", f"Afterwards, {currency}", "Change"],
+        columns=[subject, *(f"{each}, {currency}" for each in headings), "Change"],
         rows=[
             [name, format_amount(before), format_amount(after), more_or_less(after - before)]
             for name, (before, after) in ordered

@@ -1,6 +1,7 @@
 """Correcting money that was booked: a line of the ledger, or a payment known by its amount."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from decimal import Decimal
 from uuid import UUID
 
@@ -10,10 +11,11 @@ from core.refusals import Refused
 from core.render.formatting import day, money
 from defaultfund import postings
 from defaultfund.models import Account, Contribution, Correction, Movement, Penalty, Transaction
-from defaultfund.operations.corrections import Correct, Plan, case_exhibits, consequences
+from defaultfund.operations.corrections import Correct, Plan
 from defaultfund.operations.ledger import BOOKS, post
 from defaultfund.postings import Leg, Postings, added_up, from_outside, paid_in
 from defaultfund.queries import assessments, available_resources, ledger, requirements
+from defaultfund.queries.stored import real_cases
 from participants.models import Person
 from records.proposals import Proposal
 from rulebook.case import ZERO
@@ -69,14 +71,7 @@ class CorrectEntry(Correct, frozen=True, kw_only=True):
         original = original_of(self.transaction_id)
         if self.amount < 0:
             raise Refused("Enter the right amount without a minus sign.", field="amount")
-        wrong = {
-            leg: amount
-            for leg, amount in lines_of(original).items()
-            if self.account in (None, leg.account)
-            and self.contribution_id in (None, leg.contribution_id)
-        }
-        if not wrong:
-            raise Refused("This transaction has no such line, or it has been reversed already.")
+        wrong = chosen_legs(original, self.account, self.contribution_id)
         if not self.amount:
             if self.right_contribution_id:
                 raise Refused("Enter the amount that the other contribution paid.", field="amount")
@@ -139,8 +134,8 @@ class CorrectPayment(Correct, frozen=True, kw_only=True):
             restate(original, {paid_in(self.contribution_id): -amount}, correction, by=by)
 
     def describe(self) -> Proposal:
+        """Its effect on each member is in its briefing, so that no stored proposal lapses."""
         plan = self.checked_plan()
-        effects = self.trial(plan)
         return Proposal(
             chain=BOOKS.chain,
             title=plan.title,
@@ -151,9 +146,7 @@ class CorrectPayment(Correct, frozen=True, kw_only=True):
                 ("Booked in error", money(self.amount)),
                 ("Balance afterwards", plan.after["Balance"]),
                 ("Reason", self.reason),
-                *consequences(effects),
             ],
-            exhibits=list(case_exhibits(effects)),
         )
 
     def _balance(self) -> Decimal:
@@ -198,6 +191,18 @@ def lines_of(original: Transaction) -> dict[Leg, Decimal]:
     return {leg: amount for leg, amount in legs.items() if leg.account != other_side}
 
 
+def chosen_legs(original: Transaction, account: str | None, owner: str | None) -> Postings:
+    """Those of this account and contribution. None stands for any."""
+    legs = {
+        leg: amount
+        for leg, amount in lines_of(original).items()
+        if account in (None, leg.account) and owner in (None, leg.contribution_id)
+    }
+    if not legs:
+        raise Refused("This transaction has no such line, or it has been reversed already.")
+    return legs
+
+
 def restate(original: Transaction, change: Postings, correction: Correction, *, by: Person) -> None:
     """Post a change to a transaction's lines, and undo what rested on them."""
     if original.movement == Movement.SET_OFF:
@@ -218,16 +223,19 @@ def restate(original: Transaction, change: Postings, correction: Correction, *, 
     if original.movement == Movement.PAYMENT:
         for leg, amount in change.items():
             if amount < 0:
-                _undo_set_offs(leg, -amount, after=original, correction=correction, by=by)
+                undo_set_offs(leg, -amount, correction, since=original.recorded_at, by=by)
 
 
-def _undo_set_offs(
-    pot: Leg, most: Decimal, *, after: Transaction, correction: Correction, by: Person
+def undo_set_offs(
+    pot: Leg, most: Decimal, correction: Correction, *, since: datetime, by: Person
 ) -> None:
     """An excess that never existed cannot meet a demand, so that part is outstanding again."""
     owner = str(pot.contribution_id)
     set_offs = Transaction.objects.filter(
-        movement=Movement.SET_OFF, recorded_at__gte=after.recorded_at, entries__contribution=owner
+        movement=Movement.SET_OFF,
+        recorded_at__gte=since,
+        entries__contribution=owner,
+        case__in=real_cases(),
     )
     for set_off in set_offs.distinct().order_by("-recorded_at"):
         case = set_off.case

@@ -7,7 +7,9 @@ from core.refusals import Refused
 from core.render.formatting import day, money, today
 from defaultfund.models import Contribution, Correction, RequirementSet
 from defaultfund.operations.corrections import Correct, Plan
+from defaultfund.operations.ledger_corrections import undo_set_offs
 from defaultfund.operations.requirements import check_part, contributions_by_code, set_requirements
+from defaultfund.postings import paid_in
 from defaultfund.queries import requirements
 from defaultfund.queries.case_file import free_id
 from participants.models import Firm, Group, Person
@@ -50,6 +52,10 @@ class CorrectRequirement(Correct, frozen=True, kw_only=True):
         contribution, wrong, parts = self._in_force()
         right = parts | {(self.group, self.currency): self.amount}
         set_requirements({contribution: right}, effective_on=wrong.effective_on, by=by)
+        increase = self.amount - parts.get((self.group, self.currency), ZERO)
+        undo_set_offs(
+            paid_in(contribution.id), increase, correction, since=wrong.recorded_at, by=by
+        )
 
     def _in_force(self) -> tuple[Contribution, RequirementSet, requirements.Parts]:
         contribution = check_part(

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum, Value
+from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet, Sum, Value
 
 from core import house
 from defaultfund.models import Account, Contribution, Entry, Movement, Requirement, RequirementSet
@@ -18,6 +18,12 @@ from rulebook.balances import excess, shortfall
 from rulebook.case import ZERO
 
 REQUIREMENTS_SHOWN = 12
+CORRECTABLE_LINES = ~(
+    Q(account=Account.OUTSIDE)
+    | Q(transaction__movement__in=(Movement.REALISATION, Movement.REFUND))
+    | Q(transaction__movement=Movement.SET_OFF, account=Account.CONTRIBUTION)
+    | Q(transaction__movement=Movement.CORRECTION, amount__lt=0)
+)
 
 
 @dataclass(frozen=True)
@@ -120,6 +126,7 @@ def history(viewer: Person, *, until: date, contribution_id: str | None = None) 
             recorded_at=F("transaction__recorded_at"),
             movement=F("transaction__movement"),
             case=F("transaction__case"),
+            is_correctable=ExpressionWrapper(CORRECTABLE_LINES, BooleanField()),
             corrects=F("transaction__corrects"),
             corrected_movement=F("transaction__corrects__movement"),
             reference=F("transaction__reference") if viewer.is_staff else Value(""),

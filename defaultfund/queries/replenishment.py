@@ -11,6 +11,7 @@ from core.render.formatting import today
 from defaultfund.models import Account, Contribution, Entry, Movement, Replenishment
 from defaultfund.queries import available_resources, books, ledger
 from defaultfund.queries.periods import Period, periods
+from defaultfund.queries.stored import real_cases
 from participants.models import Firm, Person
 from rulebook.balances import agent_replenishes, member_replenishes
 from rulebook.case import ZERO
@@ -72,7 +73,7 @@ def calls(viewer: Person) -> list[Call]:
         .annotate(sum=Sum("amount"))
     )
     latest = (
-        Replenishment.objects.filter(contribution__in=books.provided(viewer))
+        Replenishment.objects.filter(contribution__in=books.provided(viewer), case__in=real_cases())
         .select_related("case__defaulter", "contribution")
         .annotate(paid=Subquery(paid_since.values("sum")))
         .order_by("contribution_id", "-called_at")

@@ -1,7 +1,7 @@
 """Dated requirements. They cover every firm, so no view shows them unfiltered."""
 
 from collections import defaultdict
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import Min, QuerySet
@@ -14,12 +14,13 @@ Parts = dict[tuple[str, str], Decimal]
 """By group and currency."""
 
 
-def in_force(day: date) -> QuerySet[Requirement]:
-    sets = (
-        RequirementSet.objects.filter(effective_on__lte=day)
-        .order_by("contribution_id", "-effective_on", "-recorded_at")
-        .distinct("contribution_id")
-    )
+def in_force(day: date, *, known_at: datetime | None = None) -> QuerySet[Requirement]:
+    """With `known_at`, only what had been recorded by then counts."""
+    sets = RequirementSet.objects.filter(effective_on__lte=day)
+    if known_at:
+        sets = sets.filter(recorded_at__lte=known_at)
+    sets = sets.order_by("contribution_id", "-effective_on", "-recorded_at")
+    sets = sets.distinct("contribution_id")
     return Requirement.objects.filter(set__in=sets.values("id"))
 
 
@@ -37,10 +38,11 @@ def parts(day: date) -> dict[str, Parts]:
     return found
 
 
-def by_group(day: date) -> dict[str, ByGroup]:
+def by_group(day: date, *, known_at: datetime | None = None) -> dict[str, ByGroup]:
     """Each contribution's requirement by group."""
     found: dict[str, ByGroup] = defaultdict(dict)
-    for owner, group, amount in in_force(day).values_list("set__contribution", "group", "amount"):
+    rows = in_force(day, known_at=known_at).values_list("set__contribution", "group", "amount")
+    for owner, group, amount in rows:
         found[owner][group] = found[owner].get(group, ZERO) + amount
     return found
 

@@ -58,7 +58,7 @@ def _for_the_books(viewer: Person) -> Iterator[Todo]:
         yield Todo(text="Set up the default fund: it has no requirements yet.", url=reverse("fund"))
     for each in awaiting_transfer():
         text = f"{each.holder_id} has a new Clearing Agent. Transfer its contribution."
-        yield Todo(text=text, url=each.get_absolute_url())
+        yield Todo(text=text, url=reverse("fund_transfer", args=[each.id]))
     for request in releases.requests(viewer).filter(state=ReleaseRequest.State.PENDING):
         text = f"{request.contribution} asks for {money(request.amount)} to be released."
         yield Todo(text=text, url=reverse("fund_releases"))

@@ -6,20 +6,24 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from core import house
 from core.render.formatting import today
 from core.web.downloads import table_download
 from core.web.pages import Request, page_of
 from defaultfund.forms.books import AsOfForm
 from defaultfund.operations.releases import may_request
 from defaultfund.queries import assessments, books, exports, penalties, periods, replenishment
+from defaultfund.queries.agents import awaiting_transfer
+from defaultfund.queries.debts import debts
 from defaultfund.queries.releases import releasable
 from defaultfund.queries.statements import cases_with_statements
 from defaultfund.queries.todo import owed_by
 from defaultfund.views.pages import books_page
+from rulebook.parameters import in_words
 
 
 def balances(request: Request) -> HttpResponse:
-    viewer, (on, dated) = request.user, _as_of(request)
+    viewer, (on, dated) = request.user, as_of(request)
     found = books.balances(books.contributions(viewer), on=on)
     return books_page(
         request,
@@ -33,19 +37,19 @@ def balances(request: Request) -> HttpResponse:
 
 
 def requirements(request: Request) -> HttpResponse:
-    on, dated = _as_of(request)
+    on, dated = as_of(request)
     found = books.requirements_seen(request.user, on=on)
     return books_page(request, "requirements.html", page=page_of(request, found), **dated)
 
 
 def ledger(request: Request) -> HttpResponse:
-    on, dated = _as_of(request)
+    on, dated = as_of(request)
     page = page_of(request, books.history(request.user, until=on))
     return books_page(request, "ledger.html", page=page, **books.LABELS, **dated)
 
 
 def contribution(request: Request, contribution_id: str) -> HttpResponse:
-    viewer, (on, dated) = request.user, _as_of(request)
+    viewer, (on, dated) = request.user, as_of(request)
     wanted = books.contributions(viewer).filter(id=contribution_id)
     found = get_object_or_404(wanted)
     provides = books.provided(viewer).contains(found)
@@ -55,6 +59,7 @@ def contribution(request: Request, contribution_id: str) -> HttpResponse:
         contribution=found,
         balance=books.balances(wanted, on=on)[0],
         releasable=releasable(found) if provides else None,
+        awaits_transfer=found in awaiting_transfer(),
         may_request=may_request(viewer, found),
         requirement_sets=books.requirement_history(found),
         page=page_of(request, books.history(viewer, until=on, contribution_id=found.id)),
@@ -64,7 +69,7 @@ def contribution(request: Request, contribution_id: str) -> HttpResponse:
 
 
 def export(request: Request, table: str, extension: str) -> HttpResponse:
-    on, dated = _as_of(request)
+    on, dated = as_of(request)
     if table not in exports.TABLES or dated["as_of"].errors:
         raise Http404
     columns, rows = exports.TABLES[table](request.user, on)
@@ -84,13 +89,20 @@ def claims(request: Request) -> HttpResponse:
         page=page_of(request, demands),
         penalties=fines,
         calls=calls,
+        debts=debts(viewer),
         todo=[] if viewer.is_staff else list(owed_by(viewer)),
     )
 
 
 def capped_periods(request: Request) -> HttpResponse:
     found = periods.periods_seen(request.user)
-    return books_page(request, "periods.html", periods=found, today=today())
+    return books_page(
+        request,
+        "periods.html",
+        periods=found,
+        today=today(),
+        rules=in_words(house.rules_on(today())),
+    )
 
 
 def statements(request: Request) -> HttpResponse:
@@ -98,7 +110,7 @@ def statements(request: Request) -> HttpResponse:
     return books_page(request, "statement_cases.html", page=page)
 
 
-def _as_of(request: Request) -> tuple[date, dict[str, Any]]:
+def as_of(request: Request) -> tuple[date, dict[str, Any]]:
     """The day asked for, and what `parts/as_of.html` needs. A bad one is shown as such."""
     form = AsOfForm(request.GET)
     on = (form.cleaned_data["on"] if form.is_valid() else None) or today()

@@ -13,6 +13,7 @@ from core.web.pages import Request, staff_only
 from defaultfund.queries import previews
 from defaultfund.queries.progress import progress
 from defaultfund.views.pages import case_for
+from rulebook.parameters import in_words
 
 
 @staff_only
@@ -37,6 +38,7 @@ def stake(request: Request, auction_id: UUID) -> HttpResponse:
     if (firm_id := request.user.firm_id) is None:
         raise Http404
     context: dict[str, Any] = {"auction": auction, "back": auction}
+    context["rules"] = in_words(auction.case.rules)
     if auction.is_decided:
         context["penalty"] = previews.own_penalty(auction, firm_id)
         context["unassessed"] = previews.may_yet_be_penalised(auction, firm_id)

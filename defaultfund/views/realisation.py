@@ -53,7 +53,7 @@ def indemnity(request: Request, case_id: UUID) -> HttpResponse:
         lambda data: Indemnify(case_id=case.id, group_id=data.pop("group"), **data),
         title=f"Record the Clearing Agent's indemnity for {case.defaulter}",
         intro="An indemnity covers the repo group's loss. No later step of the waterfall pays, "
-        "whether or not it is paid in full. This cannot be undone.",
+        "whether or not it is paid in full.",
         button="Propose the indemnity",
         back=tab(case),
         case=case,

@@ -43,7 +43,7 @@ def test_each_fragment_exists_only_for_those_it_is_meant_for():
 
 def test_a_member_sees_what_not_bidding_would_cost_it():
     text = fragment(make.person("FOXTROT"), "fund_stake", auction_that_is(State.OPEN))
-    assert "First in line EUR 8,000,000.00" in text
+    assert "Used first EUR 8,000,000.00" in text
     assert "You pay EUR 2,000,000.00" in text
 
 
@@ -51,7 +51,7 @@ def test_after_acceptance_a_member_sees_its_penalty_and_no_fraction():
     auction = auction_that_is(State.ACCEPTED)
     assert "penalty of EUR 2,000,000.00" in fragment(make.person("FOXTROT"), "fund_stake", auction)
     medium = fragment(make.person("CHARLIE"), "fund_stake", auction)
-    assert medium == "Penalty Your firm owes no penalty for this auction."
+    assert medium.startswith("Penalty Your firm owes no penalty for this auction. A bid is")
 
 
 def test_the_summary_gives_the_loss_or_says_what_is_missing():

@@ -1,8 +1,10 @@
 """Whatever happens to the fund, in whatever order, the books hold."""
 
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 
+import pytest
 from django.db.models import Sum
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
@@ -15,6 +17,7 @@ from hypothesis.stateful import (
 )
 
 from auctions.models import Case
+from core import house
 from core.refusals import Refused
 from defaultfund.models import Account, Contribution, Demand, Entry, Movement
 from defaultfund.operations.assessments import Assess, record_deliveries
@@ -23,6 +26,8 @@ from defaultfund.operations.realisation import Realise
 from defaultfund.operations.recoveries import Recover
 from defaultfund.operations.releases import Release
 from defaultfund.queries.assessments import OUTSTANDING, all_demands
+from rulebook.case import Kind
+from rulebook.parameters import CapScope, RepaymentOrder, Rules
 from tests.conftest import empty_database
 from tests.rulebook import builders
 from tests.rulebook.builders import contribution, group
@@ -57,11 +62,24 @@ groups = st.sampled_from(["RATES", "FX"])
 picks = st.integers(0, 5)
 
 
+def duty_of_bravo(kind, *bids):
+    return builders.auction(*bids, id=kind, kind=kind, units=2, duties={"BRAVO": 2})
+
+
+# BRAVO misses a hedge and wins bonds, so `bonds_remedy` decides whether its money is junior.
+AUCTIONS = (
+    replace(duty_of_bravo(Kind.HEDGING), max_spread=M),
+    duty_of_bravo(Kind.BONDS, builders.bid("BRAVO", 0, units=2)),
+)
+
+
 class Life(RuleBasedStateMachine):
+    parameters = Rules()
+
     @initialize(loss=amounts(100), demanded=amounts(40), recovered=amounts(9), second=amounts(60))
-    def start_in_deep_water(self, loss, demanded, recovered, second):
+    def start_with_the_fund_used_up(self, loss, demanded, recovered, second):
         """Random steps alone would seldom get this far in a short run."""
-        self.cases = [fund.opened(SOURCE)]
+        self.cases = [fund.played(replace(SOURCE, rules=self.parameters, auctions=AUCTIONS))]
         self.cash = self.held()
         self.correct_the_loss(0, "RATES", 70 * M + loss)
         self.demand(0, "RATES", demanded, is_delivered=True)
@@ -83,7 +101,9 @@ class Life(RuleBasedStateMachine):
     @rule(firm=st.sampled_from(["BRAVO", "PENSION"]), rates=amounts(60), fx=amounts(30))
     def default(self, firm, rates, fx):
         if not Case.objects.filter(defaulter=firm).exists():
-            self.cases.append(fund.default_of(firm, {"RATES": rates, "FX": fx}))
+            self.cases.append(
+                fund.default_of(firm, {"RATES": rates, "FX": fx}, rules=self.parameters)
+            )
 
     @rule(pick=picks, group=groups, loss=amounts(120))
     def correct_the_loss(self, pick, group, loss):
@@ -136,7 +156,10 @@ class Life(RuleBasedStateMachine):
     def no_cap_is_passed(self):
         demanded = Demand.objects.values_list("contribution", "group").annotate(Sum("amount"))
         for owner, group_id, amount in demanded:
-            assert amount <= 2 * REQUIRED[owner, group_id]
+            if self.parameters.cap_scope == CapScope.GROUP:
+                assert amount <= 2 * REQUIRED[owner, group_id]
+        for owner, amount in Demand.objects.values_list("contribution").annotate(Sum("amount")):
+            assert amount <= 2 * required_of(owner)
         for case in self.cases:
             charges = Entry.objects.filter(
                 transaction__case=case,
@@ -145,7 +168,20 @@ class Life(RuleBasedStateMachine):
                 group__isnull=False,
             ).exclude(contribution=case.defaulter_id)
             for owner, amount in charges.values_list("contribution").annotate(Sum("amount")):
-                assert -amount <= sum(v for (each, _), v in REQUIRED.items() if each == owner)
+                assert -amount <= required_of(owner)
+
+    @invariant()
+    def the_house_is_repaid_its_later_layers_only_in_their_turn(self):
+        if self.parameters.repayment != RepaymentOrder.LISTED_FIRST:
+            return
+        for case in self.cases:
+            realised = Entry.objects.filter(
+                transaction__case=case, transaction__movement=Movement.REALISATION
+            )
+            unlisted = realised.filter(account__in=(Account.SSITG, Account.FURTHER_DEDICATED))
+            if total(unlisted.filter(group=None)):
+                listed = realised.filter(account__in=(Account.DEDICATED, Account.FURTHER))
+                assert total(listed) == 0
 
     def teardown(self):
         faults = fund.faults()
@@ -168,17 +204,47 @@ class Life(RuleBasedStateMachine):
         return False
 
 
+def required_of(owner):
+    return sum(amount for (each, _), amount in REQUIRED.items() if each == owner)
+
+
 def total(entries):
     return entries.aggregate(sum=Sum("amount", default=0))["sum"]
 
 
-def test_the_books_hold_through_any_mix_of_events(db):
+OTHER_CHOICES = {
+    "cap_scope": CapScope.CONTRIBUTION,
+    "repayment": RepaymentOrder.LISTED_FIRST,
+    "bonds_remedy": True,
+}
+
+
+def play(choices, *, examples, steps, seeded):
     limits = settings(
-        max_examples=4,
-        stateful_step_count=15,
+        max_examples=examples,
+        stateful_step_count=steps,
         deadline=None,
         database=None,
         phases=[Phase.generate],  # Shrinking on a real database takes minutes.
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(seed(5)(Life), settings=limits)
+    rules = Rules(**{key: OTHER_CHOICES[key] for key in choices})
+    machine = type("Life", (Life,), {"parameters": rules})
+    with house.currency_cached():
+        run_state_machine_as_test(seed(seeded)(machine), settings=limits)
+
+
+def test_the_books_hold_through_any_mix_of_events(db):
+    play(OTHER_CHOICES, examples=3, steps=15, seeded=5)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.timeout(900)
+@pytest.mark.parametrize(
+    "choices",
+    # Every two choices meet in all four combinations.
+    [(), ("cap_scope", "repayment"), ("cap_scope", "bonds_remedy"), ("repayment", "bonds_remedy")],
+    ids="+".join,
+)
+def test_the_books_hold_under_both_values_of_each_choice(db, choices):
+    play(choices, examples=15, steps=30, seeded=" ".join(choices))

@@ -10,7 +10,7 @@ import pytest
 from django.urls import reverse
 
 from defaultfund import urls
-from defaultfund.models import Demand, Penalty, ReleaseRequest
+from defaultfund.models import Demand, Penalty, ReleaseRequest, Transaction
 from defaultfund.operations.assessments import Assess
 from defaultfund.operations.closing import CallReplenishment, CloseProcess
 from defaultfund.operations.penalties import AssessPenalties
@@ -48,6 +48,7 @@ def busy_fund(members):
         "request_id": ReleaseRequest.objects.get(contribution=ODD).id,
         "penalty_id": Penalty.objects.get(firm=ODD).id,
         "demand_id": Demand.objects.get(contribution=ODD).id,
+        "transaction_id": Transaction.objects.get(movement="payment").id,
         "effective_on": "2199-01-01",
         "table": "ledger",
         "extension": "csv",
@@ -61,7 +62,7 @@ def addresses(parts):
     return {r: re.sub(r"<\w+:(\w+)>", lambda found: str(parts[found[1]]), r) for r in routes}
 
 
-def doors_of(person):
+def clients_of(person):
     pages, api = make.pages(person), make.api(person)
     return lambda url: api if url.startswith("/api/") else pages
 
@@ -69,7 +70,7 @@ def doors_of(person):
 @pytest.mark.exhaustive
 def test_a_firm_finds_no_trace_of_another_and_neither_it_nor_an_auditor_can_act():
     found = addresses(busy_fund(["OTHER"]))
-    other, auditor = doors_of(make.person("OTHER")), doors_of(make.auditor())
+    other, auditor = clients_of(make.person("OTHER")), clients_of(make.auditor())
     before, waiting = fund.books(), Approval.objects.count()
     for route, url in found.items():
         answer = other(url).get(url)
@@ -108,10 +109,9 @@ def test_bad_input_gets_an_answer_and_never_a_crash():
 
 def test_an_id_that_does_not_exist_is_not_found():
     parts = busy_fund([]) | {"member_id": "NOBODY", "contribution_id": "NOBODY", "table": "none"}
-    parts |= {
-        name: uuid4() for name in ("case_id", "auction_id", "request_id", "penalty_id", "demand_id")
-    }
-    client = doors_of(make.staff())
+    kinds = ("case", "auction", "request", "penalty", "demand", "transaction")
+    parts |= {f"{kind}_id": uuid4() for kind in kinds}
+    client = clients_of(make.staff())
     for route, url in addresses(parts).items():
         if "<" in route and "effective_on" not in route:
             assert {client(url).get(url).status_code, client(url).post(url).status_code} <= {
