@@ -37,7 +37,10 @@ class Capacity(StrEnum):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Group:
-    """A Liquidation Group. It is relevant if the defaulter had positions in it."""
+    """A Liquidation Group. It is relevant if the defaulter had positions in it.
+
+    `loss` and `collateral` are the defaulter's own, and leave out its client accounts.
+    """
 
     id: str
     name: str | None = None
@@ -45,6 +48,23 @@ class Group:
     relevant: bool = True
     loss: Decimal = ZERO
     collateral: Decimal = ZERO
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class AccountFigures:
+    """A client account's figures in one group. `share` is its part of the auctions' payments."""
+
+    loss: Decimal = ZERO
+    collateral: Decimal = ZERO
+    share: Decimal = Decimal(0)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Account:
+    """A client account of the defaulter that was not ported, with its figures by group."""
+
+    id: str
+    groups: Mapping[str, AccountFigures] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -141,6 +161,7 @@ class Case:
     groups: tuple[Group, ...]
     contributions: tuple[Contribution, ...]
     auctions: tuple[Auction, ...] = ()
+    accounts: tuple[Account, ...] = ()
 
     @property
     def relevant_groups(self) -> tuple[Group, ...]:

@@ -1,14 +1,14 @@
 """From a case to its outcome. The server, a replay and every what-if call `decide`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from rulebook import waterfall
 from rulebook.bidding import Award, awards
 from rulebook.case import Case
 from rulebook.conduct import Conduct, conduct
-from rulebook.loss import after_surpluses, net_losses
+from rulebook.loss import account_results, after_surpluses, net_losses
 from rulebook.money import amount
 from rulebook.slices import slices
 from rulebook.standing import Standing, standings
@@ -28,6 +28,7 @@ class Outcome:
     entries: tuple[Entry, ...]
     uncovered: Mapping[str, Decimal]
     repayments: tuple[Repayment, ...]
+    returned: Mapping[str, Decimal] = field(default_factory=dict)  # by client account
 
 
 def decide(case: Case) -> Outcome:
@@ -52,4 +53,5 @@ def decide(case: Case) -> Outcome:
         entries=entries,
         uncovered={group: amount(loss) for group, loss in uncovered.items()},
         repayments=tuple(waterfall.repayments(case, entries)),
+        returned={key: amount(each.returned) for key, each in account_results(case).items()},
     )

@@ -9,7 +9,8 @@ from itertools import groupby
 from rulebook.case import Case
 from rulebook.editions import TITLES, citation
 from rulebook.explanation import Explanation, Line, OwnDuty, OwnStanding
-from rulebook.money import amount, cents, fraction_text
+from rulebook.loss import account_results
+from rulebook.money import amount, cents, fraction_text, total_cents
 from rulebook.outcome import Outcome
 from rulebook.parameters import PARAMETERS, Rules, in_words
 
@@ -66,6 +67,8 @@ def outcome_tables(case: Case, outcome: Outcome) -> Iterator[Table]:
         ["Member", "Group", "Junior", "Standard", "Senior"],
         [[s.member, s.group, s.junior, s.standard, s.senior] for s in outcome.standings],
     )
+    if case.accounts:
+        yield accounts_table(case)
     for (step, paragraph), entries in groupby(outcome.entries, lambda e: (e.step, e.paragraph)):
         yield Table(
             f"{TITLES[step]}, {citation(case.edition, paragraph)}",
@@ -84,6 +87,27 @@ def outcome_tables(case: Case, outcome: Outcome) -> Iterator[Table]:
         "Repayments",
         ["Step", "Payer", "Amount"],
         [[TITLES[r.step], r.payer, r.amount] for r in outcome.repayments],
+    )
+
+
+def accounts_table(case: Case) -> Table:
+    results, rows = account_results(case), []
+    for account in case.accounts:
+        result, figures = results[account.id], account.groups.values()
+        in_cents = [
+            total_cents(each.loss for each in figures),
+            total_cents(each.collateral for each in figures),
+            sum(result.payments.values()),
+            sum(result.shortfalls.values()),
+            result.returned,
+        ]
+        row: list[Cell] = [account.id, *map(amount, in_cents)]
+        rows.append(row)
+    return Table(
+        "Client accounts",
+        ["Account", "Loss", "Collateral", "From auctions", "Shortfall", "Returned"],
+        rows,
+        note="A shortfall joins the defaulter's own loss. A surplus is returned.",
     )
 
 

@@ -1,7 +1,9 @@
 """Checks across the values of a case: unknown ids, and what the rules do not allow."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
+from fractions import Fraction
 
 from rulebook.bidding import unsold_units
 from rulebook.case import CCP, ZERO, Auction, Bid, Capacity, Case, Contribution, Kind
@@ -77,6 +79,7 @@ def _faults(case: Case) -> Iterator[str]:
             yield from _not_liable(each, place)
     for n, auction in enumerate(case.auctions):
         yield from _auction(auction, f"auctions[{n}]", names)
+    yield from _accounts(case, names)
 
 
 def _repeats(place: str, ids: Iterable[str]) -> Iterator[str]:
@@ -117,6 +120,21 @@ def _indemnity(case: Case, names: _Names) -> Iterator[str]:
             f"indemnity: {quoted(case.defaulted)} is not an ISA Direct contribution, so no agent "
             "indemnifies it. Remove the indemnity."
         )
+
+
+def _accounts(case: Case, names: _Names) -> Iterator[str]:
+    yield from _repeats("accounts[{}].id", (account.id for account in case.accounts))
+    shares: dict[str, Fraction] = defaultdict(Fraction)
+    for n, account in enumerate(case.accounts):
+        place = f"accounts[{n}].groups"
+        yield from names.relevant.check_keys(place, account.groups)
+        for group, figures in account.groups.items():
+            before, shares[group] = shares[group], shares[group] + Fraction(figures.share)
+            if before <= 1 < shares[group]:
+                yield (
+                    f"{within(place, group)}.share: {factor_text(figures.share)} takes the "
+                    f"accounts' shares in {quoted(group)} above 1. Lower one of them."
+                )
 
 
 def _may_deliver(case: Case) -> Set[str]:

@@ -21,6 +21,7 @@ def read_outcome(written: Mapping[str, Any]) -> Outcome:
         entries=msgspec.convert(written["entries"], tuple[Entry, ...]),
         uncovered=msgspec.convert(written["uncovered"], dict[str, Decimal]),
         repayments=msgspec.convert(written["repayments"], tuple[Repayment, ...]),
+        returned=msgspec.convert(written.get("returned", {}), dict[str, Decimal]),
     )
 
 

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 from rulebook import money
 from rulebook.case import (
+    Account,
+    AccountFigures,
     Auction,
     Bid,
     Capacity,
@@ -106,6 +108,16 @@ _GROUP = _record(
     optional={"name": text, "relevant": flag, "loss": signed_amount, "collateral": amount},
 )
 
+_ACCOUNT_FIGURES = _record(
+    AccountFigures,
+    required={},
+    optional={"loss": signed_amount, "collateral": amount, "share": values.share},
+)
+
+_ACCOUNT = _record(
+    Account, required={"id": identifier}, optional={"groups": map_of(_ACCOUNT_FIGURES)}
+)
+
 _CONTRIBUTION = _record(
     _contribution,
     required={"id": identifier, "requirement": map_of(amount)},
@@ -183,5 +195,6 @@ _CASE = _record(
         "indemnity": _INDEMNITY,
         "recovered": amount,
         "auctions": list_of(_AUCTION),
+        "accounts": list_of(_ACCOUNT),
     },
 )

@@ -134,6 +134,15 @@ def rate(value: object, place: str) -> Decimal:
     return Decimal(f"{whole}E-{RATE_DECIMALS}")
 
 
+def share(value: object, place: str) -> Decimal:
+    whole = _scaled(value, place, RATE_DECIMALS)
+    if whole is None:
+        refuse(value, place, f"is past the limit of {RATE_DECIMALS} decimals. Round it.")
+    if not 0 <= whole <= 10**RATE_DECIMALS:
+        refuse(value, place, 'is no share. Give one from 0 to 1, such as "0.25".')
+    return Decimal(f"{whole}E-{RATE_DECIMALS}")
+
+
 def factor(value: object, place: str) -> Decimal:
     whole = _scaled(value, place, FACTOR_DECIMALS)
     if whole is None:

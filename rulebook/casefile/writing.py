@@ -14,8 +14,13 @@ from rulebook.outcome import Outcome
 from rulebook.parameters import PARAMETERS, Rules, Unit, factor_text
 
 _KEYS = {"appointer": "for", "bid_class": "class"}
-_ONLY_IF_TRUE = {"spread_exempt", "failed"}
-_NOT_AMOUNTS = {"fx", *(key for key, each in PARAMETERS.items() if each.unit is Unit.FACTOR)}
+# Left out when false or empty, so that a case without them is written as it always was.
+_ONLY_IF_SET = {"accounts", "returned", "spread_exempt", "failed"}
+_NOT_AMOUNTS = {
+    "fx",
+    "share",
+    *(key for key, each in PARAMETERS.items() if each.unit is Unit.FACTOR),
+}
 
 
 def case_json(case: Case) -> dict[str, Any]:
@@ -42,7 +47,7 @@ def _record(record: Any) -> dict[str, Any]:
     written = {}
     for field in fields(record):
         value = getattr(record, field.name)
-        is_unset = value is None or (field.name in _ONLY_IF_TRUE and not value)
+        is_unset = value is None or (field.name in _ONLY_IF_SET and not value)
         if not is_unset:
             key = _KEYS.get(field.name, field.name)
             written[key] = factor_text(value) if key in _NOT_AMOUNTS else _value(value)
