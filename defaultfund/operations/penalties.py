@@ -152,7 +152,7 @@ def record_penalty_payment(
 
 
 def book_changes(case: Case, changes: Sequence[PenaltyChange], *, by: Person) -> None:
-    """Withdraw or refund each old penalty, enter its replacement, and tell the Member."""
+    """Withdraw or refund each old penalty, and enter its replacement (Reading 69)."""
     if not changes:
         return
     booked = [each.booked for each in changes if each.booked]
