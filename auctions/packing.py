@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from sheets import figures, roles
+from sheets.grids import collector_paused
 from sheets.reading import Table
 from sheets.summary import Summary, summarise
 from sheets.writing import WRITERS
@@ -61,12 +62,14 @@ def export(columns: list[str], blocks: list[bytes], extension: str) -> bytes:
     return WRITERS[extension](columns, unpack(blocks))
 
 
+@collector_paused()
 def summary_json(columns: list[str], blocks: list[bytes]) -> bytes:
     """The summary of a portfolio that was stored without one."""
     table = Table(columns, list(unpack(blocks)))
     return msgspec.json.encode(summarise(table, roles.recognise(table)))
 
 
+@collector_paused()
 def sort_order(name: str, blocks: list[bytes], position: int, descending: bool) -> bytes:
     """The rows' indexes in the order of one column, as the bytes of an array of type "I"."""
     cells = [row[position] for row in unpack(blocks)]

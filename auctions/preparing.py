@@ -10,6 +10,7 @@ from auctions.packing import Packed, pack
 from sheets import mirroring, quantities
 from sheets.amounts import NumberFormat
 from sheets.faults import Fault, SheetError, quoted
+from sheets.grids import collector_paused
 from sheets.reading import Table, read_table
 from sheets.roles import Roles, label, positions_of, recognise, with_twins
 from sheets.summary import summarise
@@ -69,6 +70,7 @@ class _Tables:
     notes: list[str]
 
 
+@collector_paused()
 def prepare(recipe: Recipe) -> Prepared:
     uploaded = _read(recipe)
     proposed = recognise(uploaded)
@@ -98,6 +100,7 @@ def prepare(recipe: Recipe) -> Prepared:
     )
 
 
+@collector_paused()
 def inspect(recipe: Recipe) -> Inspection:
     """Like `prepare`, but it returns its faults, and only the first rows."""
     found = Inspection()

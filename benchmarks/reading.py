@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from auctions.preparing import Recipe, prepare
 from sheets.reading import read_table
 
 ROWS = 150_000
@@ -24,6 +25,8 @@ MAX_GROWTH = 12
 MAX_MEGABYTES = 500
 
 _TERMS = ("ACT/360", "30/360", "MODFOLLOWING", "EURIBOR", "6M", "12M", "fixedLeg", "EUR", "")
+# The columns that a summary needs.
+_NAMES = {3: "Maturity", 6: "Notional", 16: "Currency", 17: "Product"}
 
 
 def main() -> bool:
@@ -40,15 +43,20 @@ def main() -> bool:
         (_seconds(_bare_pass, data), _seconds(read_table, data), _seconds(read_table, tenth))
         for _ in range(ROUNDS)
     ]
+    stored, stored_tenth = (
+        min(_seconds(_stored, each) for _ in range(2)) for each in (data, tenth)
+    )
     bare, whole, part = map(min, zip(*rounds, strict=True))
     print(
         f"Reading {ROWS:,} rows of {COLUMNS} columns ({len(data) / 1e6:.0f} MB): "
-        f"{whole:.2f} s, and {bare:.2f} s for a bare csv.reader pass"
+        f"{whole:.2f} s, and {bare:.2f} s for a bare csv.reader pass. "
+        f"With its summary, and packed: {stored:.2f} s"
     )
     figures = (
         ("times the bare pass", whole / bare, MAX_RATIO),
         ("times as long as a tenth of the rows", whole / part, MAX_GROWTH),
-        ("MB at the peak", megabytes, MAX_MEGABYTES),
+        ("times as long as a tenth, summed up and packed", stored / stored_tenth, MAX_GROWTH),
+        ("MB at the peak, summed up and packed", megabytes, MAX_MEGABYTES),
     )
     for label, figure, target in figures:
         print(
@@ -60,7 +68,7 @@ def main() -> bool:
 def write_portfolio(path: Path, rows: int) -> None:
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(f"Column {number}" for number in range(1, COLUMNS + 1))
+        writer.writerow(_NAMES.get(n, f"Column {n}") for n in range(1, COLUMNS + 1))
         writer.writerows(_trades(rows))
 
 
@@ -80,6 +88,14 @@ def _bare_pass(data: bytes) -> None:
     deque(csv.reader(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")), maxlen=0)
 
 
+def _stored(data: bytes) -> int:
+    """Read, sum up and pack the file as an upload does, and count the positions."""
+    summary = prepare(Recipe(data=data)).unit.summary
+    if summary is None or len(summary["breakdowns"]) != 3:
+        raise AssertionError("The summary is incomplete.")
+    return int(summary["positions"])
+
+
 def _seconds(work: Callable[[bytes], object], data: bytes) -> float:
     gc.collect()
     start = time.process_time()
@@ -90,7 +106,7 @@ def _seconds(work: Callable[[bytes], object], data: bytes) -> float:
 
 
 def _peak_megabytes(path: Path) -> float:
-    if len(read_table(path.read_bytes()).rows) != ROWS:
+    if _stored(path.read_bytes()) != ROWS:
         raise AssertionError("The reader lost rows.")
     # Linux hands a parent's peak down through exec in ru_maxrss, but not in VmHWM.
     status = Path("/proc/self/status")

@@ -131,7 +131,8 @@ def detect_number_format(texts: Iterable[str], *, whole: bool = False) -> Number
     """
     shown: set[NumberFormat] = set()
     for text in set(texts):
-        if "." not in text and "," not in text and text.isascii():
+        if plain := _PLAIN.fullmatch(text):
+            shown.update([NumberFormat.POINT] if plain[1] else [])
             continue
         found = readings(text)
         if whole and len(found) > 1:

@@ -1,4 +1,4 @@
-"""CSV and its relatives: find the separator, and split the text into rows."""
+"""CSV and TSV: find the separator, and split the text into rows."""
 
 import csv
 import io
@@ -84,7 +84,7 @@ def _refuse_oversize(text: bytes, separator: str) -> None:
         rows = 0
         for number, row in _split(text, separator, strict=False):
             rows += any(row)
-            # Empty rows are free, but not without end.
+            # Empty rows count a third, so that they are limited too.
             check_size(rows=max(rows, number // 3), columns=1)
     if len(text) > limits.MAX_CELLS and text.count(mark) > limits.MAX_CELLS:
         raise refusal(limits.TOO_MANY_CELLS)
@@ -101,7 +101,7 @@ def _detect_separator(sample: bytes) -> str:
         return ","
     if best == ",":
         return ";" if _is_column_of_numbers(splits[";"]) else best
-    # What most rows lack is only text, in a single column.
+    # A separator that most rows lack is just text in a single column.
     return best if sum(len(row) > 1 for row in splits[best]) * 3 > len(splits[best]) else ","
 
 

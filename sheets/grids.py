@@ -62,7 +62,7 @@ class Grid:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Pause garbage collection. Rows hold no cycles, and it took a third of the time."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -73,7 +73,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@collector_paused()
 def collect(numbered_rows: Iterable[tuple[int, list[str]]], *, name: str = "") -> Grid:
     """Trim every cell, leave out empty rows, and stop at the first limit that is passed."""
     grid = Grid(name)

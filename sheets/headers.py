@@ -119,7 +119,7 @@ def _looks_like_data(names: list[str], below: list[list[str]]) -> bool:
 
 
 def _is_second_header(row: list[str], below: list[list[str]]) -> bool:
-    """Whether a row has only words, and one of them stands over nothing but figures."""
+    """Whether a row has only words, and one of them is above a column of figures."""
     if any(map(is_figure, row)):
         return False
     for position, name in enumerate(row):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from sheets import decoding, delimited, extras, headers, limits, row_notes, workbooks
 from sheets.faults import QUOTED_LENGTH, Fault, SheetError, quoted, refusal
-from sheets.grids import Doubt, Grid, StoredNumber, filled
+from sheets.grids import Doubt, Grid, StoredNumber, collector_paused, filled
 
 # A sheet beside the table may hold this many lines of remarks.
 MAX_REMARK_ROWS = 20
@@ -32,6 +32,7 @@ class Table:
         return self.row_numbers[index] if self.row_numbers else index + 2
 
 
+@collector_paused()
 def read_table(data: bytes, *, encoding: str | None = None, sheet: str | None = None) -> Table:
     """The table in a CSV, TSV, XLSX, XLS or ODS file. Raises SheetError."""
     grids, notes = read_grids(data, number=StoredNumber, encoding=encoding)

@@ -1,4 +1,4 @@
-"""Tables as CSV and XLSX, in which nobody's text can act as a formula."""
+"""Tables as CSV and XLSX, in which no user's text can act as a formula."""
 
 import csv
 import io
@@ -25,11 +25,11 @@ def write_csv(columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     # Quotation marks keep a reader from taking a semicolon or a tab for the separator.
     doubtful = len(columns) == 1 or re.search("[;\t|]", "".join(columns))
     writer = csv.writer(text, quoting=csv.QUOTE_ALL if doubtful else csv.QUOTE_MINIMAL)
-    writer.writerow(map(_defused, columns))
-    writer.writerows(map(_defused, row) for row in rows)
+    writer.writerow(map(_escaped, columns))
+    writer.writerows(map(_escaped, row) for row in rows)
     text.flush()
     data = output.getvalue()
-    # Excel needs the mark to read accents, and simple parsers are happier without it.
+    # Excel needs the mark to read accents, but some simple parsers fail on it.
     return data if data.isascii() else "\ufeff".encode() + data
 
 
@@ -48,7 +48,7 @@ def _as_text(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
-def _defused(cell: Cell) -> str:
+def _escaped(cell: Cell) -> str:
     text = _as_text(cell)
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
