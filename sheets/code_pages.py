@@ -42,14 +42,16 @@ _GARBLED = re.compile(
         [
             # Signs that are letters in other code pages.
             "[\u0192\u02c6\u02dc\u00a4\u00a6\u00a8\u00af\u00b8][^\0-\x7f]",
-            f"{_LETTER}[\u201a„†‡‰\u2039\u203aƒ\u02c6\u02dc¡¢£¤¥¦§¨¬¯±²³µ¶\u00b8¹¼½¾¿÷]{_LETTER}",
+            f"{_LETTER}[\u201a„†‡‰\u2039\u203aƒ\u02c6\u02dc¡¢£¤¥¦§¨¬¯±²³µ¶\u00b8¹ºª¼½¾¿÷]{_LETTER}",
             "[A-Za-z][“”™•…][a-z]|[a-z][\u2013\u2014][a-z]{1,2}$",
             "[a-z][\u201a„†‡§¥¯¹¿]$|[a-z]{3}³|^[£¥¯³¹¼¾]" + _LETTER + "{2}",
+            "^[…™†‡€ƒ\u201a][a-z]{3}",
             # A capital in the middle of a word in lower case.
             "[a-z]{2}[À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][ŠŽŒŸÐÞ][a-z]|[a-z][ŠŽŒŸ]|^Ÿ",
             # Letters where no Western language puts them.
             f"[ìù]{_LETTER}|ò[aeiouy]|[èÈ][aeiou]|[œŒ](?![uibdclnst])|ñ(?![aeiouáéíóú])",
-            f"(?i:[^{_VOWELS}j]š[^{_VOWELS}tk]|[aeiou]á[aeiou]|[^{_VOWELS}]ø[aeiou])",
+            "[aeu]ò|aè|iæ$|[ao]á",
+            f"(?i:[^{_VOWELS}j]š(?![{_VOWELS}tk])|[aeiou]á[aeiou]|[^{_VOWELS}]ø[aeiou])",
         ]
     )
 )

@@ -60,6 +60,7 @@ _KNOWN_ELEMENTS = {
 }
 # The commonest elements are skipped by the pattern itself, for speed.
 _ELEMENT = re.compile(rb"<(?![/?]|c |v>|row )(?:[\w.-]+:)?([\w!-]+)(?=[^<>]*>)")
+_WORDS_IN_FORMAT = re.compile(rb'formatCode="[^"]*?&quot;(?:(?!&quot;)[^"])*?[A-Za-z]{4}')
 _ATTRIBUTES = {
     HIDDEN: re.compile(
         rb"""(?:hidden|zeroHeight)=["'](?:1|true)| (?:ht|width)=["']0(?:\.0*)?["']"""
@@ -94,6 +95,9 @@ def in_archive(archive: ZipFile, cell_texts: set[str]) -> set[str]:
             found.add(COMMENTS if "comment" in name else OTHER)
         elif name == "xl/sharedstrings.xml":
             if not _shared_strings(archive, part.filename) <= cell_texts | {""}:
+                found.add(UNUSED_TEXT)
+        elif name == "xl/styles.xml":
+            if _WORDS_IN_FORMAT.search(archive.read(part)):
                 found.add(UNUSED_TEXT)
         elif name.startswith(("xl/work", "content.xml", "styles.xml")):
             found.update(_markup(archive, part.filename, elements))

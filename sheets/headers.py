@@ -43,8 +43,13 @@ def _follows_a_preamble(grid: Grid, index: int) -> bool:
         return False
     if any(_kinds(other) == _kinds(below[0]) for other in above[1:]):
         return False
-    is_wider = all(filled(other) < filled(row) for other in above)
-    return _is_after_gap(grid, index) or (is_wider and (has_figures or has_labels))
+    fits_below = all(_width(other) <= _width(row) for other in below)
+    has_own_width = fits_below and all(_width(other) != _width(row) for other in above)
+    return _is_after_gap(grid, index) or (has_own_width and (has_figures or has_labels))
+
+
+def _width(row: list[str]) -> int:
+    return max(position for position, cell in enumerate(row, 1) if cell)
 
 
 def _kinds(row: list[str]) -> list[bool]:

@@ -15,13 +15,13 @@ _SCALE = re.compile(r"\b(?:k|m|mm|mn|mio|bn|mrd|tsd|teur|keur|meur)\b", re.IGNOR
 @lru_cache(maxsize=1024)
 def display_for(code: str) -> Display | None:
     """How to correct a number in this format, or None if the stored number says it all."""
-    tokens, symbol = _first_section(code)
+    tokens, symbol = _first_section(re.sub("(?i)general", "#", code))
     pattern = "".join(text for text, is_literal in tokens if not is_literal)
     words = "".join(text for text, is_literal in tokens if is_literal or text not in "0#?.,")
     if currency := symbol or currency_in(words):
         if not _SCALE.search(words) or _divides_by_thousands(pattern):
             return partial(in_currency, currency=currency)
-    elif _DATE_OR_EXPONENT.search(pattern.replace("General", "")):
+    elif _DATE_OR_EXPONENT.search(pattern):
         return None
     if "%" in pattern:
         return as_percentage

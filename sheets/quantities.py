@@ -18,6 +18,7 @@ from sheets.roles import positions_of
 # By the position of their column. An empty cell is None.
 Quantities = dict[int, list[Decimal | None]]
 MAX_FAULTS = 1_000
+_COUNT = re.compile("contracts$|lsbalance$")
 # A workbook's number is taken to mean this many decimals, if only a formula's noise follows.
 _USUAL_PLACES = 4
 # Most quantities of a large file, which have one reading and are within the limits.
@@ -92,7 +93,8 @@ def read_quantities(
     faults = []
     for position in positions:
         cells = [row[position] for row in table.rows]
-        number_format = chosen or amounts.detect_number_format(_typed(cells))
+        is_count = bool(_COUNT.search(folded(table.columns[position])))
+        number_format = chosen or amounts.detect_number_format(_typed(cells), whole=is_count)
         values = quantities[position] = []
         for index, cell in enumerate(cells):
             try:

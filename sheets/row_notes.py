@@ -19,7 +19,7 @@ def about(grid: Grid, header: int, *, may_be_shortened: bool) -> Iterator[str]:
         yield f"Row {totals[0]} looks like a total{_also(totals)}. {headers.KEPT}"
     if not grid.name and (split := [numbers[index] for index in _split_rows(names, rows)]):
         yield (
-            f"Row {split[0]} has more cells than the header{_also(split)}. If a separator has "
+            f"Row {split[0]} has more cells than expected{_also(split)}. If a separator has "
             "split a value, such as 1,250,000, put that value in quotation marks."
         )
     if may_be_shortened and (shortened := [numbers[index] for index in _shortened_rows(rows)]):
@@ -46,17 +46,17 @@ def _also(numbers: Sequence[int]) -> str:
 
 
 def _split_rows(names: list[str], rows: list[list[str]]) -> list[int]:
-    """Rows that are longer than the header, unless all of them just end with a separator."""
+    """Rows with values past the header, or longer than most and with what could be one number."""
     lengths = Counter(map(len, rows))
+    usual = max(sorted(lengths), key=lengths.__getitem__)
     named = max(position for position, name in enumerate(names, 1) if name)
-    if max(lengths) <= named:
+    if max(lengths) <= min(named, usual):
         return []
     return [
         index
         for index, row in enumerate(rows)
         if any(row[len(names) :])
-        or (any(row[named:]) and headers.has_split_number(row))
-        or (len(row) > len(names) and lengths[len(names)] and headers.has_split_number(row))
+        or ((len(row) > usual or any(row[named:])) and headers.has_split_number(row))
     ]
 
 

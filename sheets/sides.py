@@ -27,13 +27,14 @@ _NAMES = re.compile(
     "side|direction|sign|ls|bs|pr|dc|sh|drcr|longshort|buysell|payreceive|payrec|payrcv"
     "|payerreceiver|debitcredit|creditdebit|sollhaben|kaufverkauf|richtung|seite"
 )
+_ENDING = re.compile("(?<!up)(?<!down)(?<!out)(?<!in)side$|direction$")
 _SUFFIXES = ("", "flag", "indicator", "ind", "code")
 
 
 def is_side_name(name: str) -> bool:
     """Whether a column's name says that it holds sides."""
     name = folded(name)
-    return name.endswith(("side", "direction")) or any(
+    return bool(_ENDING.search(name)) or any(
         _NAMES.fullmatch(name.removesuffix(suffix)) for suffix in _SUFFIXES
     )
 

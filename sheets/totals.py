@@ -20,6 +20,7 @@ _LABEL = re.compile(
     rf"(?:{_WORDS})\b[ :]*(?:for |of )?(?P<after>.*)|(?P<before>.+?)[ :-]+(?:{_WORDS}):?",
     re.IGNORECASE,
 )
+_NEVER_A_NAME = re.compile(r"(?:grand |sub[- ]?)total|(?:zwischen|gesamt)(?:summe|ergebnis)", re.I)
 _HINTS = ("tota", "sum", "ergebnis", "gesamt")
 
 
@@ -65,6 +66,8 @@ def _reads_as_total(rows: Sequence[Sequence[str]], index: int) -> bool:
     row = rows[index]
     if is_total([cell for cell in row if not amounts.is_currency(cell)]):
         return True
+    if any(map(_NEVER_A_NAME.match, row)):
+        return True
     label = next(filter(None, map(_LABEL.fullmatch, filter(_is_label, row))))
     group = label["before"] or label["after"]
     above = rows[index - 1] if index else ()
@@ -87,7 +90,7 @@ def _has_new_label(rows: Sequence[Sequence[str]], index: int) -> bool:
 
 
 def _holds_a_sum(rows: Sequence[Sequence[str]], index: int, *, skipped: set[int]) -> bool:
-    """Whether the row's last figure, or the one before, is the sum of two or more rows above."""
+    """Whether the row's last figure, or the one before, is the sum of a run of rows above."""
     figures = [n for n, cell in enumerate(rows[index]) if any(amounts.readings(cell).values())]
     for position in figures[-2:]:
         for number_format, total in amounts.readings(rows[index][position]).items():
@@ -98,6 +101,7 @@ def _holds_a_sum(rows: Sequence[Sequence[str]], index: int, *, skipped: set[int]
                 cell = rows[above][position] if position < len(rows[above]) else ""
                 running += amounts.readings(cell).get(number_format, 0)
                 count += 1
-                if running == total and count > 1:
+                is_whole_group = above == 0 or above - 1 in skipped
+                if running == total and (count > 1 or is_whole_group):
                     return True
     return False

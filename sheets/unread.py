@@ -45,11 +45,24 @@ def column_faults(
     """The first fault of a column that is left out. `cells` has its filled cells, by row."""
     described = [figure for figure in figures if folded(figure.column.title) in folded(name)]
     is_currency_name = _CURRENCY_NAME.search(folded(name))
-    if cells and (is_currency_name or all(map(amounts.is_currency, set(cells.values())))):
+    if cells and (is_currency_name or _holds_currencies(set(cells.values()))):
         if described or not has_currency_column:
             yield from _currency_faults(name, cells, described or figures)
-    elif sides.is_side_name(name) or sides.holds_sides(name, cells.values()):
+    elif sides.is_side_name(name) or _holds_sides(name, set(cells.values())):
         yield from _side_faults(name, cells, figures)
+
+
+def _holds_currencies(words: set[str]) -> bool:
+    known = [word for word in words if amounts.is_currency(word.upper())]
+    return 2 * len(known) >= len(words)
+
+
+def _holds_sides(name: str, words: set[str]) -> bool:
+    """Whether a column has only sides, or has both of them among a few other words."""
+    signs = [sides.sign_of(word) for word in words]
+    has_both = {1, -1} <= set(signs) and 2 * signs.count(None) <= len(signs)
+    are_initials = all(len(word) == 1 for word in words)
+    return sides.holds_sides(name, words) or (has_both and not (are_initials and None in signs))
 
 
 def _currency_faults(

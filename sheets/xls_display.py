@@ -2,6 +2,7 @@
 
 import io
 from collections import defaultdict
+from functools import partial
 
 import xlrd
 
@@ -15,13 +16,7 @@ _LOCAL_CURRENCY_FORMATS = {xlrd.formatting.std_format_strings[key] for key in (5
 
 def survey(data: bytes) -> dict[str, Displays]:
     """How to correct the cells of each sheet, by name."""
-    book = xlrd.open_workbook(
-        file_contents=data,
-        formatting_info=True,
-        ragged_rows=True,
-        ignore_workbook_corruption=True,
-        logfile=io.StringIO(),
-    )
+    book = _open(data)
     formats = {
         key: display_for(entry.format_str or "")
         for key, entry in book.format_map.items()
@@ -36,9 +31,26 @@ def survey(data: bytes) -> dict[str, Displays]:
                 if kind == xlrd.XL_CELL_ERROR:
                     text = xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
                     displays[row][column] = instead(text)
-                elif kind == xlrd.XL_CELL_NUMBER and (
-                    display := styles.get(sheet.cell_xf_index(row, column))
+                elif (
+                    kind == xlrd.XL_CELL_NUMBER
+                    and book.formatting_info
+                    and (display := styles.get(sheet.cell_xf_index(row, column)))
                 ):
                     displays[row][column] = display
         sheets[sheet.name] = displays
     return sheets
+
+
+def _open(data: bytes) -> xlrd.Book:
+    open_workbook = partial(
+        xlrd.open_workbook,
+        file_contents=data,
+        ragged_rows=True,
+        ignore_workbook_corruption=True,
+        logfile=io.StringIO(),
+    )
+    try:
+        return open_workbook(formatting_info=True)
+    except (xlrd.XLRDError, AssertionError, LookupError, UnicodeError):
+        # Some programs write styles or a code page that are not valid, beside sound cells.
+        return open_workbook(encoding_override="latin-1")

@@ -96,7 +96,8 @@ TABLE["""
     /cases/{case}/fund/ case.json pack.zip waterfall.csv waterfall.xlsx
     /cases/{drill}/ . fund/
     /auctions/{draft}/ . portfolio/ portfolio/file/
-    /auctions/{two_way}/portfolio/ ?side=portfolio file/?side=portfolio
+    /auctions/{two_way}/portfolio/ ?side=portfolio file/?side=portfolio ?side=mirror
+    /auctions/{two_way}/attachments/{attachment}/ ?side=mirror file/?side=portfolio
     /auctions/{closed}/fund/preview/ .
     /auctions/{settled}/ settlement.csv settlement.xlsx
     /hedging/ groups/{group}/ groups/{other_group}/ surveys/{survey}/answers.csv
@@ -117,13 +118,14 @@ TABLE["""
     /people/ {person}/reset/ {staff_member}/staff-role/
     /appointments/{appointment}/ accept/ veto/
     /cases/new/ .
-    /cases/{case}/ figures/ trade/ draft/ publish/ bonds/{group}/
+    /cases/{case}/ figures/ losses/ trade/ draft/ publish/ bonds/{group}/
     /cases/{case}/unsold/ {failed}/tear_up/ groups/{group}/
     /cases/{case}/fund/ realise/ indemnity/ ssitg/ assessments/new/ deliveries/ recovery/ close/
     /cases/{case}/fund/ pay-back/ replenish/ withdrawals/
     /auctions/{draft}/ edit/ upload/ invitees/ discard/ ask-for-spreads/ adopt-spread/ publish/
     /auctions/{open}/ amend/ replace-portfolio/ extend/ cancel/ emailed-bid/ bids/{bid}/void/
     /auctions/{open}/release-requests/{release_request}/ grant/ refuse/
+    /auctions/{two_way}/attachments/ new/ {attachment}/remove/
     /auctions/{closed}/ reopen/ accept/ reference-price/
     /auctions/{accepted}/ offer-residual/ settle/ fund/penalties/
     /hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
@@ -152,6 +154,8 @@ TABLE["""
     /api/v1/cases/{case}/ indemnity/ ssitg/ assessments/ deliveries/ recoveries/ close/ pay-back/
     /api/v1/cases/{case}/ replenish/ withdrawals/
     /api/v1/auctions/{draft}/ . portfolio/ portfolio/rows/ candidates/ invitees/ publish/
+    /api/v1/cases/{case}/losses/ .
+    /api/v1/auctions/{two_way}/ portfolio/summary/?side=mirror attachments/{attachment}/remove/
     /api/v1/auctions/{draft}/ ask-for-spreads/ adopt-spread/
     /api/v1/auctions/{two_way}/portfolio/rows/?side=portfolio .
     /api/v1/auctions/{open}/ amend/ replace-portfolio/ extend/ cancel/ bids/{bid}/void/ coverage/
@@ -255,10 +259,11 @@ TABLE["""
     /auctions/{open}/ portfolio/file/?type=csv terms.pdf
     /api/v1/auctions/{open}/terms/ .
     /api/v1/auctions/ {open}/amendments/ {hedged}/hedging-ratios/ {accepted}/offers/
-    /api/v1/auctions/{two_way}/portfolio/rows/ .
+    /api/v1/auctions/{two_way}/ portfolio/rows/ portfolio/summary/ attachments/{attachment}/
+    /auctions/{two_way}/ portfolio/?sort=-2 attachments/{attachment}/ attachments/{attachment}/file/
 """] = rule(STAFF | INVITED)
 TABLE["""
-    /api/v1/auctions/ {open}/ {two_way}/ {two_way}/portfolio/ {settled}/
+    /api/v1/auctions/ {open}/ {two_way}/ {two_way}/portfolio/ {two_way}/attachments/ {settled}/
 """] = rule(STAFF | INVITED, OPERATORS)
 TABLE["""
     /auctions/ {open}/fund/stake/ {accepted}/fund/stake/

@@ -211,7 +211,11 @@ class World:
         self.things["recommendation"] = self.first("/recommendations/")
         self.publish("published", commences_at=later(hours=12))
         self.publish("bonds", kind="bonds", units=3, cluster=awkward("Cluster"))
-        self.publish("two_way", kind="hedging", units=4, max_spread="1000")
+        self.draft("two_way", kind="hedging", units=4, max_spread="1000")
+        real, mirror = (table(f"{cell('Tenor')},Delta", [awkward("2Y"), n]) for n in (5, -5))
+        files = {"title": awkward("Delta"), "file": real, "mirror": mirror}
+        self.do("POST /auctions/{two_way}/attachments/", keep="attachment", **files)
+        self.do("POST /auctions/{two_way}/publish/")
         self.bid("two_way", "bidder", bid="-100", ask="100")
         self.publish("open", units=UNITS_ON_SALE)
         self.bid("open", "bidder", SEALED_PRICE, keep="bid")

@@ -101,6 +101,8 @@ def test_an_ods_cell_names_its_currency_too():
         ("payments", "Member ID,Amount (CHF)\nA,5", "header says CHF"),
         ("payments", "Member ID,Amount,Währung\nA,5,EUR\nB,5,chf", 'Row 3, Währung: .*"CHF"'),
         ("payments", "Member ID,Amount,Paid in\nA,5,USD", '"USD"'),
+        ("payments", "Member ID,Amount,Unit\nA,5,CHF\nB,5,XAU", '"CHF"'),
+        ("positions", "Member,Account,Product,Contracts,Held\nA,P,X,5,L\nA,P,Y,5,S", "Row 3"),
         ("payments", "All amounts in CHF\nMember ID,Amount\nA,5", "Row 1: .* in CHF"),
         ("payments", "Member ID,Amount,D/C\nA,5,C\nB,5,D", "Row 3, D/C"),
         ("claims", "Member,Netting Set,Currency,Amount in EUR\nA,N,USD,5", "header says EUR"),
@@ -170,6 +172,7 @@ def test_number_formats_that_carry_meaning_are_honoured(write):
         (5.25, '0.0"%"'): "5.25%",
         (0.0525, "0.0%;[Red]-0.0%"): "5.25%",
         (1.5, '0.0 "m"'): "1.5 m",
+        (12, 'General "m"'): "12 m",
         (1500000, '0.0,, "m"'): "1500000",
         (1234.5, "#,##0.00"): "1234.5",
         (7, "0.00E+00"): "7",
@@ -200,9 +203,11 @@ def test_an_exponent_that_loses_no_digit_is_accepted():
     [
         ("Id,Lots,Ccy\nA,5,EUR\nB,1,250,EUR\nC,7,EUR", "Row 3 has more cells"),
         ("Id,Lots,Remark\nA,5,\nB,1,250,\nC,7,x", "Row 3 has more cells"),
+        ("Id,Lots,Ccy,Remark\nA,5,EUR\nB,1,250,EUR\nC,7,EUR", "Row 3 has more cells"),
         ("Id,Ccy,Lots\nA,EUR,1\nB,EUR,2\nTotal,EUR,3\nC,USD,4", "Row 4 looks like a total"),
         ("Book,Id,Lots\nX,A,1\nX,B,2\nX Total,,3\nY,C,4\nY Total,,4", "Row 4 .*also Row 6"),
         ("Book,Id,Lots\nX,A,1\nX,B,2\nZwischensumme,all,3", "Row 4 looks like a total"),
+        ("Book,Id,Lots\nX,A,1\nX,B,2\nSubtotal,all,4\nY,C,4", "Row 4 looks like a total"),
         ("Id,Lots\nA,1\nB,2\n,3", "Row 4 looks like a total"),
         ("T1,FUT,10\nT2,OPT,20\nT3,OPT,30", "Row 1 was taken for the header, but looks like data"),
     ],
@@ -229,6 +234,7 @@ def test_a_subtotal_or_a_split_row_is_a_fault_in_a_typed_upload():
     [
         "Member,ALFA,Account,P1\nDate,2026-03-25,Currency,EUR\n\n",
         "Member,ALFA,Date,2026-03-25\n",
+        "Report,Positions,Member,ALFA,Account,P1,Page,1\n",
         "Member:,ALFA,Account:,P1,Desk:,Rates,Region:,West\n\n",
     ],
 )
@@ -253,9 +259,50 @@ def test_names_in_angle_brackets_are_no_markup():
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
-        ("windows-1250", ["Łódź", "Przykładowy", "Śląski", "Česká", "Dvořák", "Gdańsk", "Město"]),
-        ("mac-roman", ["Zürich", "Köln", "Société", "Genève", "Straße", "Händler", "España"]),
-        ("cp850", ["Zürich", "Köln", "Société", "Genève", "Straße", "Händler", "Français"]),
+        (
+            "windows-1250",
+            [
+                "Łódź",
+                "Przykładowy",
+                "Śląski",
+                "Česká",
+                "Dvořák",
+                "Gdańsk",
+                "Město",
+                "Plzeň",
+                "Timişoara",
+                "Petrović",
+                "Kovač",
+            ],
+        ),
+        (
+            "mac-roman",
+            [
+                "Zürich",
+                "Köln",
+                "Société",
+                "Genève",
+                "Straße",
+                "Händler",
+                "España",
+                "Österreich",
+                "Malmö",
+            ],
+        ),
+        (
+            "cp850",
+            [
+                "Zürich",
+                "Köln",
+                "Société",
+                "Genève",
+                "Straße",
+                "Händler",
+                "Français",
+                "Österreich",
+                "Großbank",
+            ],
+        ),
     ],
 )
 def test_another_code_page_is_refused_until_it_is_chosen(encoding, names):
@@ -309,6 +356,8 @@ def test_a_sound_workbook_is_read_whatever_its_parts_are_called():
 def test_a_count_with_a_thousands_separator_needs_no_question():
     text = "Member;Account;Product;Contracts\nA;P;X;1,200\nA;P;Y;-3,000"
     assert column(text, "contracts", "positions") == [1200, -3000]
+    listed = read_table(b"Product ID;Net LS Balance\nF;1,200")
+    assert cut(listed, column="Net LS Balance", units=2)[0].rows == [["F", "600"]]
     with pytest.raises(SheetError, match="could mean 3000 or 3"):
         read("Member;Account;Product;Contracts\nA;P;Y;3,000", "positions")
 
@@ -355,6 +404,9 @@ EXTRAS = {
     "document properties": lambda sheet, book: book.set_properties({"comments": "Worth -3m"}),
     "properties": lambda sheet, book: book.set_custom_property("Reserve", 3),
     "no cell shows": lambda sheet, book: [sheet.write("A2", text) for text in ("Worth -3m", "A")],
+    "text that": lambda sheet, book: sheet.write(
+        "B2", 5, book.add_format({"num_format": '0;"Worth -3m"'})
+    ),
     "page headers": lambda sheet, book: sheet.set_header("Worth -3m"),
     "drawings": lambda sheet, book: sheet.insert_textbox("D4", "Worth -3m"),
     "other content": lambda sheet, book: sheet.data_validation(
