@@ -41,7 +41,7 @@ def sitting() -> QuerySet[Seat]:
 
 
 def called_to(meeting: Meeting) -> QuerySet[Person]:
-    """The holders and deputies who may attend. The defaulter's never may, even in a drill."""
+    """The holders and deputies who may attend. The defaulter's never may (Reading 59)."""
     held = sitting().filter(
         Q(holder=OuterRef("pk")) | Q(deputy=OuterRef("pk")),
         committee=meeting.committee_id,

@@ -62,7 +62,10 @@ def is_valid(bid: Bid, *, max_spread: Decimal | None) -> bool:
 
 
 def ranked(auction: Auction) -> list[Bid]:
-    """The valid bids from the highest price down. Equal prices keep their order of receipt."""
+    """The valid bids from the highest price down. Equal prices keep their order of receipt.
+
+    A firm's second bid does not replace its first (Reading 5).
+    """
     valid = (bid for bid in auction.bids if is_valid(bid, max_spread=auction.max_spread))
     return sorted(valid, key=lambda bid: bid.price, reverse=True)
 

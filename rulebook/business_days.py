@@ -13,7 +13,10 @@ ONE_DAY = timedelta(days=1)
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """`overrides` says for a date whether it is a business day, whatever TARGET does."""
+    """`overrides` says for a date whether it is a business day, whatever TARGET does.
+
+    The texts' business days are taken to be TARGET days (Reading 31).
+    """
 
     overrides: Mapping[date, bool] = field(default_factory=dict)
 

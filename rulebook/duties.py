@@ -68,7 +68,10 @@ class Minimum:
 def minimum_units(
     participants: Mapping[str, Activity], *, units: int, cover_factor: Decimal = COVER_FACTOR
 ) -> dict[str, Minimum]:
-    """Minimums by the mean of the shares of trades, notional and margin (DM Auction Rules 4.2)."""
+    """Minimums by the mean of the shares of trades, notional and margin (DM Auction Rules 4.2).
+
+    The formula is a proposal of our own (Reading 2).
+    """
     measures = [
         {member: each.trades for member, each in participants.items()},
         {member: cents(each.notional) for member, each in participants.items()},
@@ -80,7 +83,10 @@ def minimum_units(
 def bonds_minimum_units(
     additional_margin: Mapping[str, Decimal], *, units: int, cover_factor: Decimal = COVER_FACTOR
 ) -> dict[str, Minimum]:
-    """Minimums by the share of Additional Margin in the cluster (Clearing Conditions 7.5.3 (5))."""
+    """Minimums by the share of Additional Margin in the cluster (Clearing Conditions 7.5.3 (5)).
+
+    The share is of all participants' margin, the Member's own included (Reading 3).
+    """
     measure = {member: cents(margin) for member, margin in additional_margin.items()}
     return _minimums(additional_margin, [measure], units * Fraction(cover_factor))
 

@@ -11,7 +11,10 @@ from rulebook.money import cents, round_half_away, split
 
 
 def payment(*, price: Decimal, units: int, fx: Decimal) -> int:
-    """The euro cents that one award or residual settlement brings in. Below 0, the CCP pays."""
+    """The euro cents that one award or residual settlement brings in. Below 0, the CCP pays.
+
+    The texts do not compute the loss (Reading 21).
+    """
     return round_half_away(cents(price) * units * Fraction(fx))
 
 
@@ -78,7 +81,10 @@ def net_losses(case: Case) -> dict[str, int]:
 
 
 def after_surpluses(net: Mapping[str, int]) -> dict[str, int]:
-    """What is left once the surpluses have gone to the other groups, in proportion to losses."""
+    """What is left once the surpluses have gone to the other groups, in proportion to losses.
+
+    The texts are silent on surpluses (Reading 22).
+    """
     losses = {group: max(loss, 0) for group, loss in net.items()}
     surplus = sum(losses.values()) - sum(net.values())
     relief = split(min(surplus, sum(losses.values())), losses)

@@ -34,6 +34,7 @@ def _missed(auction: Auction) -> dict[str, int]:
 
 
 def _offers(auction: Auction, units: int, price: Decimal, round_up: bool) -> list[Residual]:
+    """Offers are whole units, and clear only their own auction (Reading 18)."""
     missed = _missed(auction)
     if not units or not missed:
         return []

@@ -35,6 +35,7 @@ def tear_up(unsold: int, open_interest: Mapping[str, Mapping[str, int]]) -> list
 
     All figures are numbers of contracts with no sign. Nobody loses more than it holds, so the
     allocations fall short of `unsold` if the open interest does.
+    Whole contracts are split by largest remainder (Reading 35).
     """
     _require_unsigned([unsold], open_interest)
     held = _by_firm(open_interest)
@@ -125,7 +126,10 @@ def first_price(
 
 
 def contract_price(*, part_of_unit_price: Decimal, contracts_per_unit: int) -> Decimal:
-    """What an auction's price for a unit makes one long contract worth."""
+    """What an auction's price for a unit makes one long contract worth.
+
+    Staff divide the unit's price among its products (Reading 39).
+    """
     exact = Fraction(part_of_unit_price) / contracts_per_unit
     return Decimal(f"{round_half_away(exact * 10**PRICE_PLACES)}E-{PRICE_PLACES}")
 
@@ -141,7 +145,10 @@ class Claim:
 
 
 def net_claims(trade_values: Iterable[Claim]) -> list[Claim]:
-    """A group's cash settlement, as one claim for each netting set (FCM Regulations 9.6.3)."""
+    """A group's cash settlement, as one claim for each netting set (FCM Regulations 9.6.3).
+
+    Amounts in different currencies are not netted (Reading 36).
+    """
     net: Counter[tuple[str, str, str]] = Counter()
     for claim in trade_values:
         net[claim.firm, claim.netting_set, claim.currency] += cents(claim.amount)

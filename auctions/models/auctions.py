@@ -54,7 +54,10 @@ class Event(Enum):
 
 
 def toss() -> bool:
-    """Draws whether bidders see the mirror image. A migration refers to it by this name."""
+    """Draws whether bidders see the mirror image. A migration refers to it by this name.
+
+    Whether bidders see the mirror image is drawn at random (Reading 7).
+    """
     return secrets.choice([True, False])
 
 
@@ -155,7 +158,10 @@ class Auction(RandomId):
 
     @property
     def shows_units(self) -> bool:
-        """Whether invitees are told how many units are on sale."""
+        """Whether invitees are told how many units are on sale.
+
+        Staff may disclose the number (Reading 8).
+        """
         return self.discloses_units or self.format.is_single_unit
 
     @property

@@ -289,6 +289,7 @@ def _lock(agreement_id: UUID) -> HedgingAgreement:
 
 
 def require_ender(person: Person, agreement: HedgingAgreement) -> None:
+    """A Member cannot leave a panel by itself during a default (Reading 63)."""
     if person.is_staff:
         require_operator(person)
     else:

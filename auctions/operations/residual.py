@@ -28,7 +28,10 @@ from rulebook.case import Residual
 
 
 class OfferResidual(Action, frozen=True):
-    """The first round is at the highest price accepted, and the second at a price that is set."""
+    """The first round is at the highest price accepted, and the second at a price that is set.
+
+    Multi-unit DM and bonds auctions allow it too (Reading 19).
+    """
 
     name = "auction.offer_residual"
 

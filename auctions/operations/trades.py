@@ -140,6 +140,7 @@ def check_trade(case: Case, group_id: str, *, traded_on: date) -> None:
 
 
 def is_restricted(case: Case, group_id: str) -> bool:
+    """Advice against trades binds until an auction other than a hedge has closed (Reading 61)."""
     held = case.auctions.filter(group=group_id, state__in=[State.CLOSED, *Auction.DECIDED])
     advised_against = case.trade_restrictions.filter(group=group_id).exists()
     return advised_against and not held.exclude(kind=Kind.HEDGING).exists()

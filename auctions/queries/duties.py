@@ -157,7 +157,10 @@ def duties_without_trades(auctions: Collection[Auction]) -> dict[UUID, list[str]
 
 
 def _activity(auction: Auction, *, in_currency: bool) -> dict[str, rules.Activity]:
-    """Each Member's matching figures, with those of its ISA Direct members."""
+    """Each Member's matching figures, with those of its ISA Direct members.
+
+    A trade matches by group, and by currency or Bonds Cluster (Reading 50).
+    """
     rows = Activity.objects.filter(group=auction.group_id).select_related("firm")
     if auction.format.sells_bonds and auction.cluster:
         rows = rows.filter(cluster=auction.cluster)
@@ -231,6 +234,7 @@ def _takes_currency(firm: Firm, auction: Auction) -> bool:
 def _minimums(
     auction: Auction, bound: Mapping[str, rules.Activity], cover_factor: Decimal
 ) -> dict[str, rules.Minimum]:
+    """Hedging minimums are shared equally (Reading 51)."""
     units = auction.units
     if auction.format.is_hedging:
         share = Fraction(1, len(bound) or 1)

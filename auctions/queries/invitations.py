@@ -19,7 +19,10 @@ TOLD_THE_MINIMUM = (Capacity.MANDATORY, Capacity.BIDDING_AGENT, Capacity.SELECTE
 
 @dataclass(frozen=True)
 class InvitationCoverage:
-    """`covered_units` counts only bids made by the firm, or toward its own duty."""
+    """`covered_units` counts only bids made by the firm, or toward its own duty.
+
+    An agent is told its appointer's minimum, and a client is not (Reading 53).
+    """
 
     invitation: Invitation
     minimum_units: int

@@ -77,7 +77,10 @@ def payments_in(auctions: Collection[Auction]) -> dict[UUID, list[Payment]]:
 
 
 def results(auction: Auction, firm_ids: Collection[str]) -> dict[str, Result]:
-    """Each of these firms' results. There are none before acceptance."""
+    """Each of these firms' results. There are none before acceptance.
+
+    Only a firm that takes or is offered units learns the real side (Reading 52).
+    """
     if not (auction.is_decided and firm_ids):
         return {}
     verdicts = classes(rulebook_auction(auction), rules=auction.case.rules)

@@ -27,6 +27,7 @@ def convene(
     venue: str = "",
     by: Person,
 ) -> Meeting:
+    """A meeting needs no quorum, and takes no vote (Reading 57)."""
     require_operator(by)
     committee = lock_committee(committee_id)
     case = cases(by).filter(id=case_id, closed_on=None).first() if case_id else None

@@ -92,7 +92,10 @@ class Dissolve(Action, frozen=True, kw_only=True):
 def select(
     *, committee_id: UUID, firm_id: str, selected_on: date, notified_on: date, by: Person
 ) -> Seat:
-    """Give a Member a seat, which starts once its notice has run."""
+    """Give a Member a seat, which starts once its notice has run.
+
+    A seat on an existing committee needs the same notice (Reading 58).
+    """
     require_operator(by)
     committee = lock_committee(committee_id)
     firm = Firm.objects.filter(id=firm_id, kind__in=Firm.MEMBER_KINDS, defaulted_on=None).first()

@@ -108,7 +108,10 @@ class TradeAgainstAdvice(Action, frozen=True, kw_only=True):
 
 
 def _left_to_survivors(file: rules.Case) -> dict[str, Decimal]:
-    """By group, what the defaulter's money and the clearing house's own do not cover first."""
+    """By group, what the defaulter's money and the clearing house's own do not cover first.
+
+    Any such rest counts as a cost to the survivors (Reading 60).
+    """
     survivors = {
         each.id
         for each in file.contributions

@@ -46,7 +46,10 @@ def decline(*, appointment_id: UUID, reason: str, by: Person) -> Appointment:
 
 
 class Veto(Action, frozen=True, kw_only=True):
-    """The clearing house may veto at any time, with no notice (DM Auction Rules 3.5.5, 3.6.6)."""
+    """The clearing house may veto at any time, with no notice (DM Auction Rules 3.5.5, 3.6.6).
+
+    The veto applies to all four forms (Reading 55).
+    """
 
     name = "appointment.veto"
 
@@ -100,6 +103,7 @@ def notice_runs_to(appointment: Appointment) -> date | None:
 
 
 def end_on_default(firm: Firm, *, by: Person) -> None:
+    """The default of either firm ends any of the four forms (Reading 56)."""
     theirs = live_appointments().filter(Q(appointer=firm) | Q(appointee=firm))
     for appointment in theirs.select_for_update(no_key=True):
         _stop(appointment, State.ENDED, reason=f"{firm} is in default.", by=by)

@@ -23,6 +23,7 @@ def appointer_obstacle(appointer: Firm, capacity: str) -> str:
 
 
 def appointee_obstacles(appointer: Firm, capacity: str, appointee: Firm | None) -> Iterator[str]:
+    """A Member with more licences than its appointer has the same ones (Reading 54)."""
     if appointee is None:
         if not FORMS[capacity].admits_new_firm:
             yield "Only a Clearing Member can be appointed by this form. Name one."

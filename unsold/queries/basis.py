@@ -76,7 +76,10 @@ def _basis(measure: Measure, rows: list[ContractRow], sizes: Mapping[str, int]) 
 
 
 def _unsold_contracts(measure: Measure) -> Groundwork:
-    """The unit times the unsold units, less what earlier measures covered."""
+    """The unit times the unsold units, less what earlier measures covered.
+
+    No contract is covered twice (Reading 38).
+    """
     assert measure.auction is not None
     unit = _sheet(measure, "unit").read(ContractRow)
     earlier = leftovers.in_force(measure.case).filter(
@@ -150,6 +153,7 @@ def _ended_since(measure: Measure, sheet: Sheet) -> dict[tuple[str, str, str, bo
 
 
 def _with_margins(measure: Measure, work: Groundwork) -> Groundwork:
+    """A margin above 0 shows that a firm had matching trades (Reading 40)."""
     assert measure.auction is not None
     types = {lot.product_type for lot in work.basis.lots}
     everything = _sheet(measure, "margins").read(MarginRow)

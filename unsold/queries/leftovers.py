@@ -19,6 +19,8 @@ OFFER_IS_OPEN = "A residual offer is still open. Wait until it is answered or ha
 
 @dataclass(frozen=True, kw_only=True)
 class Leftover:
+    """What an accepted auction left unsold, and the tools that it allows (Reading 37)."""
+
     auction: Auction
     units: int  # that neither a bid nor a residual settlement took
     best_price: Decimal | None  # the best that was accepted, if any was
