@@ -71,6 +71,10 @@ class LedgerRow(StrictSerializer):
     value_on = Day()
     recorded_at = Moment()
     movement = serializers.ChoiceField(Movement.choices)
+    kind = serializers.ChoiceField(
+        list(books.KINDS), help_text="`movement`, but `repayment` where a recovery is repaid."
+    )
+    repaid = Amount(signed=True, help_text="The part of `amount` that repays a recovery.")
     case = serializers.UUIDField(allow_null=True)
     account = serializers.ChoiceField(Account.choices)
     contribution = serializers.CharField(allow_null=True)

@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db import models
 from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet, Sum, Value
 
 from core import house
@@ -18,6 +19,10 @@ from rulebook.balances import excess, shortfall
 from rulebook.case import ZERO
 
 REQUIREMENTS_SHOWN = 12
+# A recovery is repaid by a realisation. A charge is for a group, and a repayment is for none.
+REPAYMENTS = Q(transaction__movement=Movement.REALISATION, group=None)
+REPAYMENT = "repayment"
+KINDS = {**dict(Movement.choices), REPAYMENT: "Repayment from a recovery"}
 CORRECTABLE_LINES = ~(
     Q(account=Account.OUTSIDE)
     | Q(transaction__movement__in=(Movement.REALISATION, Movement.REFUND))
@@ -132,13 +137,20 @@ def history(viewer: Person, *, until: date, contribution_id: str | None = None) 
             reference=F("transaction__reference") if viewer.is_staff else Value(""),
             defaulter=F("transaction__case__defaulter__name"),
         )
-        .annotate(change=Sum("amount"))
+        .annotate(change=Sum("amount"), repaid=Sum("amount", filter=REPAYMENTS, default=ZERO))
+        .annotate(
+            kind=models.Case(
+                models.When(change=F("repaid"), then=Value(REPAYMENT)),
+                default=F("movement"),
+                output_field=models.TextField(),
+            )
+        )
         .exclude(change=0)
         .order_by("-value_on", "-recorded_at", "transaction", "account", "contribution_id")
     )
 
 
-LABELS = {"movements": dict(Movement.choices), "accounts": dict(Account.choices)}
+LABELS = {"movements": KINDS, "accounts": dict(Account.choices)}
 
 
 def by_member(amounts: Iterable[tuple[str, Decimal]]) -> Iterator[tuple[str, Decimal]]:

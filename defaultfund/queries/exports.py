@@ -1,9 +1,11 @@
 """The books as tables, for a viewer and a day."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from typing import Any
 
-from defaultfund.models import Account, Movement
+from core.render.formatting import money
+from defaultfund.models import Account
 from defaultfund.queries import books
 from participants.models import Person
 from sheets.writing import Cell
@@ -35,7 +37,7 @@ def _ledger(viewer: Person, on: date) -> Table:
     columns = ["Value Date", "Movement", "Default Of", "Account", "Contribution", "In", "Out"]
     return [*columns, "Transaction"], (
         [
-            *(row["value_on"], Movement(row["movement"]).label, row["defaulter"]),
+            *(row["value_on"], _movement(row), row["defaulter"]),
             *(Account(row["account"]).label, row["contribution"]),
             row["change"] if row["change"] > 0 else None,
             -row["change"] if row["change"] < 0 else None,
@@ -43,6 +45,13 @@ def _ledger(viewer: Person, on: date) -> Table:
         ]
         for row in books.history(viewer, until=on)
     )
+
+
+def _movement(row: Mapping[str, Any]) -> str:
+    label = books.KINDS[row["kind"]]
+    if row["repaid"] and row["kind"] != books.REPAYMENT:
+        return f"{label}, net of a repayment of {money(abs(row['repaid']))}"
+    return label
 
 
 TABLES: dict[str, Callable[[Person, date], Table]] = {

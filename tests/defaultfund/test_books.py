@@ -189,3 +189,15 @@ def test_a_leaver_gets_all_back_30_days_after_its_last_trade():
     with fund.on("2026-05-10"):
         fund.done(f"{ALFA}/releases/", amount="110000000")
         assert fund.balances()["ALFA"] == 0
+
+
+def test_a_repayment_is_called_one_on_the_page_and_in_the_file_and_under_a_new_key():
+    case, bravo = fund.opened(fund.sample(190)), make.person("BRAVO")
+    fund.realise(case)
+    fund.done(f"cases/{case.id}/recoveries/", amount="13000000")
+    assert fund.rows("fund/ledger/", "movement", "kind", "amount", "repaid", person=bravo)[:2] == [
+        ("realisation", "repayment", "1000000.00", "1000000.00"),
+        ("realisation", "realisation", "-50000000.00", "0.00"),
+    ]
+    assert fund.words(bravo, "/fund/ledger/").count("Repayment from a recovery") == 1
+    assert make.pages(bravo).get("/fund/ledger.csv").text.count("Repayment from a recovery") == 1
