@@ -221,7 +221,7 @@ def contest(*, agreement_id: UUID, reason: str, by: Person) -> HedgingAgreement:
 def answer_objection(
     *, agreement_id: UUID, products: Sequence[str], reason: str, by: Person
 ) -> HedgingAgreement:
-    """Keep these products. To add one would be a new appointment, which needs four eyes."""
+    """Keep these products. To add one would be a new appointment, which takes two operators."""
     require_operator(by)
     agreement = _lock(agreement_id)
     if agreement.state != State.CONTESTED:

@@ -37,11 +37,11 @@ def test_plain_http_is_sent_to_https(deployment, browser):
 
 
 def test_a_form_passes_the_forgery_check_and_its_cookie_is_secure(deployment, browser):
-    door = browser.get("/accounts/login/").raise_for_status()
-    assert "Secure" in door.headers["Set-Cookie"]
+    login = browser.get("/accounts/login/").raise_for_status()
+    assert "Secure" in login.headers["Set-Cookie"]
     form = {"login": "nobody", "password": "wrong"}
     form["csrfmiddlewaretoken"] = browser.cookies["csrftoken"]
-    assert browser.post(door.url, data=form, headers={"Origin": deployment.url}).status_code == 200
+    assert browser.post(login.url, data=form, headers={"Origin": deployment.url}).status_code == 200
 
 
 def test_a_websocket_passes_through_tls(deployment):

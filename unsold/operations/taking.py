@@ -1,4 +1,4 @@
-"""Taking a measure: four eyes, then the record, the case's loss and the notices, all at once."""
+"""Taking a measure: the approval, then the record, the case's loss and the notices, all at once."""
 
 from datetime import date
 from typing import ClassVar

@@ -1,4 +1,4 @@
-"""A default from the invitations to the report, all through the public doors."""
+"""A default from the invitations to the report, all through the API and the socket."""
 
 import asyncio
 import json
