@@ -10,8 +10,9 @@ from typing import Any
 import msgspec
 
 from sheets import figures, roles
+from sheets.faults import SheetError
 from sheets.grids import collector_paused
-from sheets.reading import Table
+from sheets.reading import Table, read_table
 from sheets.summary import Summary, summarise
 from sheets.writing import WRITERS
 
@@ -74,3 +75,11 @@ def sort_order(name: str, blocks: list[bytes], position: int, descending: bool) 
     """The rows' indexes in the order of one column, as the bytes of an array of type "I"."""
     cells = [row[position] for row in unpack(blocks)]
     return array("I", figures.sorted_positions(name, cells, descending=descending)).tobytes()
+
+
+def extras_json(workbook: bytes) -> bytes:
+    """What a stored workbook holds besides its table, or why that cannot be told."""
+    try:
+        return msgspec.json.encode(read_table(workbook).extras)
+    except SheetError as error:
+        return msgspec.json.encode([str(error)])

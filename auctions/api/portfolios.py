@@ -90,7 +90,7 @@ class PortfolioFile(Endpoint):
     def get(self, request: Request, auction_id: UUID) -> HttpResponse:
         auction, query = auction_for(self, auction_id), self.ask(FileQuery)
         portfolio = _portfolio(self.person, auction, query["side"])
-        return download(*as_file(auction, portfolio, query["type"]))
+        return download(*as_file(self.person, auction, portfolio, query["type"]))
 
     @extend_schema(
         summary="Upload a draft's portfolio", request=PortfolioBody, responses=PortfolioRead

@@ -16,6 +16,7 @@ from auctions.models import Auction, Portfolio, PortfolioBlock, StoredFile
 from core.processes import in_subprocess
 from participants.models import Person
 from sheets.summary import Summary
+from sheets.workbooks import is_workbook
 
 SIDES = {
     "shown": "What bidders see",
@@ -132,15 +133,29 @@ def content_of(file: StoredFile) -> bytes:
     return zlib.decompress(file.packed)
 
 
-def as_file(auction: Auction, portfolio: Portfolio, extension: str = "") -> tuple[bytes, str]:
+def as_file(
+    viewer: Person, auction: Auction, portfolio: Portfolio, extension: str = ""
+) -> tuple[bytes, str]:
     """Content and name: of the file as it was uploaded, unless there is none or a type is asked."""
     if portfolio.original_id and not extension:
         original = StoredFile.objects.defer("packed").get(id=portfolio.original_id)
         content = exports.shared(original.id, lambda: content_of(original))
-        return content, auction.case.marked(original.name)
+        if viewer.is_staff or not _has_extras(portfolio, content):
+            return content, auction.case.marked(original.name)
     extension = extension or "csv"
     name = "leftover" if portfolio.id == auction.leftover_id else "portfolio"
     return exported(portfolio, extension), auction.case.marked(f"{name}.{extension}")
+
+
+def _has_extras(portfolio: Portfolio, original: bytes) -> bool:
+    """Whether a workbook holds more than its table. Those stored with a summary were checked."""
+    if portfolio.summary is not None or not is_workbook(original):
+        return False
+
+    def check() -> bytes:
+        return in_subprocess(packing.extras_json, original, size_bytes=len(original))
+
+    return bool(msgspec.json.decode(exports.kept(portfolio, "extras", check)))
 
 
 def exported(portfolio: Portfolio, extension: str) -> bytes:

@@ -108,4 +108,4 @@ def file(request: Request, auction_id: UUID) -> HttpResponse:
     auction, extension = auction_or_404(request, auction_id), request.GET.get("type", "")
     if extension and extension not in WRITERS:
         raise Http404
-    return download(*as_file(auction, _asked(request, auction)[1], extension))
+    return download(*as_file(request.user, auction, _asked(request, auction)[1], extension))

@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from auctions import packing
 from auctions.models import Attachment
 from auctions.operations import cases
-from auctions.operations.portfolios import store_portfolio
+from auctions.operations.portfolios import File, store_file, store_portfolio
 from auctions.queries.portfolios import Rows, summary_of
 from auctions.verification import check_terms
 from core.models import HeldFile
@@ -149,16 +149,32 @@ def test_a_file_that_is_not_unicode_is_previewed_in_each_encoding():
     assert Rows(fresh(auction).portfolio)[:] == [["Győr", "5"]]
 
 
-def test_a_comment_in_a_workbook_reaches_no_bidder():
+def commented():
     output = io.BytesIO()
     with xlsxwriter.Workbook(output) as book:
         sheet = book.add_worksheet()
         sheet.write_column("A1", ["Trade", "T1"])
         sheet.write_column("B1", ["Lots", 5])
         sheet.write_comment("B2", "Worth -3m")
+    return output.getvalue()
+
+
+def test_a_comment_in_a_workbook_stored_unchecked_reaches_only_staff():
+    auction, file = drafted(table=None), File("book.xlsx", commented())
+    packed = packing.pack(read_table(file.data))
+    auction.portfolio = auction.shown = store_portfolio(
+        packed, name="old", original=store_file(file)
+    )
+    auction.save()
+    publish(auction)
+    assert make.api(make.staff()).get(url(auction, "portfolio/")).content == file.data
+    assert make.api(make.person()).get(url(auction, "portfolio/")).content.startswith(b"Trade,Lots")
+
+
+def test_a_comment_in_a_workbook_reaches_no_bidder():
     auction = drafted(table=None)
-    assert "the table alone" in put(auction, output.getvalue()).json()["notes"][0]
-    attachment = attach(auction, output.getvalue(), name="risk.xlsx").json()["id"]
+    assert "the table alone" in put(auction, commented()).json()["notes"][0]
+    attachment = attach(auction, commented(), name="risk.xlsx").json()["id"]
     publish(auction)
     for route in ("portfolio/", f"attachments/{attachment}/"):
         assert make.api(make.person()).get(url(auction, route)).content == b"Trade,Lots\r\nT1,5\r\n"
