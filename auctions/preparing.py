@@ -29,7 +29,7 @@ class Recipe:
     number_format: NumberFormat | None = None
     encoding: str = ""
     sheet: str = ""
-    currency: str = "EUR"
+    currency: str
     cut_into: int | None = None
     is_two_way: bool = False
 

@@ -90,7 +90,7 @@ def _bare_pass(data: bytes) -> None:
 
 def _stored(data: bytes) -> int:
     """Read, sum up and pack the file as an upload does, and count the positions."""
-    summary = prepare(Recipe(data=data)).unit.summary
+    summary = prepare(Recipe(data=data, currency="EUR")).unit.summary
     if summary is None or len(summary["breakdowns"]) != 3:
         raise AssertionError("The summary is incomplete.")
     return int(summary["positions"])

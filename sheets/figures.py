@@ -8,10 +8,9 @@ from decimal import Decimal
 from sheets import amounts, dates
 from sheets.amounts import NumberFormat
 from sheets.dates import DateOrder
-from sheets.roles import words_of
+from sheets.roles import TENOR, words_of
 
 _PLAIN = re.compile(r"(-?)([1-9][0-9]{3,})(\.[0-9]+)?")
-_TENOR = re.compile(r"([0-9]{1,3}) ?([DWMY])", re.IGNORECASE)
 _DAYS = {"D": 1, "W": 7, "M": 30, "Y": 365}
 _CODE_WORDS = {"id", "no", "nr", "number", "ref", "code", "account", "version", "trade", "isin"}
 _DATE_WORDS = {"date", "year", "month", "maturity", "expiry"}
@@ -56,7 +55,7 @@ class ColumnStyle:
         if numbers := amounts.readings(cell.removesuffix("%")):
             preferred = numbers.get(self.number_format or NumberFormat.POINT)
             return 0, next(iter(numbers.values())) if preferred is None else preferred, ""
-        if tenor := _TENOR.fullmatch(cell):
+        if tenor := TENOR.fullmatch(cell):
             return 2, int(tenor[1]) * _DAYS[tenor[2].upper()], ""
         if days := dates.readings(cell):
             day = days.get(self.date_order or DateOrder.DAY_FIRST) or next(iter(days.values()))

@@ -12,7 +12,9 @@ from sheets.reading import Table
 
 SWAPS = "Swaps, with both legs in each row"
 LISTED = "Listed derivatives"
+SENSITIVITIES = "Sensitivities, by tenor"
 SAMPLE_ROWS = 200
+TENOR = re.compile(r"([0-9]{1,3}) ?([DWMY])", re.IGNORECASE)
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
 _LISTED_COLUMNS = {"productid", "netlsbalance"}
@@ -96,6 +98,8 @@ def recognise(table: Table) -> Roles:
         layout, quantities = LISTED, [names.index("netlsbalance")]
     elif any("notional" in names[first] for first, _ in legs.twins):
         layout = SWAPS
+    elif not quantities and _is_grid(table):
+        layout, quantities = SENSITIVITIES, list(range(1, len(names)))
     return Roles(
         layout,
         with_twins(quantities, legs),
@@ -152,6 +156,15 @@ def _cells(table: Table, position: int) -> Iterator[str]:
 def _holds_numbers(table: Table, position: int) -> bool:
     sample = [cell for _, cell in zip(range(SAMPLE_ROWS), _cells(table, position), strict=False)]
     return sum(bool(amounts.readings(cell)) for cell in sample) * 2 > len(sample)
+
+
+def _is_grid(table: Table) -> bool:
+    """Whether the first column has tenors, such as 6M, and all the others have figures."""
+    tenors = [row[0] for row in table.rows[:SAMPLE_ROWS]]
+    if len(table.columns) < 2 or 2 * sum(bool(TENOR.fullmatch(t)) for t in tenors) <= len(tenors):
+        return False
+    figures = (cell for row in table.rows[:SAMPLE_ROWS] for cell in row[1:] if cell)
+    return all(map(amounts.readings, figures))
 
 
 def _holds_sides(table: Table, position: int) -> bool:

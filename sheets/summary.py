@@ -16,7 +16,7 @@ from sheets.figures import ColumnStyle
 from sheets.headers import folded
 from sheets.quantities import Quantities, read_quantities
 from sheets.reading import Table
-from sheets.roles import Roles, label
+from sheets.roles import SENSITIVITIES, Roles, label
 from sheets.totals import find_totals
 
 MAX_LINES = 100
@@ -67,6 +67,8 @@ def summarise(
     table: Table, roles: Roles, *, number_format: NumberFormat | None = None, currency: str = "EUR"
 ) -> Summary:
     """Rows of totals are left out. Quantities that cannot be read leave only the counts."""
+    if roles.layout == SENSITIVITIES:  # figures of different curves do not add up
+        return Summary(len(table.rows), "", "", "", [])
     measured = _measured_columns(table, roles)
     try:
         quantities = read_quantities(table, measured, number_format, currency=currency)

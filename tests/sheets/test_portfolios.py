@@ -115,6 +115,7 @@ def test_both_legs_are_cut_to_the_same_decimal_place():
         (of_swaps(PREFIXED, [([*FIXED, "5"], [*FLOATING, "5"])]), roles.SWAPS, [7, 11], 1),
         (of_swaps(REPEATED, [([*FIXED, "5"], [*FLOATING, "5"])]), roles.SWAPS, [7, 11], 1),
         (of_listed(["5"]), roles.LISTED, [4], 0),
+        (table("Maturity,EUR.A,EUR.B\n6M,5,\n2Y,-7,8"), roles.SENSITIVITIES, [1, 2], None),
         (table("Name,Colour,Weight\nA,red,5"), "", [], None),
     ],
 )
