@@ -4,6 +4,7 @@ import multiprocessing
 import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from datetime import timedelta
 from decimal import Decimal
 from random import Random
 from unittest.mock import patch
@@ -35,7 +36,7 @@ def _apart(members: int, traced: bool) -> float:
 
 def _measure(members: int, traced: bool) -> float:
     with rig.installed():
-        from auctions.operations import bidding, deadlines, locking
+        from auctions.operations import bidding, deadlines
         from auctions.operations.acceptance import Accept
         from auctions.orders import Order
         from benchmarks import scene
@@ -58,7 +59,9 @@ def _measure(members: int, traced: bool) -> float:
         if traced:
             tracemalloc.start()
         start = time.perf_counter()
-        with patch("django.utils.timezone.now", return_value=auction.expires_at + locking.GRACE):
+        with patch(
+            "django.utils.timezone.now", return_value=auction.expires_at + timedelta(seconds=1)
+        ):
             deadlines.keep_deadlines()
         world.approve(Accept(auction_id=auction.id))
         world.approve(Realise.of(world.case))

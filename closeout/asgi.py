@@ -11,12 +11,13 @@ django.setup(set_prefix=False)
 log_what_ends_a_thread()
 
 # Models load only once Django is set up.
+from auctions.realtime.bid_requests import BidRequests  # noqa: E402
 from closeout.urls import socketpatterns  # noqa: E402
 from core.web.asgi import Handler, with_static_files  # noqa: E402
 
 application = ProtocolTypeRouter(
     {
-        "http": with_static_files(Handler(), prefix=settings.STATIC_URL),
+        "http": with_static_files(BidRequests(Handler()), prefix=settings.STATIC_URL),
         "websocket": URLRouter(socketpatterns),
     }
 )

@@ -31,6 +31,7 @@ PROXIES = env.int("CLOSEOUT_PROXIES", default=int(PUBLIC_URL.startswith("https:/
 
 # Read as they stand: `env` would take a leading $ for the name of another variable.
 SECRET_KEY = os.environ.get("CLOSEOUT_SECRET_KEY", "")
+SECRET_KEY_FALLBACKS = os.environ.get("CLOSEOUT_OLD_SECRET_KEYS", "").split()
 METRICS_TOKEN = os.environ.get("CLOSEOUT_METRICS_TOKEN", "")
 ALLOWED_HOSTS = [split_domain_port(urlsplit(PUBLIC_URL).netloc)[0], "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
@@ -78,7 +79,6 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "core.web.middleware.stamp_arrival",
     "django.middleware.security.SecurityMiddleware",
     "closeout.monitoring.answer_probes_and_count",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -90,6 +90,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "participants.signin.second_factor.SecondFactorMiddleware",
+    "auctions.middleware.HoldRightsWhileClosing",
     "core.web.middleware.PageMiddleware",
 ]
 

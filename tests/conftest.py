@@ -1,8 +1,6 @@
 """Tests run on a real PostgreSQL and Redis, and their transactions really commit."""
 
 import os
-from datetime import timedelta
-from unittest.mock import patch
 
 import pytest
 from django.apps import apps
@@ -58,9 +56,7 @@ def stack(tmp_path_factory, django_db_blocker):
         settings.SECRET_KEY = environment["CLOSEOUT_SECRET_KEY"]
         settings.REDIS_URL = environment["REDIS_URL"]
         settings.CHANNEL_LAYERS["default"]["CONFIG"]["hosts"] = [environment["REDIS_URL"]]
-        # On a fast machine, the first test would find the database too newly started for a close.
-        no_wait = patch("auctions.operations.locking.RESTART_GRACE", timedelta(0))
-        with django_db_blocker.unblock(), no_wait:
+        with django_db_blocker.unblock():
             call_command("migrate", verbosity=0)
             yield environment
             connection.close()

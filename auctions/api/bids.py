@@ -29,8 +29,8 @@ from auctions.queries.portfolios import content_of
 from auctions.realtime.bid_writer import count, writer
 from auctions.receipts import receipt_for
 from core.web.api import Endpoint, Pages, StaffEndpoint
+from core.web.arrival import arrived_at
 from core.web.downloads import download
-from core.web.middleware import arrived_at
 from core.web.schema import list_of
 from core.web.scopes import Scope
 from core.web.serializers import Amount, Moment, Proposed, Reason, StrictSerializer, Upload
@@ -112,6 +112,12 @@ class PublicKey(StrictSerializer):
     created_at = Moment()
 
 
+def status_of(answer: Answer) -> int:
+    if isinstance(answer, BidRefused):
+        return STATUSES[answer.code]
+    return 200 if answer.is_repeat else 201
+
+
 def _row(bid: Bid, auction: Auction, *, with_prices: bool) -> dict[str, Any]:
     receipt, order = receipt_for(bid, auction).as_json(), bid.order.as_json()
     row = {
@@ -148,9 +154,7 @@ class Bids(Endpoint):
             refusal = BidRefused(Code.NOT_ALLOWED, "There is no such auction.")
             return Response(refusal.as_json(key_of(body)), status=404)
         answer = self._answer(auction_id, body)
-        if isinstance(answer, BidRefused):
-            return Response(answer.as_json(key_of(body)), status=STATUSES[answer.code])
-        return Response(answer.as_json(key_of(body)), status=200 if answer.is_repeat else 201)
+        return Response(answer.as_json(key_of(body)), status=status_of(answer))
 
     def _answer(self, auction_id: UUID, body: Any) -> Answer:
         try:

@@ -19,6 +19,7 @@ from auctions.models.replies import (
     ResidualOffer,
     SpreadRecommendation,
 )
+from auctions.models.servers import WebServer
 
 __all__ = [
     "Attachment",
@@ -53,4 +54,5 @@ __all__ = [
     "TermsVersion",
     "TradeRestriction",
     "Voiding",
+    "WebServer",
 ]

@@ -13,6 +13,7 @@ from auctions.operations.corrections import EnterBid, VoidBid
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries.rulebook_inputs import rulebook_auction
+from auctions.queries.servers import missing_bid_warnings
 from core.refusals import Refused
 from core.render import formatting
 from participants.models import Firm, Person
@@ -46,11 +47,13 @@ class Accept(Action, frozen=True):
         proceeds = amount(loss.proceeds(inputs))
         verb = "pays" if proceeds < 0 else "receives"
         sold = auction.units - bidding.unsold_units(inputs)
+        missing = missing_bid_warnings(auction)
         return describing.proposal(
             auction,
-            "Accept the bids in",
+            "A timely bid may be left out. Accept the bids in" if missing else "Accept the bids in",
             effect="Approving binds the winners, fixes the classes, and tells each its own result.",
             facts=[
+                *(("Left out", warning) for warning in missing),
                 ("Units sold", f"{formatting.number(sold)} of {formatting.number(auction.units)}"),
                 (f"The clearing house {verb}", formatting.money(proceeds.copy_abs())),
             ],

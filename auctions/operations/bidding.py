@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cached_property
 from typing import NamedTuple
 from uuid import UUID
 
@@ -14,6 +15,7 @@ from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock_row, open_if_due, secure_transaction
 from auctions.orders import BidRefused, Code, Order
 from auctions.queries.access import restrictions_in
+from auctions.queries.servers import awaits_servers
 from auctions.receipts import Receipt
 from core import live
 from core.web.scopes import Scope
@@ -23,6 +25,9 @@ from records import audit
 COLUMNS = [field.attname for field in Bid._meta.concrete_fields]
 
 Answer = Receipt | BidRefused
+
+# For a bid that came after expiry, while a timely copy may still be on its way to the database.
+NOT_YET = BidRefused(Code.UNAVAILABLE, "The auction is closing. Send the bid again.")
 
 
 class Submission(NamedTuple):
@@ -58,7 +63,7 @@ class Batch:
         self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
         self.signer = current_signer()
         self.taken: list[tuple[Bid, str]] = []
-        self.late: list[LateBid] = []
+        self.late: dict[tuple[str, UUID], LateBid] = {}
 
     def answer(self, submission: Submission) -> Answer:
         try:
@@ -66,19 +71,21 @@ class Batch:
         except BidRefused as refusal:
             return refusal
 
-    def _take(self, submission: Submission) -> Receipt:
+    def _take(self, submission: Submission) -> Answer:
         order, credential, received_at = submission
         firm_id, rights = self._bidder(credential)
         if earlier := self.known.get((firm_id, order.key)):
             if earlier.order.content != order.content:
                 raise BidRefused(Code.KEY_REUSED, "This key belongs to a different bid of yours.")
             return receipts.receipt_for(earlier, self.auction)
+        if received_at > self.auction.expires_at and self._is_closing:
+            return NOT_YET
         self.checker.check(firm_id, order, received_at)
         if self.auction.state != State.OPEN:
             late = LateBid(
                 auction=self.auction, firm_id=firm_id, key=order.key, received_at=received_at
             )
-            self.late.append(late)
+            self.late.setdefault((firm_id, order.key), late)
             raise BidRefused(
                 Code.EXPIRED,
                 "This bid came in time, but the auction had closed before it could be stored. "
@@ -98,6 +105,10 @@ class Batch:
         self.taken.append((receipt.bid, rights.username))
         return receipt
 
+    @cached_property
+    def _is_closing(self) -> bool:
+        return self.auction.state == State.OPEN and awaits_servers(self.auction)
+
     def _bidder(self, credential: Credential) -> tuple[str, Rights]:
         if (rights := self.rights.get(credential)) is None:
             raise BidRefused(Code.NOT_ALLOWED, "You are no longer signed in.", send_again=True)
@@ -115,10 +126,16 @@ class Batch:
         if self.taken:
             insert_bids(self.auction, self.taken)
         if self.late:
-            LateBid.objects.bulk_create(self.late)
-            facts = ({"title": late.firm_id, "key": late.key} for late in self.late)
-            audit.record_all(self.auction, (audit.Event("bid.too_late", "", it) for it in facts))
-            live.hint(live.STAFF)
+            self._save_late_bids()
+
+    def _save_late_bids(self) -> None:
+        known = set(self.auction.late_bids.values_list("firm", "key"))
+        new = LateBid.objects.bulk_create(
+            late for id_, late in self.late.items() if id_ not in known
+        )
+        facts = ({"title": late.firm_id, "key": late.key} for late in new)
+        audit.record_all(self.auction, (audit.Event("bid.too_late", "", it) for it in facts))
+        live.hint(live.STAFF)
 
 
 def signed_bid(auction: Auction, order: Order, signer: receipts.Signer, **facts: object) -> Receipt:

@@ -12,6 +12,7 @@ from auctions.queries import price_checks
 from auctions.queries.coverage import coverage
 from auctions.queries.duties import duties_in, duties_without_trades
 from auctions.queries.rulebook_inputs import rulebook_auction
+from auctions.queries.servers import missing_bid_warnings
 from core import house
 from core.render import formatting
 from participants.models import Group
@@ -81,6 +82,15 @@ def on_amending(action: Amend) -> Briefing:
     if raised and not has_time_to_bid(auction):
         warnings.append(f"Little time is left for {_listed(raised)} to meet a larger duty.")
     return Briefing(warnings=warnings, exhibits=exhibits)
+
+
+@briefs_on(Accept)
+def on_missing_bids(action: Accept) -> Briefing:
+    if not missing_bid_warnings(Auction.objects.get(id=action.auction_id)):
+        return Briefing()
+    return Briefing(
+        doubts=["A bid that arrived in time may be left out. Accepting makes that final."]
+    )
 
 
 @briefs_on(Accept)

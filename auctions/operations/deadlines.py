@@ -6,9 +6,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from auctions.models import Auction, State
-from auctions.operations.locking import GRACE, lock, secure_transaction
+from auctions.operations.locking import lock, secure_transaction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries.coverage import short_of_duty
+from auctions.queries.servers import awaits_servers
 from core.render import formatting
 from records import audit
 
@@ -16,11 +17,11 @@ LONGEST_WARNING = timedelta(minutes=30)
 TIMING = ("state", "created_at", "commences_at", "expires_at", "reminded_at")
 
 
-def keep_deadlines(*, overdue_by: timedelta = timedelta(0)) -> datetime | None:
+def keep_deadlines() -> datetime | None:
     """Open, remind and close whatever is due, and return the next deadline."""
     upcoming = []
     for auction in Auction.objects.filter(state__in=Auction.LIVE).only(*TIMING):
-        if _next_deadline(auction) + overdue_by <= timezone.now():
+        if _is_due(auction):
             with transaction.atomic():
                 secure_transaction()
                 auction = lock(auction.id)
@@ -30,10 +31,17 @@ def keep_deadlines(*, overdue_by: timedelta = timedelta(0)) -> datetime | None:
     return min(upcoming, default=None)
 
 
+def _is_due(auction: Auction) -> bool:
+    """A close that must wait anyway leaves the auction's lock to the bids that it waits for."""
+    now = timezone.now()
+    is_closing = auction.state == State.OPEN and auction.expires_at < now
+    return not awaits_servers(auction) if is_closing else _next_deadline(auction) <= now
+
+
 def _next_deadline(auction: Auction) -> datetime:
     if auction.state == State.PUBLISHED:
         return auction.commences_at
-    return auction.expires_at + GRACE if auction.reminded_at else _reminder_time(auction)
+    return auction.expires_at if auction.reminded_at else _reminder_time(auction)
 
 
 def _reminder_time(auction: Auction) -> datetime:

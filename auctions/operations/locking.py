@@ -1,7 +1,7 @@
 """Every change to an auction happens under the lock on its row, which bids take too."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from uuid import UUID
 
 from django.db import connection
@@ -9,15 +9,10 @@ from django.utils import timezone
 
 from auctions.models import Auction, State
 from auctions.queries.access import invitee_ids
+from auctions.queries.servers import awaits_servers
 from core import live
 from core.refusals import Refused
 from records import audit
-
-GRACE = timedelta(seconds=1)
-"""The close waits this long after expiry for bids that were stamped in time."""
-
-RESTART_GRACE = timedelta(seconds=5)
-"""It waits this long after the database has started, for bids that were held up by its absence."""
 
 BRIEF = "closeout: brief transaction"
 LONGEST_SILENCE_SECONDS = 10
@@ -61,19 +56,9 @@ def lock(auction_id: UUID) -> Auction:
         raise Refused("This draft has been discarded.")
     now = timezone.now()
     open_if_due(auction, now)
-    if (
-        auction.state == State.OPEN
-        and auction.expires_at + GRACE <= now
-        and _database_has_been_up()
-    ):
+    if auction.state == State.OPEN and auction.expires_at < now and not awaits_servers(auction):
         close(auction, now)
     return auction
-
-
-def _database_has_been_up() -> bool:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT clock_timestamp() - pg_postmaster_start_time()")
-        return bool(cursor.fetchone()[0] > RESTART_GRACE)
 
 
 def close(auction: Auction, now: datetime) -> None:

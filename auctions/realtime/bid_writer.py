@@ -1,7 +1,7 @@
-"""This server's bid writer: it gathers the bids that are waiting, and stores them together.
+"""This server's bid writer. It holds each bid until the database has taken or refused it.
 
-Each auction has one queue, which one thread at a time empties. So an auction whose lock is held
-keeps no other waiting, and the busier an auction is, the larger its batches become.
+Each auction has one queue, which one thread at a time stores in batches. So an auction whose lock
+is held keeps no other waiting, and the busier an auction is, the larger its batches become.
 """
 
 import asyncio
@@ -9,29 +9,44 @@ import logging
 import threading
 import time
 from collections import defaultdict, deque
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
 from queue import SimpleQueue
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import connection
 from django.utils import timezone
 
-from auctions.operations import bidding
-from auctions.operations.bidding import Answer, Submission
+from auctions.operations.bidding import NOT_YET, Answer, Submission
 from auctions.orders import BidRefused, Code
+from auctions.realtime.journal import IncomingBid, Journal
+from auctions.realtime.storing import UNAVAILABLE, DatabaseAway, store
 from core import metrics
+from core.db.waiting import release_connection
+from participants.presented import Presented
 
 logger = logging.getLogger(__name__)
 
 THREADS = 4
 BATCH_SIZE = 1000
-QUEUE_SIZE = 100_000
 BIDS_A_SECOND = 100
+# Anyone can send a bid whose sign-in is still to be checked, so those cannot fill the queues.
+MOST_HELD, MOST_HELD_UNCHECKED = 100_000, 20_000
 
-UNAVAILABLE = BidRefused(
-    Code.UNAVAILABLE, "The bid could not be confirmed. Send it again, with the same key."
+RETRY_SECONDS = 0.05
+UPKEEP_SECONDS = 0.25
+JOURNAL_AFTER = timedelta(seconds=1)
+ANSWER_WITHIN = timedelta(seconds=10)
+
+STILL_HELD = BidRefused(
+    Code.UNAVAILABLE,
+    "The bid cannot be confirmed yet. The server keeps it, with its time, and stores it as soon as "
+    "it can. Send it again, with the same key, to get the answer.",
 )
 TOO_FAST = BidRefused(
     Code.TOO_MANY, f"A person may send at most {BIDS_A_SECOND} bids a second.", send_again=True
@@ -48,88 +63,200 @@ class OnLoop(NamedTuple):
 Reply = OnLoop | Future[Answer]
 
 
+@dataclass(eq=False, slots=True)
+class Entry:
+    bid: IncomingBid
+    reply: Reply | None  # None once its sender has been told that it is still held
+    is_stalled: bool = False  # an attempt has ended with no answer for it
+    is_journaled: bool = False
+
+
 class Writer:
     def __init__(self) -> None:
+        self.overflowed_at: datetime | None = None
         self._guard = threading.Lock()
-        self._waiting: dict[UUID, list[tuple[Submission, Reply]]] = {}
+        self._queues: dict[UUID, list[Entry]] = {}
         self._due: SimpleQueue[UUID] = SimpleQueue()
-        self._recent: dict[UUID, deque[float]] = defaultdict(lambda: deque(maxlen=BIDS_A_SECOND))
-        self._threads: list[threading.Thread] = []
+        self._expected: dict[object, datetime] = {}
+        self._recent: dict[object, deque[datetime]] = {}
+        self._journal: Journal | None = None
+        self._journal_guard = threading.Lock()
+        self._is_started = self._database_is_away = False
 
     def place(self, bids: Sequence[tuple[UUID, Submission]]) -> list[Answer]:
-        """Wait for the answers, and meanwhile leave this thread's connection to others."""
-        connection.close()
+        """Submit bids from a request's thread, and wait for their answers."""
+        release_connection()
         replies = [Future[Answer]() for _ in bids]
         for (auction_id, submission), reply in zip(bids, replies, strict=True):
-            self.submit(auction_id, submission, reply)
-        return [reply.result() for reply in replies]
+            self.submit(IncomingBid(auction_id, *submission), reply)
+        answers = [reply.result() for reply in replies]
+        for (_, submission), answer in zip(bids, answers, strict=True):
+            count(answer, submission.received_at)
+        return answers
 
-    def submit(self, auction_id: UUID, submission: Submission, reply: Reply) -> None:
-        """Return at once. The reply is made after the commit."""
+    def submit(self, bid: IncomingBid, reply: Reply) -> None:
+        """Return at once. A receipt is sent only after the commit."""
         with self._guard:
-            if not (refusal := self._turned_away(auction_id, submission)):
-                if auction_id not in self._waiting:
-                    self._waiting[auction_id] = []
-                    self._start_threads()
-                    self._due.put(auction_id)
-                self._waiting[auction_id].append((submission, reply))
+            if not (refusal := self._refusal(bid)):
+                self._enqueue(Entry(bid, reply))
                 return
-        _deliver([(submission, reply)], [refusal])
+        _deliver([(reply, refusal)])
 
-    def _turned_away(self, auction_id: UUID, submission: Submission) -> BidRefused | None:
-        now, recent = time.monotonic(), self._recent[submission.credential.person_id]
-        if len(recent) == BIDS_A_SECOND and now - recent[0] < 1:
+    @contextmanager
+    def expecting(self, received_at: datetime) -> Iterator[None]:
+        """Count a request that may hold bids as held here, while it is being parsed."""
+        token = object()
+        with self._guard:
+            self._expected[token] = received_at
+        try:
+            yield
+        finally:
+            with self._guard:
+                del self._expected[token]
+
+    def oldest_arrival(self) -> datetime | None:
+        """Of the bids that are neither stored nor refused."""
+        with self._guard:
+            times = [entry.bid.received_at for entry in self._entries()]
+            return min([*times, *self._expected.values()], default=None)
+
+    def open_journal(self, path: Path) -> None:
+        """Take up the bids that an earlier process was holding when it ended."""
+        self._journal = Journal(path)
+        with self._guard:
+            for bid in self._journal.read():
+                self._enqueue(Entry(bid, reply=None, is_journaled=True))
+
+    def finish(self, patience_seconds: float = 2) -> bool:
+        """Before the process ends. Returns whether all was stored. The rest is in the journal."""
+        deadline = time.monotonic() + patience_seconds
+        while self._queues and time.monotonic() < deadline:
+            time.sleep(RETRY_SECONDS)
+        self._update_journal(arrived_before=timezone.now())
+        return not self._queues
+
+    def _refusal(self, bid: IncomingBid) -> BidRefused | None:
+        is_checked = not isinstance(bid.sender, Presented)
+        person = bid.sender[0] if is_checked else bid.sender
+        recent = self._recent.setdefault(person, deque(maxlen=BIDS_A_SECOND))
+        if len(recent) == BIDS_A_SECOND and abs(bid.received_at - recent[0]).total_seconds() < 1:
             return TOO_FAST
-        recent.append(now)
-        return UNAVAILABLE if len(self._waiting.get(auction_id, ())) >= QUEUE_SIZE else None
+        recent.append(bid.received_at)
+        if sum(map(len, self._queues.values())) >= (
+            MOST_HELD if is_checked else MOST_HELD_UNCHECKED
+        ):
+            self.overflowed_at = bid.received_at
+            return UNAVAILABLE
+        return None
 
-    def _start_threads(self) -> None:
-        while len(self._threads) < THREADS:
-            self._threads.append(threading.Thread(target=self._work, name="bids", daemon=True))
-            self._threads[-1].start()
+    def _enqueue(self, entry: Entry) -> None:
+        if not self._is_started:
+            self._is_started = True
+            for job in [self._store_batches] * THREADS + [self._keep_up]:
+                threading.Thread(target=job, name="bids", daemon=True).start()
+        if entry.bid.auction_id not in self._queues:
+            self._queues[entry.bid.auction_id] = []
+            self._due.put(entry.bid.auction_id)
+        self._queues[entry.bid.auction_id].append(entry)
 
-    def _work(self) -> None:
-        # The thread keeps its connection, so that a rush of pages cannot leave it without one.
+    def _entries(self) -> Iterator[Entry]:
+        return (entry for queue in self._queues.values() for entry in queue)
+
+    def _store_batches(self) -> None:
+        # The thread keeps its connection, so that it need not ask the pool for each batch.
         while auction_id := self._due.get():
             with self._guard:
-                queue = self._waiting[auction_id]
-                batch, queue[:BATCH_SIZE] = queue[:BATCH_SIZE], []
-            _deliver(batch, _answers(auction_id, [submission for submission, _ in batch]))
+                queue = self._queues[auction_id]
+                if queue[0].reply is None:
+                    queue[:] = _without_copies(queue)
+                batch = queue[:BATCH_SIZE]
+            try:
+                answers = store(auction_id, [entry.bid for entry in batch])
+            except DatabaseAway as error:
+                if not self._database_is_away:
+                    logger.warning("Bids are being held until the database is back: %s", str(error))
+                self._database_is_away, answers = True, []
+                connection.close()
+            else:
+                self._database_is_away = False
+                self._answer(queue, batch, answers)
+            if all(answer is NOT_YET for answer in answers):
+                time.sleep(RETRY_SECONDS)
             with self._guard:
                 if queue:
                     self._due.put(auction_id)
                 else:
-                    del self._waiting[auction_id]
+                    del self._queues[auction_id]
+
+    def _answer(self, queue: list[Entry], batch: list[Entry], answers: list[Answer]) -> None:
+        replies = []
+        with self._guard:
+            del queue[: len(batch)]
+            for entry, answer in zip(batch, answers, strict=True):
+                if answer is NOT_YET:
+                    entry.is_stalled = True
+                    queue.append(entry)
+                elif entry.reply:
+                    replies.append((entry.reply, answer))
+        _deliver(replies)
+
+    def _keep_up(self) -> None:
+        while True:
+            time.sleep(UPKEEP_SECONDS)
+            now = timezone.now()
+            self._update_journal(arrived_before=now - JOURNAL_AFTER)
+            self._stop_waiting(arrived_before=now - ANSWER_WITHIN)
+
+    def _update_journal(self, *, arrived_before: datetime) -> None:
+        if self._journal is None:
+            return
+        with self._journal_guard:
+            with self._guard:
+                old = [each for each in self._entries() if each.bid.received_at < arrived_before]
+            try:
+                if new := [entry for entry in old if not entry.is_journaled]:
+                    self._journal.add([entry.bid for entry in new])
+                    for entry in new:
+                        entry.is_journaled = True
+                elif not old:
+                    self._journal.clear()
+            except OSError as error:
+                logger.error("Held bids are only in memory: %s", error.strerror)
+
+    def _stop_waiting(self, *, arrived_before: datetime) -> None:
+        """Tell those who have waited long that their bids are held. A busy server just works on."""
+        replies: list[tuple[Reply, Answer]] = []
+        with self._guard:
+            for entry in self._entries():
+                is_stuck = entry.is_stalled or self._database_is_away
+                if entry.reply and is_stuck and entry.bid.received_at < arrived_before:
+                    replies.append((entry.reply, STILL_HELD))
+                    entry.reply = None
+            for sender in [
+                key for key, times in self._recent.items() if times[-1] < arrived_before
+            ]:
+                del self._recent[sender]
+        _deliver(replies)
 
 
-def _answers(auction_id: UUID, batch: list[Submission], *, again: bool = True) -> list[Answer]:
-    try:
-        return bidding.place(auction_id, batch)
-    except (OperationalError, InterfaceError) as error:
-        # The connection may have died while idle. Keys make a second try safe in any case.
-        logger.warning("Bids could not be stored: %s", type(error).__name__)
-        connection.close()
-        return _answers(auction_id, batch, again=False) if again else [UNAVAILABLE] * len(batch)
-    except Exception as error:
-        # Only its type is logged: a database's message can quote the row, and so the price.
-        logger.error("A batch of %d bids failed: %s", len(batch), type(error).__name__)
-        if len(batch) == 1:
-            return [UNAVAILABLE]
-        half = len(batch) // 2
-        return _answers(auction_id, batch[:half]) + _answers(auction_id, batch[half:])
+def _without_copies(queue: list[Entry]) -> list[Entry]:
+    """Of a bid that was sent again and again with nobody waiting any more, the first is enough."""
+    kept: dict[object, Entry] = {}
+    for entry in queue:
+        kept.setdefault(entry if entry.reply else (entry.bid.sender, entry.bid.order), entry)
+    return list(kept.values())
 
 
-def _deliver(batch: Sequence[tuple[Submission, Reply]], answers: Sequence[Answer]) -> None:
-    now, by_loop = timezone.now(), defaultdict(list)
-    for (submission, reply), answer in zip(batch, answers, strict=True):
-        count(answer)
-        metrics.bid_seconds.observe((now - submission.received_at).total_seconds())
+def _deliver(replies: Sequence[tuple[Reply, Answer]]) -> None:
+    by_loop = defaultdict(list)
+    for reply, answer in replies:
         if isinstance(reply, OnLoop):
             by_loop[reply.loop].append((reply, answer))
         else:
             reply.set_result(answer)
-    for loop, replies in by_loop.items():
-        asyncio.run_coroutine_threadsafe(_send_all(replies), loop)
+    for loop, waiting in by_loop.items():
+        if loop.is_running():
+            asyncio.run_coroutine_threadsafe(_send_all(waiting), loop)
 
 
 async def _send_all(replies: list[tuple[OnLoop, Answer]]) -> None:
@@ -137,8 +264,10 @@ async def _send_all(replies: list[tuple[OnLoop, Answer]]) -> None:
         await reply.send(answer)
 
 
-def count(answer: Answer) -> None:
+def count(answer: Answer, received_at: datetime | None = None) -> None:
     metrics.bids_answered.labels(answer.code if isinstance(answer, BidRefused) else "receipt").inc()
+    if received_at:
+        metrics.bid_seconds.observe((timezone.now() - received_at).total_seconds())
 
 
 writer = Writer()

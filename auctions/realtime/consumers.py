@@ -1,18 +1,20 @@
 """The auction's socket: snapshots go out, bids come in, and each bid gets its answer."""
 
 import asyncio
+from datetime import datetime
 from functools import partial
 from typing import Any
 from uuid import UUID
 
 import msgspec
-from django.utils import timezone
 
-from auctions.operations.bidding import Answer, Submission
+from auctions.operations.bidding import Answer
 from auctions.orders import BidRefused, Code, key_of, read_order
 from auctions.queries import access
 from auctions.realtime.bid_writer import OnLoop, count, writer
 from auctions.realtime.broadcast import Guest, rooms
+from auctions.realtime.journal import IncomingBid
+from core.web.arrival import arrival_of
 from core.web.parsers import read_json
 from participants.consumers import SignedInConsumer
 from participants.handshake import Caller
@@ -40,20 +42,22 @@ class AuctionConsumer(SignedInConsumer):
             rooms.leave(self.auction_id, self._guest)
             self._guest = None
 
-    async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
-        received_at, body = timezone.now(), None
+    async def websocket_receive(self, message: Any) -> None:
+        received_at, body = arrival_of(message), None
         try:
-            body = _read_frame(text_data)
-            submission = Submission(read_order(body), self.caller.credential, received_at)
+            body = _read_frame(message.get("text"))
+            bid = IncomingBid(
+                self.auction_id, read_order(body), self.caller.credential, received_at
+            )
         except BidRefused as refusal:
-            count(refusal)
-            await self._answer(key_of(body), refusal)
+            await self._answer(key_of(body), received_at, refusal)
         else:
-            # Not awaited: the next frame must get its stamp while this one is being stored.
-            reply = OnLoop(asyncio.get_running_loop(), partial(self._answer, body["key"]))
-            writer.submit(self.auction_id, submission, reply)
+            # Not awaited, so that a ladder's frames are stored in one batch.
+            answer = partial(self._answer, body["key"], received_at)
+            writer.submit(bid, OnLoop(asyncio.get_running_loop(), answer))
 
-    async def _answer(self, key: str | None, answer: Answer) -> None:
+    async def _answer(self, key: str | None, received_at: datetime, answer: Answer) -> None:
+        count(answer, received_at)
         if self._guest:
             await self._guest.answer(msgspec.json.encode(answer.as_json(key)).decode())
 

@@ -1,43 +1,85 @@
-"""What each web server looks after by itself, so that it needs neither Redis nor a worker."""
+"""Each web server reports how far it has stored its bids, and closes the auctions that are due.
+
+So the close needs neither Redis nor a worker.
+"""
 
 import logging
 import threading
 import time
 from collections.abc import Callable
-from datetime import timedelta
+from contextlib import suppress
+from datetime import UTC, datetime
 
+from django.db import Error as DatabaseError
 from django.db import connection
+from django.db.models import Min
+from django.utils import timezone
 
+from auctions.models import Auction
+from auctions.operations import servers
 from auctions.operations.deadlines import keep_deadlines
 from auctions.operations.locking import end_hung_transactions
+from auctions.realtime.bid_writer import writer
 
 logger = logging.getLogger(__name__)
 
-LEFT_TO_CELERY = timedelta(seconds=1)
-BETWEEN_LOOKS_SECONDS = 1
+PAUSE_SECONDS = 1.0
+PAUSE_WHILE_CLOSING_SECONDS = 0.1
 
 
-def start() -> None:
-    # A thread for each, since the first may be waiting for a lock that the second must free.
-    for duty in (_keep_missed_deadlines, _free_locks):
-        threading.Thread(target=_repeat, args=[duty], name="timekeeper", daemon=True).start()
+class DeadlineMonitor:
+    def __init__(self, name: str, read_arrivals: Callable[[], datetime | None]) -> None:
+        """`read_arrivals` returns a time before which all data has reached the application."""
+        self._name, self._read_arrivals = name, read_arrivals
+        self._read_until = datetime.fromtimestamp(0, UTC)
+        self._has_reported = threading.Event()
+        self._reporting = threading.Lock()
+
+    def start(self) -> None:
+        # A thread for each, since the close may be waiting for a lock that another must free.
+        for task in (self._report, self._keep_deadlines, _free_locks):
+            threading.Thread(target=_repeat, args=[task], name="deadlines", daemon=True).start()
+
+    def stop(self, *, holds_bids: bool) -> None:
+        if self._reporting.acquire(timeout=1) and not holds_bids:
+            with suppress(DatabaseError):
+                servers.sign_off(self._name)
+
+    def _report(self) -> float:
+        # In this order: a bid that has been read is with the writer until it is stored.
+        self._read_until = self._read_arrivals() or self._read_until
+        complete_until = min(self._read_until, writer.oldest_arrival() or self._read_until)
+        with self._reporting:
+            servers.report(
+                self._name, complete_until=complete_until, overflowed_at=writer.overflowed_at
+            )
+        self._has_reported.set()
+        live = Auction.objects.filter(state__in=Auction.LIVE)
+        if (expiry := live.aggregate(first=Min("expires_at"))["first"]) is None:
+            return PAUSE_SECONDS
+        seconds_left: float = (expiry - timezone.now()).total_seconds()
+        return min(seconds_left, PAUSE_SECONDS) if seconds_left > 0 else PAUSE_WHILE_CLOSING_SECONDS
+
+    def _keep_deadlines(self) -> float:
+        self._has_reported.wait()
+        self._has_reported.clear()
+        keep_deadlines()
+        return 0
 
 
-def _keep_missed_deadlines() -> None:
-    keep_deadlines(overdue_by=LEFT_TO_CELERY)
-
-
-def _free_locks() -> None:
+def _free_locks() -> float:
     if ended := end_hung_transactions():
         logger.warning("Transactions ended because their server had fallen silent: %d", ended)
+    return PAUSE_SECONDS
 
 
-def _repeat(duty: Callable[[], None]) -> None:
+def _repeat(task: Callable[[], float]) -> None:
+    """Each run of the task says how long to pause before the next."""
     while True:
-        time.sleep(BETWEEN_LOOKS_SECONDS)
         try:
-            duty()
+            pause_seconds = task()
         except Exception as error:
-            logger.warning("The timekeeper could not do its round: %r", error)
-        finally:
-            connection.close()
+            logger.warning("Deadlines could not be checked: %r", error)
+            pause_seconds = PAUSE_SECONDS
+        connection.close()
+        time.sleep(pause_seconds)

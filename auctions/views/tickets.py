@@ -22,7 +22,7 @@ from auctions.queries.invitations import own_invitations, own_invitations_in
 from auctions.realtime.bid_writer import writer
 from auctions.views.shared import auction_or_404
 from core.render import formatting
-from core.web.middleware import arrived_at
+from core.web.arrival import arrived_at
 from core.web.pages import Request
 from participants.credentials import credential_of
 from participants.models import Person

@@ -6,7 +6,7 @@ import resource
 import socket
 import time
 
-from closeout.stack import StackError
+from closeout.stack import StackError, tcp
 
 BACKLOG = 4096
 OPEN_FILES = (65536, 10240)  # macOS grants only the second.
@@ -35,6 +35,7 @@ def listen(host: str, port: int) -> socket.socket:
         else:
             # Accepted sockets inherit this, and so send each receipt at once.
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            tcp.prepare(listener)
             listener.setblocking(False)
             return listener
 

@@ -79,12 +79,11 @@ class Server:
         celery = python("celery", "--app=closeout.celery:app", "--quiet")
         if self.listener:
             descriptor = self.listener.fileno()
-            command = python("closeout.stack.web", str(descriptor))
             counts = {"PROMETHEUS_MULTIPROC_DIR": str(self.installation.folder.counts)}
             for number in range(1, self.workers + 1):
                 yield Program(
                     name=f"daphne-{number}",
-                    command=command,
+                    command=python("closeout.stack.web", str(descriptor), f"daphne-{number}"),
                     environment=os.environ | counts,
                     pass_fds=[descriptor],
                 )

@@ -1,15 +1,11 @@
-from collections.abc import Awaitable, Callable
-from datetime import datetime
+from collections.abc import Callable
 from functools import cache
 from http import HTTPStatus
-from typing import Any
 from urllib.parse import unquote
 from zoneinfo import available_timezones
 
-from asgiref.sync import iscoroutinefunction, markcoroutinefunction
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
-from django.utils.decorators import sync_and_async_middleware
 
 from core import house
 
@@ -17,26 +13,8 @@ CONTENT_SECURITY_POLICY = (
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; object-src 'none'; "
     "frame-ancestors 'none'"
 )
-ARRIVAL = "closeout.arrived_at"
 
-Handler = Callable[[HttpRequest], HttpResponseBase | Awaitable[HttpResponseBase]]
 zones = cache(available_timezones)
-
-
-@sync_and_async_middleware
-def stamp_arrival(get_response: Handler) -> Handler:
-    """Note the time once the whole request is in, before it waits for a thread or a connection."""
-
-    def middleware(request: HttpRequest) -> Any:
-        request.META[ARRIVAL] = timezone.now()
-        return get_response(request)
-
-    return markcoroutinefunction(middleware) if iscoroutinefunction(get_response) else middleware
-
-
-def arrived_at(request: HttpRequest) -> datetime:
-    stamp: datetime = request.META[ARRIVAL]
-    return stamp
 
 
 class PageMiddleware:

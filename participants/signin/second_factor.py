@@ -26,7 +26,7 @@ ENROLMENT_PAGES = {
 }
 
 
-def is_complete(session: SessionBase) -> bool:
+def is_complete(session: SessionBase | dict[str, Any]) -> bool:
     return bool(settings.DEMO or session.get(PASSED))
 
 

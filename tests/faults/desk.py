@@ -16,6 +16,13 @@ def sign_in(page, house):
     page.wait_for_url("/")
 
 
+def fill_in_ticket(page):
+    page.get_by_role("radio", name="I pay").check()
+    page.get_by_label("EUR for each unit").fill("4321")
+    page.get_by_role("button", name="Review the bid").click()
+    page.get_by_label("I give these representations").check()
+
+
 class Desk:
     """The auction's page, with a bid that lacks only its confirmation."""
 
@@ -26,10 +33,7 @@ class Desk:
         page.goto(f"/auctions/{auction}/")
         page.evaluate("window.wasNeverReloaded = true")
         self.sees(self.line, "Connected")
-        page.get_by_role("radio", name="I pay").check()
-        page.get_by_label("EUR for each unit").fill("4321")
-        page.get_by_role("button", name="Review the bid").click()
-        page.get_by_label("I give these representations").check()
+        fill_in_ticket(page)
 
     def sees(self, part, text):
         expect(part).to_contain_text(text, timeout=PATIENCE_MS)

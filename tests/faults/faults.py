@@ -60,6 +60,15 @@ def postgres_killed(house, *, with_children=False):
 
 
 @contextmanager
+def backend_killed(house):
+    """PostgreSQL then ends every connection and recovers, with no change of its start time."""
+    with house.database() as database:
+        os.kill(database.info.backend_pid, signal.SIGKILL)
+    yield
+    eventually(lambda: postgres.answers(DataFolder(house.server.data)))
+
+
+@contextmanager
 def all_killed(house):
     house.server.kill_all()
     try:

@@ -15,8 +15,13 @@ def _holding(house, statement):
 
 
 def before_sign_in(house):
-    """A REST bid has its stamp, and has not yet reached the writer."""
+    """A REST bid has its stamp, and its token has not yet been checked."""
     return _holding(house, "LOCK knox_authtoken")
+
+
+def before_checking(house, auction):
+    """The writer waits for the auction, and has not yet looked at the bidders' rights."""
+    return _holding(house, f"SELECT FROM auctions_auction WHERE id = '{auction}' FOR UPDATE")
 
 
 def before_snapshot(house):

@@ -4,7 +4,8 @@ import json
 import re
 import secrets
 import tempfile
-from contextlib import ExitStack, contextmanager
+import time
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -35,12 +36,16 @@ def now():
     return datetime.now(UTC)
 
 
+def wait_until(moment, *, plus_seconds=0):
+    time.sleep(max(0, (moment - now()).total_seconds() + plus_seconds))
+
+
 class House:
-    def __init__(self, folder, mailbox, stack):
+    def __init__(self, folder, mailbox, stack, env):
         self.folder, self.mailbox, self.port = folder, mailbox, free_port()
         self._running = stack.enter_context(ExitStack())
         self.http = stack.enter_context(httpx.Client(timeout=120, trust_env=False))
-        self.env = {"EMAIL_URL": mailbox.url, "CLOSEOUT_METRICS_TOKEN": secrets.token_hex(32)}
+        self.env = {"EMAIL_URL": mailbox.url, "CLOSEOUT_METRICS_TOKEN": secrets.token_hex(32)} | env
         (folder / "case.json").write_text(json.dumps(CASE))
         self.start()
         self.logins = self.server.logins
@@ -120,6 +125,17 @@ class House:
         assert now() > expires_at, answer.text
         return self.end_soon(auction, seconds * 2)
 
+    def stored_keys(self, auction):
+        query = "SELECT key::text FROM auctions_bid WHERE auction_id = %s"
+        return {key for (key,) in self.rows(query, auction)}
+
+    def wait_for_close(self, auction):
+        def is_closed():
+            with suppress(psycopg.OperationalError):
+                return self.state(auction) == "closed"
+
+        eventually(is_closed, seconds=120)
+
     def close_in_mid_burst(self, auction, burst):
         """Bids come before expiry, across it and after the close. All have an answer in the end."""
         self.end_soon(auction)
@@ -156,7 +172,7 @@ class House:
 
 
 @contextmanager
-def opened():
+def opened(**env):
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="closeout-faults-")))
-        yield House(folder, stack.enter_context(smtp_server()), stack)
+        yield House(folder, stack.enter_context(smtp_server()), stack, env)

@@ -15,12 +15,15 @@ from unittest.mock import patch
 from tests.support.server import clean_environment
 
 
-def without_the_lock():
+def without_the_lock_and_the_report():
     from auctions.models import Auction
 
     def read_row(auction_id):
         return Auction.objects.select_related("case").get(id=auction_id)
 
+    # The close would also wait for this server's report.
+    unreported = patch("auctions.operations.servers.report")
+    unreported.start()
     return patch("auctions.operations.bidding.lock_row", read_row)
 
 
@@ -63,10 +66,11 @@ def serving(house, mutation):
         finally:
             process.kill()
             process.wait()
+            house.rows("DELETE FROM auctions_webserver WHERE name LIKE %s RETURNING 1", "%:mutant")
 
 
 if __name__ == "__main__":
     from closeout.stack import web
 
     with globals()[sys.argv[1]]():
-        web.serve(socket.socket(fileno=int(sys.argv[2])))
+        web.serve(socket.socket(fileno=int(sys.argv[2])), "mutant")

@@ -32,8 +32,7 @@ def check(house, auction, burst):
         "were refused for no good reason": [
             bid for bid in burst.bids if not bid.receipts and bid.answers[-1]["code"] != "expired"
         ],
-        "missed the close unknown to staff": missed_the_close(burst)
-        - {row["key"] for row in house.listed(f"auctions/{auction}/late-bids/")},
+        "came in time, but missed the close": missed_the_close(burst),
     }
     if found := [f"{len(bids)} bids {what}." for what, bids in breaches.items() if bids]:
         raise Broken(" ".join(found))

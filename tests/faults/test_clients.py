@@ -2,7 +2,10 @@
 
 import json
 import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from uuid import uuid4
 
 import psutil
 import pytest
@@ -10,6 +13,7 @@ from websockets.client import ClientProtocol
 from websockets.frames import Frame, Opcode
 from websockets.uri import parse_uri
 
+from core.db.backend.base import REQUEST_CONNECTIONS
 from tests.faults import faults, gates, promises
 from tests.faults.desk import Desk
 from tests.faults.house import BY_HAND
@@ -147,3 +151,48 @@ def test_a_page_ends_with_the_receipt_after_the_refusal(refusal, reaches_the_ser
     desk = Desk(page, house.publish())
     desk.confirm()
     desk.wait_for_receipt()
+
+
+def test_requests_whose_clients_have_left_return_their_connections(house):
+    """Daphne cancels such a request after 10 seconds, in the middle of its wait."""
+    auction = house.publish()
+    request = (
+        f"GET /api/v1/auctions/{auction}/portfolio/ HTTP/1.1\r\nHost: 127.0.0.1\r\n"
+        f"Authorization: Bearer {house.token(BY_HAND)}\r\n\r\n"
+    )
+    with gates.before_snapshot(house):
+        clients = [socket.create_connection(("127.0.0.1", house.port)) for _ in range(30)]
+        for client in clients:
+            client.sendall(request.encode())
+        eventually(lambda: gates.halted(house, "auctions_portfolio") == REQUEST_CONNECTIONS)
+        for client in clients:
+            client.close()
+        assert house.post_bid(auction, BY_HAND, frame(100)).status_code == 201
+        time.sleep(12)
+    with gates.before_snapshot(house) as open_gate, ThreadPoolExecutor(30) as others:
+        path = f"auctions/{auction}/portfolio/"
+        replies = [others.submit(house.request, "GET", path) for _ in range(30)]
+        eventually(lambda: gates.halted(house, "auctions_portfolio") == REQUEST_CONNECTIONS)
+        open_gate()
+        assert {reply.result().status_code for reply in replies} == {200}
+
+
+def test_a_form_is_not_parsed_before_django_sees_it(house):
+    """Twisted would answer this one with a bare 400 of its own."""
+    headers = {"Content-Type": "multipart/form-data"}
+    reply = house.http.post(f"{house.server.url}/api/v1/cases/", headers=headers, content=b"x")
+    assert (reply.status_code, reply.json()["code"]) == (401, "not_authenticated")
+
+
+def test_a_rest_bid_gets_the_views_own_refusals(house, page):
+    auction, path = house.publish(), "auctions/{}/bids/"
+    assert (
+        house.request("POST", path.format(auction), token="0" * 64, json=frame(1)).status_code
+        == 401
+    )
+    assert house.post_bid(uuid4(), BY_HAND, frame(1)).status_code == 404
+    assert house.post_bid(auction, "OMEGA", frame(1)).status_code == 404
+    assert page.request.post(f"/api/v1/{path.format(auction)}", data=frame(1)).status == 403
+    assert house.stored_keys(auction) == set()
+    taken = house.post_bid(auction, BY_HAND, frame(1))
+    assert (taken.status_code, taken.headers["Cache-Control"]) == (201, "no-store")

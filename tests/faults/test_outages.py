@@ -1,25 +1,27 @@
 """What people are told, and can still do, while a service is away."""
 
 import json
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import httpx
 import pytest
+import redis
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-from auctions.operations.locking import GRACE
-from tests.faults import faults, promises
+from closeout.scheduler import LONGEST_QUEUE
+from tests.faults import faults
 from tests.faults.desk import Desk, sign_in
-from tests.faults.house import BY_HAND, now
+from tests.faults.house import BY_HAND
 from tests.support.auctions import frame
 from tests.support.burst import bearer
 from tests.support.server import eventually
 
 
 @pytest.mark.exhaustive
-def test_without_postgresql_every_door_says_to_come_back(house, page):
+def test_without_postgresql_every_route_says_to_come_back(house, page):
     auction, bid = house.publish(), frame(100)
     cookies = {cookie["name"]: cookie["value"] for cookie in page.context.cookies()}
 
@@ -49,11 +51,11 @@ def test_without_postgresql_every_door_says_to_come_back(house, page):
         eventually(lambda: json.loads(line.recv(60))["state"] == "closed")
 
 
-def test_a_server_that_starts_without_redis_takes_sign_ins_and_later_hears_hints(house, new_page):
+def test_a_server_that_starts_without_redis_takes_sign_ins_and_updates_pages(house, new_page):
     def is_prompted(line):
         house.call("POST", "notices/", json={"subject": "News", "body": "-", "firms": [BY_HAND]})
         with suppress(TimeoutError):
-            return json.loads(line.recv(0.5)) == {"type": "changed"}
+            return json.loads(line.recv(0.5))["revision"] != first
 
     auction, page = house.publish(), new_page(house.server.url)
     with faults.redis_stopped(house):
@@ -65,19 +67,17 @@ def test_a_server_that_starts_without_redis_takes_sign_ins_and_later_hears_hints
         desk.wait_for_receipt()
     url, headers = f"ws://127.0.0.1:{house.port}/ws/pages/", bearer(house.token(BY_HAND))
     with connect(url, additional_headers=headers, proxy=None, open_timeout=60) as line:
+        first = json.loads(line.recv(60))["revision"]
         assert eventually(lambda: is_prompted(line))
 
 
-@pytest.mark.exhaustive
-def test_bids_that_waited_for_postgresql_across_expiry_get_in_before_the_close(house):
-    auction = house.publish()
-    with house.burst(auction) as burst:
-        expires_at = house.end_soon(auction, 2)
-        with faults.postgres_killed(house, with_children=True):
-            held_up = burst.surge(2)
-            eventually(lambda: now() > expires_at + GRACE)
-        burst.wait_for_state("closed")
-        burst.settle()
-    promises.check(house, auction, burst)
-    assert promises.missed_the_close(burst) == set()
-    assert all(bid.receipts for bid in held_up)
+def test_beat_stops_adding_to_a_queue_that_no_worker_takes_from(house):
+    url = house.server.env["REDIS_URL"]
+    with faults.frozen(house.server.pids["worker"]), redis.Redis.from_url(url) as broker:
+        eventually(lambda: broker.llen("celery"))
+        broker.lpush("celery", *[broker.lindex("celery", 0)] * (LONGEST_QUEUE - 5))
+        eventually(lambda: broker.llen("celery") >= LONGEST_QUEUE)
+        length = broker.llen("celery")
+        time.sleep(2.5)
+        assert broker.llen("celery") == length
+    house.wait_for_mail()

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from auctions.operations import bidding, locking
 from auctions.orders import read_order
+from core.db.backend import watchdog
 from participants.credentials import Credential
 from records import audit, outbox, tasks
 from records.models import Mail
@@ -36,7 +37,7 @@ def test_the_first_query_after_a_restart_gets_past_a_pool_of_dead_connections(db
     assert Mail.objects.count() == 0
 
 
-def test_a_connection_lost_among_audit_rows_is_the_error_that_doors_know(db, stack):
+def test_a_connection_lost_among_audit_rows_is_the_error_that_views_know(db, stack):
     def events():
         end_other_connections(stack)
         yield audit.Event("house.announced", "", {})
@@ -83,3 +84,10 @@ def test_only_a_transaction_that_has_allowed_it_is_ended_for_its_silence(db, sta
         monkeypatch.setattr(locking, "LONGEST_SILENCE_SECONDS", 0)
         assert eventually(locking.end_hung_transactions) == 1
         assert other.execute("SELECT 1").fetchone() == (1,)
+
+
+def test_a_query_that_takes_long_is_not_taken_for_silence(db, stack, monkeypatch):
+    monkeypatch.setattr(watchdog, "SILENCE_SECONDS", 0.3)
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_sleep(1.5), 7")
+        assert cursor.fetchone()[1] == 7

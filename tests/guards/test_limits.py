@@ -1,7 +1,7 @@
 """Past a limit comes a refusal that names it. Those of files are tested beside their readers."""
 
 import json
-import time
+from datetime import timedelta
 from decimal import Decimal
 from unittest.mock import patch
 from uuid import UUID
@@ -114,16 +114,16 @@ def submissions(world, name, count):
 
 
 def test_a_persons_101st_bid_in_a_second_is_refused_and_holds_up_nobody_else(world):
-    auction_id, start = UUID(world.things["open"]), time.monotonic()
-    with patch("auctions.realtime.bid_writer.time") as clock:
-        clock.monotonic.return_value = start + 1
-        writer.place([(auction_id, each) for each in submissions(world, "deputy", 100)])
-        clock.monotonic.return_value = start + 1.99
+    auction_id, start = UUID(world.things["open"]), timezone.now()
+    with patch("auctions.api.bids.arrived_at") as arrived_at:
+        burst = [each._replace(received_at=start) for each in submissions(world, "deputy", 100)]
+        writer.place([(auction_id, each) for each in burst])
+        arrived_at.return_value = start + timedelta(seconds=0.99)
         refusal = bid(world, "deputy", frame(1))
         assert (refusal.status_code, refusal.json()["code"]) == (429, "too_many")
         assert "100 bids a second" in refusal.json()["message"]
         assert [bid(world, by, frame(1)).status_code for by in ("bidder", "rival")] == [201, 201]
-        clock.monotonic.return_value = start + 2.01
+        arrived_at.return_value = start + timedelta(seconds=1.01)
         assert bid(world, "deputy", frame(1)).status_code == 201
     assert Bid.objects.filter(person=world.visitors.people["deputy"]).count() == 101
 

@@ -1,0 +1,20 @@
+"""When a request or a frame reached this machine, before any parsing or queue."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils import timezone
+
+# The key under which `closeout serve` adds it to an ASGI scope or message.
+ARRIVED_AT = "closeout.arrived_at"
+
+
+def arrival_of(scope_or_message: Mapping[str, Any]) -> datetime:
+    """Under any other server, the present time must do."""
+    return scope_or_message.get(ARRIVED_AT) or timezone.now()
+
+
+def arrived_at(request: HttpRequest) -> datetime:
+    return arrival_of(getattr(request, "scope", {}))
