@@ -28,7 +28,7 @@ BIDS_EACH = 10
 FIRST_SECONDS, LAST_SECONDS = 0.35, 0.1
 LATE_SECONDS = 0.005
 LEAD_SECONDS = 4
-POST_BYTES = 45_000_000
+LARGE_FILE = b"1,2\n" * (45_000_000 // 4)
 DOWNLOADS = 40
 PORTFOLIO_ROWS = 8000
 
@@ -93,13 +93,13 @@ class Round:
 
     async def large_post(self) -> None:
         """From someone who is not signed in."""
-        async with httpx.AsyncClient(trust_env=False, timeout=120) as client:
-            files = {"file": ("large.csv", b"1,2\n" * (POST_BYTES // 4))}
+        async with httpx.AsyncClient(trust_env=False, verify=False, timeout=120) as client:
+            files = {"file": ("large.csv", LARGE_FILE)}
             await client.post(f"http://{self.address}/accounts/login/", files=files)
 
     async def downloads(self) -> None:
         url = f"http://{self.address}/api/v1/auctions/{self.auction.id}/portfolio/?type=xlsx"
-        async with httpx.AsyncClient(trust_env=False, timeout=120) as client:
+        async with httpx.AsyncClient(trust_env=False, verify=False, timeout=120) as client:
             headers = [{"Authorization": f"Bearer {token}"} for token in self.tokens[:DOWNLOADS]]
             replies = await asyncio.gather(*(client.get(url, headers=each) for each in headers))
         if failed := sum(not reply.is_success for reply in replies):

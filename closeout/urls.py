@@ -14,7 +14,8 @@ import unsold.urls
 from auctions.realtime.consumers import AuctionConsumer
 from closeout import home
 from core.web import api_reference, errors
-from participants.consumers import NoSuchSocket, PageConsumer
+from participants.consumers import NoSuchSocket
+from participants.page_updates import PageConsumer
 
 api = [
     *records.urls.api,

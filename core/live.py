@@ -1,40 +1,99 @@
-"""Hints that something has changed, from any process to the sockets of every server.
+"""Tells open pages that something has changed, without telling what.
 
-A hint names topics and carries no data. It may be lost: whoever listens also looks at the
-database now and then, so Redis is never needed for anything but speed.
+Each viewer follows one topic: its firm's, or staff's. A write counts a change against the topics
+that may know of it, in its own transaction, and each server reads those counts every second. A
+message through Redis only makes the servers look sooner, so it may be lost at any time.
 """
 
 import asyncio
 import logging
 import threading
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache
 from typing import Any, cast
 
 from channels.layers import get_channel_layer
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import Sum
+from django.utils.crypto import salted_hmac
+
+from core.models import Change
+from core.render.formatting import today
 
 logger = logging.getLogger(__name__)
 
 STAFF = "staff"
+ACTIVITY = "activity of "
 GROUP = "hints"
 PUBLISH_TIMEOUT_SECONDS = 2
 RETRY_SECONDS = 1
+
+COMPACT = """
+    WITH merged AS (
+        DELETE FROM core_change
+        WHERE (SELECT pg_try_advisory_xact_lock(hashtext('core_change')))
+        AND topic IN (SELECT topic FROM core_change GROUP BY topic HAVING count(*) > 1)
+        RETURNING topic, count
+    )
+    INSERT INTO core_change (topic, count) SELECT topic, sum(count) FROM merged GROUP BY topic
+"""
 
 
 def firm_topics(firm_ids: Iterable[str]) -> list[str]:
     return [f"firm:{firm_id}" for firm_id in firm_ids]
 
 
+def topic_of(firm_id: str | None, *, is_staff: bool) -> str:
+    """Someone who belongs to neither follows a topic that never changes."""
+    return STAFF if is_staff else f"firm:{firm_id or ''}"
+
+
 def hint(*topics: str) -> None:
-    """Send a hint once the transaction has committed, without waiting for Redis."""
-    transaction.on_commit(partial(_publish_soon, topics))
+    """Have the pages that follow these topics update themselves, once the transaction commits."""
+    if topics:
+        with connection.cursor() as cursor:
+            insert = "INSERT INTO core_change (topic, count) SELECT unnest(%s::text[]), 1"
+            cursor.execute(insert, [sorted(set(topics))])
+        transaction.on_commit(_publish_soon)
 
 
-def _publish_soon(topics: Iterable[str]) -> None:
-    asyncio.run_coroutine_threadsafe(_publish(sorted(set(topics))), _publisher())
+def hint_activity(*topics: str) -> None:
+    """The same for bids and visits, which come by the hundred and change few parts of a page."""
+    hint(*(ACTIVITY + topic for topic in topics))
+
+
+def revisions(topics: Collection[str]) -> dict[str, str]:
+    """`MAIN.ACTIVITY` for each topic. Neither half tells how many changes there have been."""
+    rows = Change.objects.filter(topic__in=[*topics, *(ACTIVITY + topic for topic in topics)])
+    counts = dict(rows.values_list("topic").annotate(Sum("count")))
+    day = today()  # What is due, or in force, also changes at midnight.
+    return {
+        topic: ".".join(
+            _opaque(f"{each} {counts.get(each)} {day}") for each in (topic, ACTIVITY + topic)
+        )
+        for topic in topics
+    }
+
+
+@lru_cache(maxsize=20_000)
+def _opaque(text: str) -> str:
+    return salted_hmac("closeout.revisions", text, algorithm="sha256").hexdigest()[:16]
+
+
+def compact() -> None:
+    """Merge each topic's rows into one. No revision changes."""
+    with connection.cursor() as cursor:
+        cursor.execute(COMPACT)
+
+
+_is_publishing_due = threading.Event()
+
+
+def _publish_soon() -> None:
+    if not _is_publishing_due.is_set():
+        _is_publishing_due.set()
+        asyncio.run_coroutine_threadsafe(_publish(), _publisher())
 
 
 @cache
@@ -44,30 +103,30 @@ def _publisher() -> asyncio.AbstractEventLoop:
     return loop
 
 
-async def _publish(topics: list[str]) -> None:
+async def _publish() -> None:
+    _is_publishing_due.clear()
     try:
         async with asyncio.timeout(PUBLISH_TIMEOUT_SECONDS):
-            await cast(Any, get_channel_layer()).group_send(GROUP, {"topics": topics})
+            await cast(Any, get_channel_layer()).group_send(GROUP, {"type": "changed"})
     except Exception as error:
-        logger.warning("A hint was not sent, so pages will catch up by polling: %r", error)
+        logger.warning("Redis does not answer, so pages are up to a second behind: %r", error)
 
 
-class Listeners:
-    """This server's one subscription, shared by all its sockets."""
+class Subscription:
+    """This server's one subscription to those messages."""
 
     def __init__(self) -> None:
-        self._callbacks: dict[str, set[Callable[[], None]]] = defaultdict(set)
+        self._events: set[asyncio.Event] = set()
         self._task: asyncio.Task[None] | None = None
 
-    def add(self, topic: str, callback: Callable[[], None]) -> None:
-        self._callbacks[topic].add(callback)
+    async def wait(self, event: asyncio.Event, *, seconds: float) -> None:
+        """Until a message has come since the last wait on this event, or for so many seconds."""
+        self._events.add(event)
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._listen())
-
-    def discard(self, topic: str, callback: Callable[[], None]) -> None:
-        self._callbacks[topic].discard(callback)
-        if not self._callbacks[topic]:
-            del self._callbacks[topic]
+        with suppress(TimeoutError):
+            await asyncio.wait_for(event.wait(), seconds)
+        event.clear()
 
     async def _listen(self) -> None:
         layer = cast(Any, get_channel_layer())
@@ -75,17 +134,17 @@ class Listeners:
             try:
                 channel = await layer.new_channel()
                 await layer.group_add(GROUP, channel)
-                while True:
-                    message = await layer.receive(channel)
-                    for topic in message["topics"]:
-                        for callback in list(self._callbacks.get(topic, ())):
-                            callback()
+                while await layer.receive(channel):
+                    for event in self._events:
+                        event.set()
             except Exception as error:
-                logger.warning("Hints cannot be heard, so sockets fall back on polling: %r", error)
+                logger.warning(
+                    "Redis cannot be heard, so pages are up to a second behind: %r", error
+                )
                 # The layer would keep a queue for each channel that failed.
                 with suppress(Exception):
                     await layer.flush()
                 await asyncio.sleep(RETRY_SECONDS)
 
 
-listeners = Listeners()
+subscription = Subscription()

@@ -35,3 +35,19 @@ class HeldFile(RandomId):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Change(models.Model):
+    """Counts the changes that concern a topic. `core.live` sums these rows into its revision.
+
+    Writers only insert, so they never wait for one another, and the order of commits is no matter.
+    """
+
+    topic = models.TextField(db_index=True)
+    count = models.BigIntegerField(default=1)
+
+    class Meta:
+        db_table = "core_change"
+
+    def __str__(self) -> str:
+        return self.topic

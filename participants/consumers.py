@@ -10,7 +10,7 @@ from channels.exceptions import StopConsumer
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import Error as DatabaseError
 
-from core import live, metrics
+from core import metrics
 from core.db.threads import query
 from participants.credentials import current_rights
 from participants.handshake import Caller, identify
@@ -114,34 +114,6 @@ class SessionMonitor:
 
 
 session_monitor = SessionMonitor()
-
-
-class PageConsumer(SignedInConsumer):
-    """Tells a page that it should read itself again. It never says what changed."""
-
-    PAUSE_SECONDS = 0.5
-    _telling: asyncio.Task[None]
-
-    @property
-    def topic(self) -> str:
-        firm_id = self.caller.rights.firm_id
-        return live.firm_topics([firm_id])[0] if firm_id else live.STAFF
-
-    async def joined(self) -> None:
-        self._changed = asyncio.Event()
-        self._telling = asyncio.create_task(self._tell())
-        if self.caller.rights.firm_id or self.caller.rights.staff_role:
-            live.listeners.add(self.topic, self._changed.set)
-
-    def left(self) -> None:
-        live.listeners.discard(self.topic, self._changed.set)
-        self._telling.cancel()
-
-    async def _tell(self) -> None:
-        while await self._changed.wait():
-            self._changed.clear()
-            await self.send('{"type":"changed"}')
-            await asyncio.sleep(self.PAUSE_SECONDS)
 
 
 class NoSuchSocket(AsyncWebsocketConsumer):

@@ -16,6 +16,7 @@ import msgspec
 from django.db import connection
 from django.utils import timezone
 
+from core import live
 from core.users import User
 from records.models import AuditRow
 
@@ -57,6 +58,7 @@ def approved(*, by: User, proposed_by: User) -> Iterator[None]:
 def record(subject: Chained, action: str, /, *, by: User | None, **data: Any) -> None:
     """Add a row, inside the caller's transaction. `by` is None for the server itself."""
     record_all(subject, [Event(action, by.username if by else "", data)])
+    live.hint(live.STAFF)
 
 
 def record_all(subject: Chained, events: Iterable[Event]) -> None:

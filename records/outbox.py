@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from core import live
 from records.models import Mail
 
 BATCH = 50
@@ -61,6 +62,8 @@ def _send_batch() -> bool:
     Mail.objects.bulk_update(
         mails, ["attempts", "due_at", "sent_at", "refused_at", "body", "error"]
     )
+    if any(mail.error or mail.attempts > 1 for mail in mails):
+        live.hint(live.STAFF)
     return go_on
 
 

@@ -4,20 +4,33 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('auctions', '0007_summaries_and_attachments'),
+        ("auctions", "0007_summaries_and_attachments"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='WebServer',
+            name="WebServer",
             fields=[
-                ('name', models.TextField(primary_key=True, serialize=False)),
-                ('complete_until', models.DateTimeField(help_text='Every bid that reached it before this time has been stored or refused.')),
-                ('reported_at', models.DateTimeField()),
-                ('in_contact_since', models.DateTimeField(help_text='Its reports have had no gap since then.')),
-                ('overflowed_at', models.DateTimeField(help_text='When it last turned a bid away because it could hold no more.', null=True)),
+                ("name", models.TextField(primary_key=True, serialize=False)),
+                (
+                    "complete_until",
+                    models.DateTimeField(
+                        help_text="Every bid that reached it before this time has been stored or refused."
+                    ),
+                ),
+                ("reported_at", models.DateTimeField()),
+                (
+                    "in_contact_since",
+                    models.DateTimeField(help_text="Its reports have had no gap since then."),
+                ),
+                (
+                    "overflowed_at",
+                    models.DateTimeField(
+                        help_text="When it last turned a bid away because it could hold no more.",
+                        null=True,
+                    ),
+                ),
             ],
         ),
     ]

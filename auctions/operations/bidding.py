@@ -175,4 +175,4 @@ def insert_bids(auction: Auction, bids: Sequence[tuple[Bid, str]]) -> None:
         ),
     )
     firm_ids = {firm_id for bid, _ in bids for firm_id in bid.parties}
-    live.hint(live.STAFF, *live.firm_topics(firm_ids))
+    live.hint_activity(live.STAFF, *live.firm_topics(firm_ids))

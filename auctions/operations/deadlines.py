@@ -5,11 +5,13 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from auctions.models import Auction, State
+from auctions.models import Auction, Presence, ResidualOffer, State
+from auctions.models.replies import Answer
 from auctions.operations.locking import lock, secure_transaction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries.coverage import short_of_duty
 from auctions.queries.servers import awaits_servers
+from core import live
 from core.render import formatting
 from records import audit
 
@@ -62,3 +64,12 @@ def _remind_if_due(auction: Auction) -> None:
             f"{formatting.moment(auction.expires_at)}."
         )
         notify_invitees(auction, "auction.reminder", "Bidding ends soon", body, to=short)
+
+
+def hint_at_lapses(*, since: datetime, until: datetime) -> None:
+    """Update the pages that show something which has run out meanwhile, with no write to say so."""
+    offers = ResidualOffer.objects.filter(answer=Answer.PENDING, expires_at__range=(since, until))
+    if firm_ids := set(offers.values_list("firm", flat=True)):
+        live.hint(live.STAFF, *live.firm_topics(firm_ids))
+    if Presence.objects.filter(until__range=(since, until)).exists():
+        live.hint_activity(live.STAFF)

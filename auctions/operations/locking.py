@@ -75,12 +75,12 @@ def open_if_due(auction: Auction, now: datetime) -> None:
 
 
 def save_auction(auction: Auction, *, known_to: Iterable[str] | None = None) -> None:
-    """Store a change, and prompt the pages of staff and of those who may know of it.
+    """Store a change, and update the pages of staff and of those who may know of it.
 
-    Those are all invitees, unless `known_to` names fewer: even a prompt could betray a bid.
+    Those are all invitees, unless `known_to` names fewer: even an update could betray a bid.
     """
     auction.revision += 1
     auction.save()
     if known_to is None:
         known_to = [] if auction.state == State.DRAFT else invitee_ids(auction)
-    live.hint(live.STAFF, auction.chain, *live.firm_topics(known_to))
+    live.hint(live.STAFF, *live.firm_topics(known_to))

@@ -30,4 +30,4 @@ def report(*, present: Visits, gone: Visits, is_news: bool) -> None:
         update_fields=["until"],
     )
     if is_news:
-        live.hint(live.STAFF)
+        live.hint_activity(live.STAFF)

@@ -7,7 +7,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
@@ -27,6 +26,7 @@ from participants.models import Person
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 1
+PAUSE_SECONDS = 0.1
 PRESENCE_SECONDS = 10
 EARLY_ANSWERS = 10_000
 GONE = 4404
@@ -70,7 +70,6 @@ class Rooms:
 
     def enter(self, auction_id: UUID, guest: Guest) -> None:
         self._guests.setdefault(auction_id, set()).add(guest)
-        live.listeners.add(Auction(id=auction_id).chain, self._wake.set)
         self._wake.set()
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._serve())
@@ -79,18 +78,16 @@ class Rooms:
         self._guests[auction_id].discard(guest)
         if not self._guests[auction_id]:
             del self._guests[auction_id]
-            live.listeners.discard(Auction(id=auction_id).chain, self._wake.set)
 
     async def _serve(self) -> None:
         while self._guests or self._reported:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
-            self._wake.clear()
+            await live.subscription.wait(self._wake, seconds=POLL_SECONDS)
             try:
                 await self._update()
                 await self._report_presence()
             except Exception as error:
                 logger.warning("Auction sockets could not be updated: %r", error)
+            await asyncio.sleep(PAUSE_SECONDS)
 
     async def _update(self) -> None:
         rooms = {auction_id: list(guests) for auction_id, guests in self._guests.items()}

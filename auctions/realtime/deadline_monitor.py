@@ -17,9 +17,10 @@ from django.utils import timezone
 
 from auctions.models import Auction
 from auctions.operations import servers
-from auctions.operations.deadlines import keep_deadlines
+from auctions.operations.deadlines import hint_at_lapses, keep_deadlines
 from auctions.operations.locking import end_hung_transactions
 from auctions.realtime.bid_writer import writer
+from core import live
 
 logger = logging.getLogger(__name__)
 
@@ -32,12 +33,13 @@ class DeadlineMonitor:
         """`read_arrivals` returns a time before which all data has reached the application."""
         self._name, self._read_arrivals = name, read_arrivals
         self._read_until = datetime.fromtimestamp(0, UTC)
+        self._tended_at = timezone.now()
         self._has_reported = threading.Event()
         self._reporting = threading.Lock()
 
     def start(self) -> None:
         # A thread for each, since the close may be waiting for a lock that another must free.
-        for task in (self._report, self._keep_deadlines, _free_locks):
+        for task in (self._report, self._keep_deadlines, self._tend_pages, _free_locks):
             threading.Thread(target=_repeat, args=[task], name="deadlines", daemon=True).start()
 
     def stop(self, *, holds_bids: bool) -> None:
@@ -54,8 +56,8 @@ class DeadlineMonitor:
                 self._name, complete_until=complete_until, overflowed_at=writer.overflowed_at
             )
         self._has_reported.set()
-        live = Auction.objects.filter(state__in=Auction.LIVE)
-        if (expiry := live.aggregate(first=Min("expires_at"))["first"]) is None:
+        running = Auction.objects.filter(state__in=Auction.LIVE)
+        if (expiry := running.aggregate(first=Min("expires_at"))["first"]) is None:
             return PAUSE_SECONDS
         seconds_left: float = (expiry - timezone.now()).total_seconds()
         return min(seconds_left, PAUSE_SECONDS) if seconds_left > 0 else PAUSE_WHILE_CLOSING_SECONDS
@@ -65,6 +67,13 @@ class DeadlineMonitor:
         self._has_reported.clear()
         keep_deadlines()
         return 0
+
+    def _tend_pages(self) -> float:
+        now = timezone.now()
+        hint_at_lapses(since=self._tended_at, until=now)
+        self._tended_at = now
+        live.compact()
+        return 2 * PAUSE_SECONDS
 
 
 def _free_locks() -> float:

@@ -1,6 +1,7 @@
 """An auction as an invited firm's people see it, and what they can say besides bids."""
 
 import json
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -8,10 +9,11 @@ from uuid import UUID
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.template.loader import render_to_string
 
 from auctions import wording
 from auctions.forms.events import SpreadForm, UnableForm
-from auctions.models import Auction, Declaration
+from auctions.models import Auction, Declaration, State
 from auctions.operations import corrections, release, residual, settlement, spreads
 from auctions.queries import access
 from auctions.queries.invitations import own_invitations, revocable
@@ -22,6 +24,7 @@ from auctions.terms import specific_terms
 from auctions.views.portfolios import preview_context
 from auctions.views.shared import auction_or_404
 from auctions.views.tickets import ladder_context
+from core.web import live_parts
 from core.web.downloads import download
 from core.web.forms import ReasonForm
 from core.web.pages import Request, button_press, form_page, page_of
@@ -30,29 +33,50 @@ from participants.operations.notices import mark_read
 
 def page(request: Request, auction: Auction) -> HttpResponse:
     viewer, firm_id = request.user, str(request.user.firm_id)
-    mark_read(viewer, auction.chain)
+    parts = live_parts.of(request).parts
     restriction, held = access.restriction_on(viewer, auction), own_invitations(auction, firm_id)
     bids = page_of(request, access.bids(viewer, auction).reverse())
-    declarations = list(access.declarations(viewer, auction))
-    context = {
+    may_act = viewer.may_bid_in(auction.group_id)
+    context: dict[str, Any] = {
         "auction": auction,
-        "facts": specific_terms(auction).items(),
-        "preamble": wording.TERMS_PREAMBLE,
         "amendments": amendments(viewer, auction),
         "invitations": held,
         "duty": next((each for each in held if each.minimum_units), None),
         "restriction": restriction,
-        "may_act": viewer.may_bid_in(auction.group_id),
+        "may_act": may_act,
         "page": bids,
         "revocable": revocable(auction, bids),
         "result": None if restriction else results(auction, [firm_id]).get(firm_id),
         "release_requests": list(access.release_requests(viewer, auction)),
-        "declarations": declarations,
-        "declared": {each.kind for each in declarations},
-        **preview_context(viewer, auction),
-        **ladder_context(auction, firm_id, {}),
     }
+    if "bidding" in parts and auction.state == State.OPEN and held and may_act and not restriction:
+        context |= ladder_context(auction, firm_id, {})
+    if "declarations" in parts:
+        declarations = list(access.declarations(viewer, auction))
+        context |= {"declarations": declarations, "declared": {each.kind for each in declarations}}
+    if "terms" in parts:
+        mark_read(viewer, auction.chain)
+        context["terms"] = _same_for_all(request, auction, "bidder/terms.html", _terms_context)
+    if "portfolio" in parts:
+        preview = partial(preview_context, viewer)
+        context["portfolio"] = _same_for_all(request, auction, "parts/portfolio.html", preview)
     return render(request, "auctions/bidder/page.html", context)
+
+
+def _terms_context(auction: Auction) -> dict[str, Any]:
+    return {"facts": specific_terms(auction).items(), "preamble": wording.TERMS_PREAMBLE}
+
+
+def _same_for_all(
+    request: Request, auction: Auction, template: str, context: Callable[[Auction], dict[str, Any]]
+) -> str:
+    """A part that every invitee sees alike."""
+    return live_parts.shared(
+        [template, auction.id, auction.revision, auction.expires_at],
+        lambda: render_to_string(
+            f"auctions/{template}", {"auction": auction, **context(auction)}, request
+        ),
+    )
 
 
 def receipt(request: Request, auction_id: UUID, bid_id: UUID) -> HttpResponse:

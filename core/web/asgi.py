@@ -24,9 +24,9 @@ Send = Callable[[Mapping[str, Any]], Awaitable[None]]
 
 # Most of them only wait: for a database connection, an export or the bid writer.
 THREADS = 1000
-# Sent by a page that is updating itself. Such requests take turns, so that a click never queues
-# behind them. A slow one gives up its turn after this long.
-BACKGROUND_HEADER = b"live-parts"
+# Sent with a request that no person is waiting for. Such requests take turns, so that a click never
+# queues behind them. Staff's have a queue of their own, and a slow one gives up its turn.
+BACKGROUND_HEADER = b"background"
 TURN_SECONDS = 0.25
 
 
@@ -34,15 +34,15 @@ class Handler(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self._threads = ThreadPoolExecutor(THREADS, thread_name_prefix="request")
-        self._background_turn = asyncio.Lock()
+        self._turns = {b"members": asyncio.Lock(), b"staff": asyncio.Lock()}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             body = await self.read_body(receive)
         except RequestAborted:
             return
-        if any(name == BACKGROUND_HEADER for name, _ in scope["headers"]):
-            async with self._background_turn:
+        if turn := self._turns.get(dict(scope["headers"]).get(BACKGROUND_HEADER, b"")):
+            async with turn:
                 response = self.respond(scope, body)
                 await asyncio.wait([response], timeout=TURN_SECONDS)
         else:

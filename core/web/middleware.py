@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
 from core import house
+from core.web import live_parts
 
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; object-src 'none'; "
@@ -24,6 +25,7 @@ class PageMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        setattr(request, live_parts.ATTRIBUTE, live_parts.read(request))
         zone = unquote(request.COOKIES.get("zone", ""))
         with timezone.override(zone if zone in zones() else None), house.currency_cached():
             response = self.get_response(request)

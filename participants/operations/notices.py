@@ -103,4 +103,4 @@ def mark_notice_read(person: Person, *, notice_id: UUID) -> None:
 def _receipt(person: Person, notices: Iterable[Notice]) -> None:
     if reads := [NoticeRead(notice=notice, person=person) for notice in notices]:
         NoticeRead.objects.bulk_create(reads, ignore_conflicts=True)
-        live.hint(live.STAFF)
+        live.hint_activity(live.STAFF)

@@ -2,7 +2,7 @@
 // and sent again under its key until it has an answer, so none is lost and none is doubled.
 
 import { setServerTime } from "./clock.js";
-import { refresh } from "./live.js";
+import { catchUp } from "./live.js";
 import { keepOpen } from "./socket.js";
 
 const PATIENCE_MS = 2000;
@@ -39,7 +39,7 @@ function hear(answer) {
     say(bid, "error", "Refused.", answer.message);
   }
   if (waiting.size) return;
-  refresh();
+  catchUp();
   if (!auction) clearTicket("/bonds/");
 }
 
@@ -100,7 +100,9 @@ const socket =
       if (frame.type !== "snapshot") return hear(frame);
       showLine(true);
       setServerTime(frame.now);
-      refresh();
+      // A new deadline shows at once. The rest of the page follows in its turn.
+      const clock = document.querySelector("[data-expiry]");
+      if (clock) clock.dataset.countdown = frame.expires_at;
     },
   });
 

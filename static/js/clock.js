@@ -3,7 +3,11 @@
 let serverAtSync = Date.parse(document.body.dataset.now);
 let ticksAtSync = performance.getEntriesByType("navigation")[0]?.responseStart ?? performance.now();
 
+const serverTime = () => serverAtSync + performance.now() - ticksAtSync;
+
+// A time that was delayed on its way would show more time left than there is, so it is ignored.
 export function setServerTime(iso) {
+  if (Date.parse(iso) < serverTime()) return;
   serverAtSync = Date.parse(iso);
   ticksAtSync = performance.now();
   draw();
@@ -17,7 +21,7 @@ function worded(seconds) {
 }
 
 export function draw() {
-  const now = serverAtSync + performance.now() - ticksAtSync;
+  const now = serverTime();
   for (const element of document.querySelectorAll("[data-countdown]")) {
     const left = (Date.parse(element.dataset.countdown) - now) / 1000;
     element.textContent = worded(Math.max(0, left));

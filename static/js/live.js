@@ -1,16 +1,25 @@
-// Parts of a page marked `data-live` keep themselves current: on a hint from the server the page
-// is read again, and each part that differs is swapped. Polling covers for lost hints.
+// Parts of a page marked `data-live` keep themselves current. The server says which revision the
+// viewer should have, over a socket or when asked, and only a new one makes the page fetch anything.
+// A revision is `MAIN.ACTIVITY`. Bids and visits change only its second half, which does not
+// concern the parts marked `data-live="main"`.
 
 import { draw, setServerTime } from "./clock.js";
 import { keepOpen } from "./socket.js";
 
-const POLL_MS = 5000;
+const SILENCE_MS = 3500; // The server repeats the revision every 3 seconds.
+const PAUSE_MS = 500;
+const PATIENCE_MS = 60000;
+
 const served = new Map();
-let reading = false;
-let stale = false;
+let shown = document.body.dataset.revision;
+let latest = shown;
+let heardAt = performance.now();
+let isPushed = false;
+let isUpdating = false;
 
 // The form token is masked afresh in each answer, which is no change.
 const fingerprint = (part) => part.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
+const reload = () => location.assign(location.href.split("#")[0]);
 
 function swap(part, fresh) {
   const focusable = "a, button, summary, [tabindex]";
@@ -23,30 +32,60 @@ function swap(part, fresh) {
   window.htmx?.process(part);
 }
 
-export async function refresh() {
-  stale = true;
-  if (reading) return;
-  reading = true;
-  while (stale) {
-    stale = false;
-    try {
-      const answer = await fetch(location.href, { signal: AbortSignal.timeout(15000) });
-      if (answer.redirected || answer.status === 404) return location.assign(location.href.split("#")[0]);
-      if (!answer.ok) break;
-      const page = new DOMParser().parseFromString(await answer.text(), "text/html");
-      for (const part of document.querySelectorAll("[data-live]")) {
-        const fresh = page.getElementById(part.id);
-        if (!fresh || served.get(part.id) === fingerprint(fresh)) continue;
-        served.set(part.id, fingerprint(fresh));
-        swap(part, fresh);
-      }
-      setServerTime(page.body.dataset.now);
-    } catch {
-      break; // The server is out of reach; the next poll tries again.
-    }
+async function fetchParts(revision) {
+  const isActivity = revision.split(".")[0] === shown.split(".")[0];
+  const parts = [...document.querySelectorAll(isActivity ? '[data-live=""]' : "[data-live]")];
+  const headers = { Background: document.body.dataset.queue, "Live-Parts": parts.map((part) => part.id).join(), "Live-Revision": revision };
+  const answer = await fetch(location.href, { headers, redirect: "manual", signal: AbortSignal.timeout(PATIENCE_MS) });
+  if (answer.type === "opaqueredirect" || answer.status === 404) return reload();
+  if (!answer.ok) throw new Error(answer.statusText);
+  const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+  for (const part of parts) {
+    const fresh = page.getElementById(part.id);
+    if (!fresh || served.get(part.id) === fingerprint(fresh)) continue;
+    served.set(part.id, fingerprint(fresh));
+    swap(part, fresh);
   }
-  reading = false;
   draw();
+}
+
+async function update() {
+  if (isUpdating) return;
+  isUpdating = true;
+  try {
+    while (latest !== shown && !document.hidden) {
+      const revision = latest;
+      await fetchParts(revision);
+      shown = revision;
+      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+    }
+  } catch {
+    // The server is out of reach. Its next word brings another try.
+  }
+  isUpdating = false;
+}
+
+function hear({ revision, now }) {
+  latest = revision;
+  setServerTime(now);
+  update();
+}
+
+async function ask() {
+  heardAt = performance.now();
+  isPushed = false;
+  try {
+    const answer = await fetch("/live/", { signal: AbortSignal.timeout(SILENCE_MS) });
+    if (answer.status === 401) reload();
+    else if (answer.ok) hear(await answer.json());
+  } catch {
+    // The server is out of reach, and is asked again soon.
+  }
+}
+
+// For a page that knows of a change, such as its own bid, and has no socket to hear of it by.
+export function catchUp() {
+  if (!isPushed && served.size) ask();
 }
 
 export function followChanges() {
@@ -57,7 +96,14 @@ export function followChanges() {
     copy.querySelectorAll("[data-countdown]").forEach((clock) => (clock.textContent = ""));
     served.set(part.id, fingerprint(copy));
   }
-  keepOpen("/ws/pages/", { onOpen: refresh, onFrame: refresh });
-  setInterval(() => document.hidden || refresh(), POLL_MS);
-  document.addEventListener("visibilitychange", () => document.hidden || refresh());
+  keepOpen("/ws/pages/", {
+    onFrame(frame) {
+      heardAt = performance.now();
+      isPushed = true;
+      hear(frame);
+    },
+    onClose: () => (isPushed = false),
+  });
+  setInterval(() => document.hidden || performance.now() - heardAt < SILENCE_MS || ask(), 250);
+  document.addEventListener("visibilitychange", update);
 }

@@ -2,17 +2,14 @@
 
 const LONGEST_PAUSE_MS = 3000;
 
-export function keepOpen(path, { onOpen = () => {}, onFrame, onClose = () => {} }) {
+export function keepOpen(path, { onFrame, onClose = () => {} }) {
   let socket;
   let pause = 250;
 
   function connect() {
     const mine = new WebSocket(location.origin.replace(/^http/, "ws") + path);
     socket = mine;
-    mine.onopen = () => {
-      pause = 250;
-      onOpen();
-    };
+    mine.onopen = () => (pause = 250);
     mine.onmessage = (event) => onFrame(JSON.parse(event.data));
     mine.onclose = () => drop(mine);
   }
