@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("auctions", "0007_summaries_and_attachments"),
+        ("auctions", "0008_corrected_fx"),
     ]
 
     operations = [
