@@ -7,11 +7,11 @@ from enum import Enum, auto
 from functools import partial
 from typing import Any
 
-from rulebook.case import ZERO, Auction, Case, Contribution, Group
+from rulebook.case import ZERO, Account, Auction, Case, Contribution, Group
 from rulebook.editions import TITLES
 from rulebook.loss import proceeds
 from rulebook.money import amount, total_cents
-from rulebook.parameters import PARAMETERS, in_words
+from rulebook.parameters import PARAMETERS, factor_text, in_words
 
 
 class Input(Enum):
@@ -20,6 +20,7 @@ class Input(Enum):
     REQUIREMENT = auto()
     EXEMPTION = auto()
     LOSS = auto()
+    CLIENT_ACCOUNT = auto()
     RULES = auto()
     OWN_RESOURCES = auto()
     MARGIN = auto()
@@ -47,6 +48,7 @@ def differences(before: Case, after: Case) -> list[Difference]:
     found = [
         *_in_contributions(before, after),
         *_in_groups(before, after),
+        *_in_accounts(before, after),
         *_in_auctions(before, after),
         *_in_the_rest(before, after),
     ]
@@ -96,6 +98,21 @@ def _in_groups(before: Case, after: Case) -> Iterator[Difference]:
             undo = partial(_with_item, "groups", replace(new, margin=old.margin))
             was, now = _figure(old.margin), _figure(new.margin)
             yield Difference(Input.MARGIN, new.id, f"Margin in {new.id}", was, now, undo)
+
+
+def _in_accounts(before: Case, after: Case) -> Iterator[Difference]:
+    old, new = ({account.id: account for account in each.accounts} for each in (before, after))
+    for key in old | new:
+        if old.get(key) != new.get(key):
+            undone = {**new, key: old.get(key)}
+            yield Difference(
+                Input.CLIENT_ACCOUNT,
+                key,
+                f"Client account {key}",
+                _account(old.get(key)),
+                _account(new.get(key)),
+                partial(replace, accounts=tuple(each for each in undone.values() if each)),
+            )
 
 
 def _in_auctions(before: Case, after: Case) -> Iterator[Difference]:
@@ -172,6 +189,16 @@ def _loss(group: Group) -> str:
     if not group.relevant:
         return "No positions"
     return f"{_figure(group.loss)}, with collateral of {_figure(group.collateral)}"
+
+
+def _account(account: Account | None) -> str:
+    if account is None:
+        return "Does not count"
+    return "; ".join(
+        f"{group}: loss {_figure(each.loss)}, collateral {_figure(each.collateral)}, "
+        f"share {factor_text(each.share)}"
+        for group, each in account.groups.items()
+    )
 
 
 def _result(auction: Auction | None) -> str:

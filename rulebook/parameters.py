@@ -96,20 +96,20 @@ class Parameter:
 PARAMETERS: Mapping[str, Parameter] = {
     "currency": Parameter(
         label="Currency of the fund",
-        clause="FCM Default Rules 3.1",
+        clause="FCM Default Rules, “FCM Clearing Currency”",
         meaning="All amounts are stated in it, except an auction's own prices.",
         unit=Unit.CURRENCY,
     ),
     "sufficient_gap": Parameter(
         label="Limit of a sufficient bid",
-        clause="FCM Default Rules 4.3.3 (4)",
+        clause="FCM Default Rules 4.3.3 (3)",
         meaning="A bid at most this far below the winner makes no money junior.",
         unit=Unit.FACTOR,
         suffix="\N{MULTIPLICATION SIGN} margin",
     ),
     "medium_gap": Parameter(
         label="Limit of a medium bid",
-        clause="FCM Default Rules 4.3.3 (5)",
+        clause="FCM Default Rules 4.3.3 (3) and (5)",
         meaning="From the first limit to this one, the junior share rises evenly from none to all.",
         unit=Unit.FACTOR,
         suffix="\N{MULTIPLICATION SIGN} margin",

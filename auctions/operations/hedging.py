@@ -244,7 +244,7 @@ def end(*, agreement_id: UUID, reason: str, by: Person) -> HedgingAgreement:
     if not by.is_staff:
         if agreement.basis == Basis.APPOINTED:
             raise Refused("Only the clearing house can end an appointment.")
-        if agreement.since and panel.default_in_progress():
+        if agreement.since and panel.default_in_progress():  # Reading 63
             raise Refused("While a default process runs, only the clearing house can end this.")
     agreement.ended_at, agreement.ending_reason = timezone.now(), reason
     agreement.save()
@@ -289,7 +289,6 @@ def _lock(agreement_id: UUID) -> HedgingAgreement:
 
 
 def require_ender(person: Person, agreement: HedgingAgreement) -> None:
-    """A Member cannot leave a panel by itself during a default (Reading 63)."""
     if person.is_staff:
         require_operator(person)
     else:

@@ -23,7 +23,7 @@ class Benchmark:
         return abs(price - self.price) > self.tolerance
 
     def distance(self, price: Decimal) -> str:
-        """`EUR 150,000.00 (1.25%) below the nominal`. Below is worse for the clearing house."""
+        """`USD 150,000.00 (1.25%) below the nominal`. Below is worse for the clearing house."""
         if not (gap := abs(price - self.price)):
             return f"Equal to {self.name}"
         size = formatting.money(gap, self.currency)

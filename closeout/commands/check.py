@@ -5,6 +5,7 @@ import json
 import sys
 from pathlib import Path
 
+from rulebook.parameters import DEFAULT_RULES
 from sheets.amounts import NumberFormat
 from sheets.code_pages import ENCODINGS
 from sheets.columns import spell
@@ -41,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--currency",
         type=str.upper,
-        default="EUR",
-        help="what amounts must be in, unless their row names a currency (default: EUR)",
+        default=DEFAULT_RULES.currency,
+        help="what amounts must be in, unless their row names a currency (default: %(default)s)",
     )
 
 

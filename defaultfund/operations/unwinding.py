@@ -35,6 +35,7 @@ def unwind(case: Case, correction: Correction, *, by: Person) -> None:
             last.file,
             groups=tuple(replace(group, loss=ZERO) for group in last.file.groups),
             contributions=tuple(replace(each, further={}) for each in last.file.contributions),
+            accounts=(),
             auctions=(),
         )
         realise(case, decided(no_loss), by=by)

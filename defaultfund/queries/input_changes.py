@@ -124,6 +124,7 @@ def _as_opened(case: Case, file: rules.Case, opened_at: datetime) -> rules.Case:
         ssitg_after=None,
         indemnity=None,
         recovered=ZERO,
+        accounts=(),
         auctions=(),
     )
 
@@ -193,6 +194,9 @@ class _Authors:
                 return self._postings[Account.FURTHER, None]
             case Input.OWN_RESOURCES | Input.RECOVERY:
                 return self._postings[ACCOUNTS[change.key], None]
+            case Input.CLIENT_ACCOUNT:
+                own = [row for row in self._rows if row.chain == self._case.chain]
+                return [row for row in own if row.action.startswith(("porting.", "account"))]
             case Input.MARGIN:
                 return self._with("groups.uploaded")
             case Input.AUCTION:
@@ -285,5 +289,5 @@ def _in_words(without: dict[str, Decimal], now: dict[str, Decimal]) -> str:
     parts = [f"{who}: {more_or_less(changes[who])}" for who in ranked[:NAMES_IN_AN_EFFECT]]
     if others := ranked[NAMES_IN_AN_EFFECT:]:
         rest = sum((changes[who] for who in others), ZERO)
-        parts.append(f"{len(others)} more, together: {more_or_less(rest)}")
+        parts.append(f"{len(others)} others together: {more_or_less(rest)}")
     return "; ".join(parts) or "None"

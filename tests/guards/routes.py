@@ -79,7 +79,7 @@ TABLE["""
     /fund/ balances.csv balances.xlsx requirements.csv ledger.csv
     /api/v1/ schema/ me/ tokens/ people/ groups/ activity/ calendar/ auctions/ recommendations/
     /api/v1/fund/ balances/ ledger/ release-requests/ penalties/ capped-periods/ demands/
-    /api/v1/fund/ replenishments/ statements/ ledger.xlsx
+    /api/v1/fund/ replenishments/ statements/ ledger.xlsx debts/
     /api/v1/ measure-notices/ events/
 """] = rule(SIGNED_IN)
 TABLE["""
@@ -93,7 +93,8 @@ TABLE["""
     / receipt-keys/ audit/ audit/?firm={firm} audit.csv audit.xlsx api/v1/audit/ api/v1/audit.csv
     /cases/{case}/ . timeline/ unsold/ statements/
     /cases/{case}/fund/ . summary/ what-if/ penalties/ assessments/ aftermath/
-    /cases/{case}/fund/ case.json pack.zip waterfall.csv waterfall.xlsx
+    /cases/{case}/fund/ case.json pack.zip waterfall.csv waterfall.xlsx rules/
+    /fund/ rules/ corrections/
     /cases/{drill}/ . fund/
     /auctions/{draft}/ . portfolio/ portfolio/file/
     /auctions/{two_way}/portfolio/ ?side=portfolio file/?side=portfolio ?side=mirror
@@ -133,7 +134,10 @@ TABLE["""
     /fund/ requirements/new/ requirements/upload/ requirements/upload/{today}/ payments/upload/
     /fund/ own-resources/ release-requests/{request}/decline/ penalties/{penalty}/payment/
     /fund/demands/{demand}/delivery/ .
-    /fund/contributions/{firm}/ payment/ correction/ release/
+    /fund/contributions/{firm}/ payment/ correction/ release/ requirement-correction/ transfer/
+    /fund/ rules/change/ ledger/{transaction}/correction/
+    /cases/{case}/fund/ rules/correction/ indemnity/withdrawal/ reopen/ debt-payment/
+    /auctions/{accepted}/fund/exchange-rate/ .
     /measures/{measure}/ edit/ uploads/positions/ propose/ discard/
     /committees/ new/ convene/ {committee}/dissolve/ {committee}/seats/new/ papers/{paper}/withdraw/
     /committees/seats/{seat}/ signature/ fill/ end/
@@ -167,7 +171,11 @@ TABLE["""
     /api/v1/hedging/ groups/{group}/candidates/ groups/{group}/appoint/ surveys/{survey}/remind/
     /api/v1/fund/ uploads/requirements/ uploads/payments/ own-resources/
     /api/v1/fund/ release-requests/{request}/decline/ penalties/{penalty}/payment/
-    /api/v1/fund/contributions/{firm}/ payments/ corrections/ releases/
+    /api/v1/fund/contributions/{firm}/ payments/ corrections/ releases/ transfer/
+    /api/v1/fund/contributions/{firm}/requirement-corrections/ .
+    /api/v1/fund/ rules/ corrections/ ledger/{transaction}/corrections/
+    /api/v1/cases/{case}/ reopen/ rules-correction/ indemnity/withdrawal/ debt-payments/
+    /api/v1/auctions/{accepted}/exchange-rate/ .
     /api/v1/measures/{measure}/ . uploads/positions/ plan/ shares/ propose/
     /api/v1/committees/ {committee}/dissolve/ papers/{paper}/withdraw/
     /api/v1/committees/seats/{seat}/ signature/ fill/ end/

@@ -19,6 +19,7 @@ from auctions.queries import access
 from closeout import demo
 from core.render.formatting import today
 from core.web.converters import CodeConverter
+from defaultfund.models import Transaction
 from participants.models import Notice, Person
 from records.models import Mail
 from tests.guards.visitors import Visitors
@@ -303,6 +304,9 @@ class World:
         own = "POST /fund/contributions/{firm}/"
         self.do(own + "payments/", amount="5", reference=awkward("Reference"))
         self.do(own + "corrections/", amount="1", reason=awkward("Never came"))
+        self.things["transaction"] = Transaction.objects.get(reference=awkward("Reference")).id
+        rules = {"effective_on": "2199-01-01", "rules": {"penalty_cap": "1"}}
+        self.do("POST /fund/rules/", reason=awkward("New rules"), **rules)
         self.do(own + "release-requests/", "manager", keep="request", amount="1")
         self.do("POST /fund/release-requests/{request}/decline/", reason=awkward("Declined"))
         self.do(own + "release-requests/", "manager", keep="request", amount="2")
