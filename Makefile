@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 # The tests start dozens of processes, and each would compile the whole project afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup services demo test test-all test-deploy lint bench soak
+.PHONY: setup services demo test test-quick test-all test-deploy lint bench soak
 
 setup: $(INSTALLED)
 
@@ -32,6 +32,10 @@ demo: setup
 test: setup
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/pytest -n 2 -m "not exhaustive" $(ARGS)
+
+# Without the tests that start a browser or a server, or sweep every route.
+test-quick: setup
+	$(BIN)/pytest -n 2 -m "not exhaustive and not slow" $(ARGS)
 
 # With the tests that are marked exhaustive, and too slow for CI.
 test-all: setup

@@ -52,6 +52,7 @@ INSTALLED_APPS = [
     "unsold",
     "drills",
     "journal",
+    "treasury",
     "committees",
     "defaultfund",
     "auctions",

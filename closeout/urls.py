@@ -10,6 +10,7 @@ import drills.urls
 import journal.urls
 import participants.urls
 import records.urls
+import treasury.urls
 import unsold.urls
 from auctions.realtime.consumers import AuctionConsumer
 from closeout import home
@@ -23,6 +24,7 @@ api = [
     *auctions.urls.api,
     *defaultfund.urls.api,
     *unsold.urls.api,
+    *treasury.urls.api,
     *committees.urls.api,
     *drills.urls.api,
     *journal.urls.api,
@@ -39,6 +41,7 @@ urlpatterns = [
     *auctions.urls.pages,
     *defaultfund.urls.pages,
     *unsold.urls.pages,
+    *treasury.urls.pages,
     *committees.urls.pages,
     *drills.urls.pages,
     *journal.urls.pages,

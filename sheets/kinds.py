@@ -7,6 +7,8 @@ from sheets.limits import MAX_UNITS
 
 MEMBER_TYPES = ("clearing member", "FCM clearing member", "ISA Direct", "client", "bidding agent")
 PRODUCT_TYPES = ("rates", "FX", "equity", "fixed income", "bonds", "other")
+CREDITS = ("credit", "C", "CR", "CRDT", "in", "Haben", "H")
+DEBITS = ("debit", "D", "DR", "DBIT", "out", "Soll", "S")
 
 _MEMBER = Column(
     "Member ID",
@@ -280,6 +282,51 @@ _PAYMENTS = Layout(
         _optional("Value Date", Kind.DATE, "2026-03-31", "The day it was credited.", "Date"),
     ),
 )
+_BANK_LINES = Layout(
+    "bank_lines",
+    "A bank's lines",
+    (
+        Column(
+            "Value Date",
+            Kind.DATE,
+            aliases=("Date", "Valuta", "Wertstellung"),
+            example="2026-03-31",
+            help="The day on which the money moved.",
+        ),
+        Column(
+            "Amount",
+            Kind.SIGNED_AMOUNT,
+            aliases=("Betrag",),
+            example="500000.00",
+            help="Positive for money received and negative for money paid, unless the next says.",
+            in_row_currency=True,
+        ),
+        Column(
+            "Direction",
+            Kind.CHOICE,
+            required=False,
+            aliases=("Credit/Debit", "Debit/Credit", "C/D", "D/C", "CdtDbtInd", "Soll/Haben"),
+            example="credit",
+            help="Credit or debit, on the clearing house's account.",
+            choices=(*CREDITS, *DEBITS),
+        ),
+        replace(_CURRENCY, required=False, aliases=(*_CURRENCY.aliases, "Währung")),
+        _optional(
+            "Reference",
+            Kind.TEXT,
+            "COD7K2M4Q6W3X5ZA",
+            "Any text that holds the reference of a payment instruction.",
+            *("Remittance Information", "Payment Reference", "Description", "Verwendungszweck"),
+        ),
+        _optional(
+            "Bank Reference",
+            Kind.ID,
+            "2026033100017",
+            "The bank's own id for the line, by which it is booked only once.",
+            *("Transaction ID", "Entry Reference", "AcctSvcrRef"),
+        ),
+    ),
+)
 _LOSSES = Layout(
     "losses",
     "A case's losses and collateral",
@@ -317,6 +364,7 @@ LAYOUTS = {
         _MARGINS,
         _CLAIMS,
         _PAYMENTS,
+        _BANK_LINES,
         _LOSSES,
     )
 }

@@ -19,6 +19,8 @@ pytest_plugins = ["tests.support.browsing", "tests.support.mail"]
 KEPT_TOGETHER = ("faults", "guards")
 # The slowest start first, so that both workers end at about the same time.
 FIRST = (*KEPT_TOGETHER, "closeout")
+# These start a browser or servers, or build the world in which every route is visited.
+SLOW_FOLDERS, SLOW_FIXTURES = {"faults", "closeout"}, {"browser", "daphne", "world"}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -32,6 +34,8 @@ def pytest_collection_modifyitems(items):
         folder = item.path.parent.name
         group = folder if folder in KEPT_TOGETHER else f"{folder}.{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
+        if folder in SLOW_FOLDERS or SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_configure():

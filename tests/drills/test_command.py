@@ -1,10 +1,13 @@
 import json
 
+import pytest
+
 from core.render.pdf import DRILL_MARK
 from tests.support import drills
 from tests.support.server import closeout
 
 
+@pytest.mark.slow
 def test_a_small_drill_plays_every_kind_and_class_and_its_file_replays_to_its_outcome(tmp_path):
     out = tmp_path / "new" / "out"
     # Were this database used, the command would fail.

@@ -2,7 +2,7 @@
 
 A line is a stem followed by its endings, where `.` is the stem itself. A name in braces is one of
 the `things` in world.py. Whoever is neither let in nor refused must be told 404, and someone who
-is not signed in must be asked to sign in.
+is not signed in must be asked to sign in. writes.py says of each write whether it takes two people.
 """
 
 from typing import NamedTuple
@@ -80,7 +80,8 @@ TABLE["""
     /api/v1/ schema/ me/ tokens/ people/ groups/ activity/ calendar/ auctions/ recommendations/
     /api/v1/fund/ balances/ ledger/ release-requests/ penalties/ capped-periods/ demands/
     /api/v1/fund/ replenishments/ statements/ ledger.xlsx debts/
-    /api/v1/ measure-notices/ events/
+    /api/v1/ measure-notices/ events/ payment-instructions/?show=all payment-instructions.csv
+    / payment-instructions/ payment-instructions/?show=all payment-instructions.csv
 """] = rule(SIGNED_IN)
 TABLE["""
     /api/v1/ firms/ notices/ fund/requirements/ hedging/surveys/ committees/
@@ -114,7 +115,7 @@ TABLE["""
     / staff/service-accounts/new/ invites/coordinators/
     / new-firm/ staff/invite/ notices/new/ calendar/override/ calendar/2199-01-02/clear/
     /receipt-keys/replace/ .
-    /uploads/ groups/ members/ activity/
+    /uploads/ groups/ members/ activity/ bank-lines/
     /firms/{firm}/ edit/ suspend/ reinstate/ termination-event/
     /people/ {person}/reset/ {staff_member}/staff-role/
     /appointments/{appointment}/ accept/ veto/
@@ -149,7 +150,7 @@ TABLE["""
     /api/v1/approvals/ . {approval}/ {approval}/approve/ {approval}/reject/
     /api/v1/ staff/invite/ calendar/2199-01-02/ receipt-keys/replace/ cases/ settings/api-approval/
     /api/v1/ staff/service-accounts/ invites/coordinators/
-    /api/v1/uploads/ groups/ members/ activity/
+    /api/v1/uploads/ groups/ members/ activity/ bank-lines/
     /api/v1/firms/{firm}/ invite-manager/ suspend/ reinstate/ termination-event/
     /api/v1/people/ {person}/reset/ {staff_member}/staff-role/
     /api/v1/appointments/{appointment}/ accept/ veto/
