@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from auctions.packing import Packed, pack
+from rulebook.parameters import DEFAULT_RULES
 from sheets import mirroring, quantities
 from sheets.amounts import NumberFormat
 from sheets.faults import Fault, SheetError, quoted
@@ -29,7 +30,7 @@ class Recipe:
     number_format: NumberFormat | None = None
     encoding: str = ""
     sheet: str = ""
-    currency: str
+    currency: str = DEFAULT_RULES.currency
     cut_into: int | None = None
     is_two_way: bool = False
 

@@ -96,7 +96,7 @@ class Parameter:
 PARAMETERS: Mapping[str, Parameter] = {
     "currency": Parameter(
         label="Currency of the fund",
-        clause="FCM Default Rules, “FCM Clearing Currency”",
+        clause="FCM Default Rules 2",
         meaning="All amounts are stated in it, except an auction's own prices.",
         unit=Unit.CURRENCY,
     ),

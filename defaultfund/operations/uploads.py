@@ -126,7 +126,7 @@ class Payments(Importer):
                     "Remove this row or, if more money really came, enter it singly."
                 )
                 faults.append(Fault(row.row, "Member ID", message))
-            else:
+            elif row["amount"]:  # A row of 0 says that nothing came.
                 try:
                     check_payment(owner, row["amount"], value_on=value_on)
                 except Refused as refusal:

@@ -68,6 +68,7 @@ def test_a_whole_default_shows_only_the_houses_currency(db, currency):
     fund.auction_in(case, replace(sale, id="Unsold", margin=None, units=3))
     fund.done(f"auctions/{sold.id}/penalties/")
     live = auctions.published(of=case, duties=duties)
+    case.auctions.update(portfolio=live.portfolio, shown=live.shown)
     path = f"cases/{case.id}/"
     fund.done(path + "assessments/", amounts={"RATES": "30000000"})
     demands = fund.rows("fund/demands/?show=outstanding", "id")
