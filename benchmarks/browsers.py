@@ -15,7 +15,7 @@ from websockets.asyncio.client import ClientConnection, connect
 
 PAUSE_SECONDS = 0.5  # as in live.js
 
-PART = re.compile(r'id="([\w-]+)"[^>]* data-live(="main")?')
+PART = re.compile(r'id="([\w-]+)"[^>]* data-live(="main")?(?: data-key="(\w+)")?')
 ASSET = re.compile(r'<(?:script|link rel="stylesheet")[^>]* (?:src|href)="(/static/[^"]+)"')
 IMPORT = re.compile(r'^import .*"(.+)";', re.MULTILINE)
 FRAGMENT = re.compile(r'(?:data-as-of="([^"]*)">\s*<div )?hx-get="([^"]+)" hx-trigger="load"')
@@ -53,7 +53,7 @@ class Page:
     async def open(self) -> Self:
         await self._stack.enter_async_context(self._http)
         self._html = await self._request("GET", self._path)
-        self._parts = PART.findall(self._html)
+        self._parts = _parts_in(self._html)
         self._queue = _attribute(self._html, "data-queue")
         self._shown = self._latest = _attribute(self._html, "data-revision")
         assets = ASSET.findall(self._html)
@@ -95,7 +95,6 @@ class Page:
         """Returns the answer to the bid."""
         [bid] = json.loads(OUTGOING.findall(review)[0])
         await self._socket.send(json.dumps(bid["frame"]))
-        await self._request("GET", f"{self._path}bid/", {"HX-Request": "true"})
         return await self._answers.get()
 
     async def _request(
@@ -141,16 +140,27 @@ class Page:
             if (revision := self._latest) == self._shown:
                 continue
             is_activity = revision.split(".")[0] == self._shown.split(".")[0]
-            if parts := [name for name, is_main in self._parts if not (is_main and is_activity)]:
+            if parts := [
+                name for name, is_main in self._parts.values() if not (is_main and is_activity)
+            ]:
                 headers = {
                     "Background": self._queue,
                     "Live-Parts": ",".join(parts),
                     "Live-Revision": revision,
                 }
                 self.text = await self._request("GET", self._path, headers)
+                self._parts |= _parts_in(self.text)
                 await self._load_fragments(self.text)
             self._shown = revision
             await asyncio.sleep(PAUSE_SECONDS)
+
+
+def _parts_in(text: str) -> dict[str, tuple[str, bool]]:
+    """By id: how an update asks for the part, and whether only the main revision concerns it."""
+    return {
+        name: (f"{name}={key}" if key else name, bool(main))
+        for name, main, key in PART.findall(text)
+    }
 
 
 def _attribute(text: str, name: str) -> str:

@@ -9,6 +9,7 @@ import defaultfund.queries.todo
 import participants.queries.todo
 import records.queries
 import unsold.queries.todo
+from core.web import live_parts
 from core.web.pages import Request
 from records.approvals import api_needs_approval
 
@@ -23,7 +24,9 @@ SOURCES = [
 
 
 def home(request: Request) -> HttpResponse:
-    todo = [item for source in SOURCES for item in source(request.user)]
+    # No bid or visit changes what waits for staff.
+    is_wanted = "todo" in live_parts.of(request).parts
+    todo = [item for source in SOURCES for item in source(request.user)] if is_wanted else []
     api_takes_one_operator = request.user.is_staff and not api_needs_approval()
     context = {"todo": todo, "api_takes_one_operator": api_takes_one_operator}
     return render(request, "home.html", context)

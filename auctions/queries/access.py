@@ -1,6 +1,7 @@
 """Who may see what. Pages, the API, sockets and exports all start from here."""
 
 from collections.abc import Collection
+from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
@@ -20,6 +21,7 @@ from auctions.models import (
     State,
     StoredFile,
 )
+from core.db.precompiled import Precompiled
 from participants.models import Firm, Person
 from participants.models.people import BIDDING_LEVELS
 from participants.queries.access import in_groups_of
@@ -53,6 +55,19 @@ def auctions(viewer: Person) -> QuerySet[Auction]:
     return found.exclude(state=State.DRAFT).filter(
         Exists(invitations), ~Exists(own_default), in_groups_of(viewer)
     )
+
+
+def auction_for(viewer: Person, auction_id: UUID) -> Auction | None:
+    found = _auction_for(viewer.id, viewer.firm_id, viewer.staff_role, auction_id)
+    return found[0] if found else None
+
+
+@Precompiled
+def _auction_for(
+    person_id: UUID, firm_id: str | None, staff_role: str, auction_id: UUID
+) -> QuerySet[Auction]:
+    viewer = Person(id=person_id, firm_id=firm_id, staff_role=staff_role)
+    return auctions(viewer).filter(id=auction_id).order_by()
 
 
 def _defaults() -> QuerySet[Exclusion]:
@@ -104,6 +119,12 @@ def exclusions(viewer: Person, auction: Auction) -> QuerySet[Exclusion]:
     return found if viewer.is_staff else found.filter(firm=viewer.firm_id)
 
 
+@Precompiled
+def suspensions_of(firm_id: str | None, auction_id: UUID) -> QuerySet[Exclusion]:
+    cause = Exclusion.Cause.SUSPENSION
+    return Exclusion.objects.filter(auction=auction_id, firm=firm_id, cause=cause, until=None)
+
+
 def require_bidder(person: Person, auction: Auction, *, even_if_barred: bool = False) -> str:
     """The id of the firm for which this person may act in the auction."""
     if person.firm_id is None or not person.may_bid_in(auction.group_id):
@@ -114,14 +135,26 @@ def require_bidder(person: Person, auction: Auction, *, even_if_barred: bool = F
 
 
 def restriction_on(person: Person, auction: Auction) -> BiddingRestriction | None:
-    return restrictions_in(auction).filter(person=person).first()
+    found = _restrictions_on(person.id, auction.id, auction.case_id, auction.group_id)
+    return found[0] if found else None
+
+
+@Precompiled
+def _restrictions_on(person_id: UUID, *scope: object) -> QuerySet[BiddingRestriction]:
+    return _restrictions_in(*scope).filter(person=person_id).order_by("id")
 
 
 def restrictions_in(auction: Auction) -> QuerySet[BiddingRestriction]:
+    return _restrictions_in(auction.id, auction.case_id, auction.group_id)
+
+
+def _restrictions_in(
+    auction_id: object, case_id: object, group_id: object
+) -> QuerySet[BiddingRestriction]:
     return BiddingRestriction.objects.filter(
-        Q(auction=None) | Q(auction=auction),
-        Q(case=None) | Q(case=auction.case_id),
-        Q(group=None) | Q(group=auction.group_id),
+        Q(auction=None) | Q(auction=auction_id),
+        Q(case=None) | Q(case=case_id),
+        Q(group=None) | Q(group=group_id),
     )
 
 
@@ -158,6 +191,12 @@ def bids_of(firm_ids: Collection[str], auction: Auction) -> QuerySet[Bid]:
     return _with_results(_seen_by(firm_ids, auction.bids.all()))
 
 
+@Precompiled
+def latest_bids_of(firm_id: str, auction_id: UUID) -> QuerySet[Bid]:
+    """The same for one firm, the latest first. The caller sees to restrictions."""
+    return _with_results(_seen_by([firm_id], Bid.objects.filter(auction=auction_id))).reverse()
+
+
 def _seen_by(firm_ids: Collection[str], found: QuerySet[Bid]) -> QuerySet[Bid]:
     """A bid is seen by the firm that made it, and by the firm annotated as `shared_with`.
 
@@ -185,6 +224,16 @@ def offers(viewer: Person, auction: Auction) -> QuerySet[ResidualOffer]:
 def release_requests(viewer: Person, auction: Auction) -> QuerySet[ReleaseRequest]:
     found = auction.release_requests.all()
     return found if viewer.is_staff else found.filter(firm=viewer.firm_id)
+
+
+@Precompiled
+def own_release_requests(firm_id: str, auction_id: UUID) -> QuerySet[ReleaseRequest]:
+    return ReleaseRequest.objects.filter(auction=auction_id, firm=firm_id)
+
+
+@Precompiled
+def own_declarations(firm_id: str, auction_id: UUID) -> QuerySet[Declaration]:
+    return Declaration.objects.filter(auction=auction_id, firm=firm_id).select_related("person")
 
 
 def declarations(viewer: Person, auction: Auction) -> QuerySet[Declaration]:

@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, F, Max, Q, Sum
+from django.db.models import Count, F, Max, Q, QuerySet, Sum
 from django.utils import timezone
 
 from auctions.models import Auction, Bid, Exclusion, Invitation
 from auctions.queries.duties import duties_in
 from auctions.terms import Invitee
+from core.db.precompiled import Precompiled
 from participants.models import Firm, NoticeRead
 from rulebook.bidding import duty_holder
 from rulebook.case import Capacity
@@ -35,16 +37,25 @@ class Coverage:
         return self.covered_units < self.minimum_units
 
 
-def units_by_invitee(auction_ids: Collection[UUID]) -> dict[UUID, dict[Invitee, int]]:
-    """The units of the valid bids of each invitee."""
-    within_spread = Q(price__isnull=False) | Q(ask__lte=F("bid") + F("auction__max_spread"))
-    stands = Q(auction__final_spread_applies=False) | within_spread
-    valid = Bid.objects.filter(stands, auction__in=auction_ids, voiding=None).order_by()
-    rows = valid.values_list("auction", "firm", "capacity", "appointer").annotate(Sum("units"))
+def units_by_invitee(
+    auction_ids: Collection[UUID], *, party: str | None = None
+) -> dict[UUID, dict[Invitee, int]]:
+    """The units of the valid bids of each invitee, or only of those made by or for one firm."""
+    rows = _valid_units(frozenset(auction_ids), party)
     found: dict[UUID, dict[Invitee, int]] = {auction_id: {} for auction_id in auction_ids}
     for auction_id, firm, capacity, appointer, units in rows:
         found[auction_id][Invitee(firm, Capacity(capacity), appointer)] = units
     return found
+
+
+@Precompiled
+def _valid_units(auction_ids: frozenset[UUID], party: str | None) -> QuerySet[Bid, Any]:
+    within_spread = Q(price__isnull=False) | Q(ask__lte=F("bid") + F("auction__max_spread"))
+    stands = Q(auction__final_spread_applies=False) | within_spread
+    valid = Bid.objects.filter(stands, auction__in=auction_ids, voiding=None).order_by()
+    if party:
+        valid = valid.filter(Q(firm=party) | Q(appointer=party))
+    return valid.values_list("auction", "firm", "capacity", "appointer").annotate(Sum("units"))
 
 
 def units_by_holder(by_invitee: dict[Invitee, int]) -> Counter[str | None]:

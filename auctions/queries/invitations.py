@@ -3,14 +3,18 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from auctions.models import Auction, Bid, Invitation, State
 from auctions.queries.coverage import units_by_holder, units_by_invitee
 from auctions.queries.versions import revocable_until
 from auctions.terms import Invitee
+from core.db.precompiled import Precompiled
 from participants.models import Firm
 from rulebook.case import Capacity
 
@@ -74,17 +78,15 @@ def own_invitations(auction: Auction, firm_id: str) -> list[InvitationCoverage]:
 def own_invitations_in(
     auction_ids: Collection[UUID], firm_ids: Collection[str]
 ) -> dict[tuple[UUID, str], list[InvitationCoverage]]:
-    """By auction and firm, in three queries however many are asked for."""
-    invitations = Invitation.objects.filter(auction__in=auction_ids)
-    duties = invitations.filter(minimum_units__gt=0).values_list("auction", "firm", "minimum_units")
-    minimums = {(auction_id, firm): units for auction_id, firm, units in duties.order_by()}
-    by_invitee = units_by_invitee(auction_ids)
+    """By auction and firm, in two queries however many are asked for."""
+    only_firm = next(iter(firm_ids)) if len(firm_ids) == 1 else None
+    by_invitee = units_by_invitee(auction_ids, party=only_firm)
     by_holder = {auction_id: units_by_holder(units) for auction_id, units in by_invitee.items()}
     found = defaultdict(list)
-    for invitation in invitations.filter(firm__in=firm_ids).select_related("firm", "appointer"):
+    for invitation in _invitations(frozenset(auction_ids), frozenset(firm_ids)):
         capacity, auction_id = Capacity(invitation.capacity), invitation.auction_id
         is_told = capacity in TOLD_THE_MINIMUM
-        minimum = minimums.get((auction_id, invitation.duty_holder_id or ""), 0) if is_told else 0
+        minimum = (invitation.holders_minimum or 0) if is_told else 0
         if capacity == Capacity.MANDATORY:
             units = by_holder[auction_id][invitation.firm_id]
         else:
@@ -95,6 +97,19 @@ def own_invitations_in(
             InvitationCoverage(invitation, minimum, min(minimum, units))
         )
     return found
+
+
+@Precompiled
+def _invitations(auction_ids: frozenset[UUID], firm_ids: frozenset[str]) -> QuerySet[Any]:
+    """Each with the minimum of its appointer or, if it has none, its own."""
+    duties = Invitation.objects.filter(
+        auction=OuterRef("auction"),
+        firm=Coalesce(OuterRef("appointer"), OuterRef("firm")),
+        minimum_units__gt=0,
+    )
+    found = Invitation.objects.filter(auction__in=auction_ids, firm__in=firm_ids)
+    minimum = Subquery(duties.order_by().values("minimum_units"))
+    return found.select_related("firm", "appointer").annotate(holders_minimum=minimum)
 
 
 def revocable(auction: Auction, bids: Iterable[Bid]) -> list[Bid]:

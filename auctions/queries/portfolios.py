@@ -110,6 +110,8 @@ class Rows:
 def nominals(auctions: Collection[Auction]) -> dict[UUID | None, Decimal]:
     """By portfolio, the nominal amount of a unit in these bonds auctions, where it is stated."""
     shown = [auction.shown_id for auction in auctions if auction.format.sells_bonds]
+    if not shown:
+        return {}
     blocks = PortfolioBlock.objects.filter(portfolio__in=shown, portfolio__row_count=1)
     rows = {
         portfolio_id: dict(zip(columns, next(packing.unpack([bytes(packed)])), strict=True))

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 from uuid import UUID
@@ -57,18 +58,12 @@ class SubstantiveChange(NamedTuple):
 
 def substantive_changes(auctions: Collection[Auction]) -> dict[UUID, list[SubstantiveChange]]:
     """By auction, oldest first. Every invitee may know of them."""
-    amended = {auction.id: auction for auction in auctions if auction.version > 1}
-    versions = (
-        TermsVersion.objects.filter(auction__in=amended)
-        .select_related("shown")
-        .prefetch_related("attachments")
-    )
     found = defaultdict(list)
-    for before, after in pairwise(versions.defer("duties").order_by("auction", "number")):
-        if before.auction_id == after.auction_id:
-            changes = _changes(amended[after.auction_id], before, after, for_staff=False)
+    for auction in auctions:
+        for before, after in pairwise(_versions(auction.id, auction.version)):
+            changes = _changes(auction, before, after, for_staff=False)
             if terms := [label for label, _, _ in changes if label not in TIMES.values()]:
-                found[after.auction_id].append(SubstantiveChange(after.number, terms))
+                found[auction.id].append(SubstantiveChange(after.number, terms))
     return found
 
 
@@ -83,9 +78,8 @@ class Amendment:
 
 def amendments(viewer: Person, auction: Auction) -> list[Amendment]:
     """Each version after the first, the latest first."""
-    versions = auction.versions.select_related("shown").prefetch_related("attachments")
     found = []
-    for before, after in pairwise(versions):
+    for before, after in pairwise(_versions(auction.id, auction.version)):
         changes = _changes(auction, before, after, for_staff=viewer.is_staff)
         changes += changes_between(_duties(viewer, before), _duties(viewer, after))
         is_concerned = viewer.is_staff or viewer.firm_id in after.prejudiced
@@ -99,6 +93,15 @@ def amendments(viewer: Person, auction: Auction) -> list[Amendment]:
             )
         )
     return found[::-1]
+
+
+@lru_cache(maxsize=64)
+def _versions(auction_id: UUID, latest: int) -> list[TermsVersion]:
+    """Those of an amended auction. They never change, and every invitee's page needs them."""
+    versions = TermsVersion.objects.filter(auction=auction_id, number__lte=latest)
+    return (
+        list(versions.select_related("shown").prefetch_related("attachments")) if latest > 1 else []
+    )
 
 
 def revocable_until(auction: Auction, version: TermsVersion) -> datetime | None:

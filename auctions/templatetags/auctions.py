@@ -47,7 +47,7 @@ def lowerfirst(text: str) -> str:
 
 @register.simple_tag
 def own_suspension(viewer: Person, auction: Auction) -> Exclusion | None:
-    return access.exclusions(viewer, auction).filter(cause=Exclusion.Cause.SUSPENSION).first()
+    return next(iter(access.suspensions_of(viewer.firm_id, auction.id)), None)
 
 
 @register.filter

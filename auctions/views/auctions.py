@@ -1,11 +1,13 @@
 """The list of auctions, and each auction's page."""
 
 from decimal import Decimal
+from functools import partial
 from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 
 from auctions.charts import bid_chart
 from auctions.documents import terms_download
@@ -21,6 +23,7 @@ from auctions.views import bidders
 from auctions.views.portfolios import preview_context
 from auctions.views.shared import auction_or_404
 from core.render import formatting
+from core.web import live_parts
 from core.web.downloads import table_download
 from core.web.pages import Request, page_of, staff_only
 from records.queries import history, pending
@@ -40,28 +43,36 @@ def auction_page(request: Request, auction_id: UUID) -> HttpResponse:
 
 
 def _for_staff(request: Request, auction: Auction) -> HttpResponse:
-    viewer, rows, ranked = request.user, coverage(auction), ranking(request.user, auction)
+    viewer, live = request.user, live_parts.of(request)
+    ranked = ranking(viewer, auction)
     context: dict[str, Any] = {
         "auction": auction,
-        "facts": Terms.of(auction).facts(auction.kind, for_staff=True).items(),
-        "amendments": amendments(viewer, auction),
+        "portfolio": auction.portfolio_id,
         "pending": pending(viewer, about=auction),
-        "coverage": rows,
-        "totals": {
-            "connected": sum(row.is_connected for row in rows),
-            "bidders": sum(row.bids > 0 for row in rows),
-            "short": sum(row.is_short for row in rows),
-            "minimum_units": sum(row.minimum_units for row in rows),
-        },
         "ranking": ranked,
-        "chart": ranked and bid_chart(auction, ranked),
         "page": page_of(request, ranked.rows if ranked else access.bids(viewer, auction).reverse()),
         "late_bids": auction.late_bids.all(),
         "release_requests": access.release_requests(viewer, auction),
         "declarations": access.declarations(viewer, auction),
-        "history": history(viewer, auction).exclude(action="bid.received")[:RECENT_EVENTS],
-        **preview_context(viewer, auction),
     }
+    # Every bid changes the coverage, so all who watch share each rendering of it.
+    viewing = [
+        auction.id,
+        auction.state,
+        live.revision,
+        viewer.is_operator,
+        request.GET.urlencode(),
+    ]
+    render_coverage = partial(_coverage, request, auction, context)
+    context |= live_parts.shared(viewing, render_coverage) if live.is_update else render_coverage()
+    if "terms" in live.parts:
+        context |= {
+            "facts": Terms.of(auction).facts(auction.kind, for_staff=True).items(),
+            "amendments": amendments(viewer, auction),
+            "chart": ranked and bid_chart(auction, ranked),
+            "history": history(viewer, auction).exclude(action="bid.received")[:RECENT_EVENTS],
+            **preview_context(viewer, auction),
+        }
     if auction.state == State.DRAFT:
         context["recommendations"] = auction.recommendations.all()
         context["mean_spread"] = recommended_spread(auction)
@@ -71,6 +82,20 @@ def _for_staff(request: Request, auction: Auction) -> HttpResponse:
         context["owes_offer"] = owes_residual_offer(auction)
         context["ratios"] = sorted(hedging_ratios(auction).items())
     return render(request, "auctions/staff/page.html", context)
+
+
+def _coverage(request: Request, auction: Auction, context: dict[str, Any]) -> dict[str, Any]:
+    rows = coverage(auction)
+    totals = {
+        "invited": len(rows),
+        "connected": sum(row.is_connected for row in rows),
+        "bidders": sum(row.bids > 0 for row in rows),
+        "short": sum(row.is_short for row in rows),
+        "minimum_units": sum(row.minimum_units for row in rows),
+    }
+    context = context | {"coverage": rows, "totals": totals}
+    part = render_to_string("auctions/staff/coverage.html", context, request)
+    return {"totals": totals, "coverage_part": part}
 
 
 def terms_file(request: Request, auction_id: UUID) -> HttpResponse:

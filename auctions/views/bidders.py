@@ -18,7 +18,7 @@ from auctions.operations import corrections, release, residual, settlement, spre
 from auctions.queries import access
 from auctions.queries.invitations import own_invitations, revocable
 from auctions.queries.results import results
-from auctions.queries.versions import amendments
+from auctions.queries.versions import amendments, substantive_changes
 from auctions.receipts import receipt_for
 from auctions.terms import specific_terms
 from auctions.views.portfolios import preview_context
@@ -29,17 +29,17 @@ from core.web.downloads import download
 from core.web.forms import ReasonForm
 from core.web.pages import Request, button_press, form_page, page_of
 from participants.operations.notices import mark_read
+from records import audit
 
 
 def page(request: Request, auction: Auction) -> HttpResponse:
     viewer, firm_id = request.user, str(request.user.firm_id)
     parts = live_parts.of(request).parts
     restriction, held = access.restriction_on(viewer, auction), own_invitations(auction, firm_id)
-    bids = page_of(request, access.bids(viewer, auction).reverse())
+    bids = page_of(request, [] if restriction else access.latest_bids_of(firm_id, auction.id))
     may_act = viewer.may_bid_in(auction.group_id)
     context: dict[str, Any] = {
         "auction": auction,
-        "amendments": amendments(viewer, auction),
         "invitations": held,
         "duty": next((each for each in held if each.minimum_units), None),
         "restriction": restriction,
@@ -47,12 +47,25 @@ def page(request: Request, auction: Auction) -> HttpResponse:
         "page": bids,
         "revocable": revocable(auction, bids),
         "result": None if restriction else results(auction, [firm_id]).get(firm_id),
-        "release_requests": list(access.release_requests(viewer, auction)),
+        "release_requests": access.own_release_requests(firm_id, auction.id),
     }
-    if "bidding" in parts and auction.state == State.OPEN and held and may_act and not restriction:
-        context |= ladder_context(auction, firm_id, {})
+    if "notices" in parts:
+        context["amendments"] = amendments(viewer, auction)
+    if "bidding" in parts:
+        may_bid = auction.state == State.OPEN and bool(held) and may_act and not restriction
+        # All that a blank ticket shows. While it stays the same, so does what has been typed.
+        key = audit.digest(
+            [
+                may_bid,
+                substantive_changes([auction])[auction.id],
+                [(each.code, each.effect) for each in held],
+            ]
+        )[:16]
+        if not parts.has("bidding", key):
+            context["ticket_key"] = key
+            context |= ladder_context(auction, held) if may_bid else {}
     if "declarations" in parts:
-        declarations = list(access.declarations(viewer, auction))
+        declarations = access.own_declarations(firm_id, auction.id)
         context |= {"declarations": declarations, "declared": {each.kind for each in declarations}}
     if "terms" in parts:
         mark_read(viewer, auction.chain)

@@ -1,12 +1,13 @@
 """Bidding on a page: type, review, confirm. With scripts on, the confirmed bids go by socket."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 from uuid import UUID, uuid4
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -18,9 +19,10 @@ from auctions.models import Auction, Bid, State
 from auctions.operations.bidding import Submission
 from auctions.orders import BidRefused
 from auctions.queries import access
-from auctions.queries.invitations import own_invitations, own_invitations_in
+from auctions.queries.invitations import InvitationCoverage, own_invitations, own_invitations_in
 from auctions.realtime.bid_writer import writer
 from auctions.views.shared import auction_or_404
+from core.db.precompiled import Precompiled
 from core.render import formatting
 from core.web.arrival import arrived_at
 from core.web.pages import Request
@@ -34,9 +36,9 @@ CONFIRMATION = {"csrfmiddlewaretoken", "step", *ConfirmationForm.base_fields}
 CHECKED_STEPS = ("preview", "review", "recheck", "confirm")
 
 
-def ladder_context(auction: Auction, firm_id: str, data: tickets.Data) -> dict[str, Any]:
+def ladder_context(auction: Auction, held: Sequence[InvitationCoverage]) -> dict[str, Any]:
     return {
-        "ticket": tickets.ladder(auction, own_invitations(auction, firm_id), data, check=False),
+        "ticket": tickets.ladder(auction, held, {}, check=False),
         "paste": PasteForm(auction=auction),
     }
 
@@ -85,8 +87,8 @@ def bonds(request: Request) -> HttpResponse:
 def _proceed(request: Request, ticket: Ticket, part: str, context: dict[str, Any]) -> HttpResponse:
     """Show the ticket until it is valid, and then its review until that is confirmed.
 
-    A review is checked again every few seconds and at Confirm, since a colleague may have bid or
-    the terms may have changed.
+    A review is checked again on each update of its page and at Confirm, since a colleague may
+    have bid or the terms may have changed.
     """
     data, step = request.POST.dict(), request.POST.get("step")
     if step == "preview":
@@ -119,12 +121,11 @@ def _proceed(request: Request, ticket: Ticket, part: str, context: dict[str, Any
 def _reviewed(viewer: Person, entries: list[Entry]) -> tuple[list[Entry], list[list[str]]]:
     """The entries, each allowing the duplicates that its doubts mention, and those doubts."""
     known = defaultdict(list)
-    standing = Bid.objects.filter(
-        auction__in={entry.auction for entry in entries}, firm=viewer.firm_id, voiding=None
-    )
+    keys = {entry.order.key for entry in entries}
     # A ticket that is confirmed a second time must not doubt its own first try.
-    for bid in standing.exclude(key__in=[entry.order.key for entry in entries]):
-        known[bid.auction_id].append(bid.order)
+    for bid in _standing_bids(viewer.firm_id, frozenset(entry.auction.id for entry in entries)):
+        if bid.key not in keys:
+            known[bid.auction_id].append(bid.order)
     for entry in entries:
         known[entry.auction.id].append(entry.order)
     checked, doubts = [], []
@@ -142,6 +143,11 @@ def _reviewed(viewer: Person, entries: list[Entry]) -> tuple[list[Entry], list[l
         )
         doubts.append(list(found))
     return checked, doubts
+
+
+@Precompiled
+def _standing_bids(firm_id: str | None, auction_ids: frozenset[UUID]) -> QuerySet[Bid]:
+    return Bid.objects.filter(auction__in=auction_ids, firm=firm_id, voiding=None)
 
 
 def _summary(entry: Entry) -> str:

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 
 from django.http import Http404
 
 from auctions.models import Auction, Case, State
+from auctions.queries.duties import duties_in
 from auctions.queries.rulebook_inputs import rulebook_auction
+from core import live
 from defaultfund.models import Penalty, PenaltyReview
 from defaultfund.queries.case_file import case_file, decided, with_auctions
 from defaultfund.queries.penalties import PENALISED, in_force, with_penalties
@@ -60,17 +63,24 @@ def stake(auction: Auction, member_id: str) -> Stake | None:
     minimum = duties.values_list("minimum_units", flat=True).first()
     if minimum is None:
         return None
+    # Every write that can change the case's file also changes staff's revision.
+    unbid, file = _without_bids(auction, live.revisions([live.STAFF])[live.STAFF].partition(".")[0])
+    return at_stake(file, replace(unbid, duties={member_id: minimum}), member_id)
+
+
+@lru_cache(maxsize=16)
+def _without_bids(auction: Auction, revision: str) -> tuple[rules.Auction, rules.Case]:
+    """Worked out once for all invitees."""
     unbid = rules.Auction(
         id=str(auction.id),
         group=auction.group_id,
         kind=rules.Kind(auction.kind),
         currency=auction.currency,
         margin=auction.margin,
-        duties={member_id: minimum},
+        duties=duties_in(auction),
         bids=(),
     )
-    inputs, file = _with_auction(auction.case, unbid)
-    return at_stake(file, inputs, member_id)
+    return _with_auction(auction.case, unbid)
 
 
 def own_penalty(auction: Auction, member_id: str) -> Penalty | None:

@@ -1,9 +1,13 @@
+from typing import Any
+from uuid import UUID
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import models
 from django.urls import reverse
 
 from core.db.fields import RandomId
+from core.db.precompiled import Precompiled
 from participants.models.firms import Firm, Group
 
 
@@ -87,8 +91,10 @@ class Person(RandomId, AbstractBaseUser):
         return roles.filter(level=Level.MANAGER).exists()
 
     def may_bid_in(self, group_id: str) -> bool:
-        roles = self.roles.filter(models.Q(group=None) | models.Q(group=group_id))
-        return roles.filter(level__in=BIDDING_LEVELS).exists()
+        return any(
+            group in (None, group_id) and level in BIDDING_LEVELS
+            for group, level in _roles(self.id)
+        )
 
 
 class Role(RandomId):
@@ -108,3 +114,8 @@ class Role(RandomId):
 
     def __str__(self) -> str:
         return f"{self.get_level_display()} in {self.group_id or 'all groups'}"
+
+
+@Precompiled
+def _roles(person_id: UUID) -> models.QuerySet[Role, Any]:
+    return Role.objects.filter(person=person_id).order_by().values_list("group", "level")

@@ -4,8 +4,10 @@ from uuid import UUID, uuid4
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 
 from core import live
+from core.db.precompiled import Precompiled
 from core.refusals import Refused
 from core.web.pages import require_operator
 from participants.models import Firm, Notice, NoticeRead, Person, Role
@@ -93,7 +95,12 @@ def announce(*, subject: str, body: str, firms: Collection[str], by: Person) -> 
 
 def mark_read(person: Person, *about: str) -> None:
     """Whoever opens a thing's page has seen what the notices about it announce."""
-    _receipt(person, unread(person).filter(about__in=about))
+    _receipt(person, _unread_about(person.id, person.firm_id, about))
+
+
+@Precompiled
+def _unread_about(person_id: UUID, firm_id: str | None, about: tuple[str, ...]) -> QuerySet[Notice]:
+    return unread(Person(id=person_id, firm_id=firm_id)).filter(about__in=about)
 
 
 def mark_notice_read(person: Person, *, notice_id: UUID) -> None:

@@ -2,7 +2,7 @@
 // and sent again under its key until it has an answer, so none is lost and none is doubled.
 
 import { setServerTime } from "./clock.js";
-import { catchUp } from "./live.js";
+import { catchUp, restore } from "./live.js";
 import { keepOpen } from "./socket.js";
 
 const PATIENCE_MS = 2000;
@@ -115,8 +115,10 @@ document.addEventListener("submit", (event) => {
   keep();
   bids.forEach(deliver);
   const again = Object.assign(document.createElement("a"), { href: "", textContent: "Make another bid" });
+  const part = form.closest("[data-live]");
   form.parentElement.replaceChildren(again);
-  if (auction) clearTicket(form.dataset.ticket);
+  if (part) restore(part);
+  else if (auction) clearTicket(form.dataset.ticket);
   log.scrollIntoView({ block: "nearest" });
 });
 

@@ -10,7 +10,7 @@ const SILENCE_MS = 3500; // The server repeats the revision every 3 seconds.
 const PAUSE_MS = 500;
 const PATIENCE_MS = 60000;
 
-const served = new Map();
+const markup = new Map();
 let shown = document.body.dataset.revision;
 let latest = shown;
 let heardAt = performance.now();
@@ -18,7 +18,7 @@ let isPushed = false;
 let isUpdating = false;
 
 // The form token is masked afresh in each answer, which is no change.
-const fingerprint = (part) => part.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
+const fingerprint = (html) => html.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
 const reload = () => location.assign(location.href.split("#")[0]);
 
 function swap(part, fresh) {
@@ -26,6 +26,7 @@ function swap(part, fresh) {
   const focused = [...part.querySelectorAll(focusable)].indexOf(document.activeElement);
   const opened = [...part.querySelectorAll("details")].map((details) => details.open);
   part.className = fresh.className;
+  Object.assign(part.dataset, fresh.dataset);
   part.replaceChildren(...fresh.childNodes);
   part.querySelectorAll("details").forEach((details, index) => (details.open = opened[index] ?? details.open));
   part.querySelectorAll(focusable)[focused]?.focus({ preventScroll: true });
@@ -35,15 +36,17 @@ function swap(part, fresh) {
 async function fetchParts(revision) {
   const isActivity = revision.split(".")[0] === shown.split(".")[0];
   const parts = [...document.querySelectorAll(isActivity ? '[data-live=""]' : "[data-live]")];
-  const headers = { Background: document.body.dataset.queue, "Live-Parts": parts.map((part) => part.id).join(), "Live-Revision": revision };
+  if (!parts.length) return;
+  const names = parts.map(({ id, dataset }) => (dataset.key ? `${id}=${dataset.key}` : id));
+  const headers = { Background: document.body.dataset.queue, "Live-Parts": names.join(), "Live-Revision": revision };
   const answer = await fetch(location.href, { headers, redirect: "manual", signal: AbortSignal.timeout(PATIENCE_MS) });
   if (answer.type === "opaqueredirect" || answer.status === 404) return reload();
   if (!answer.ok) throw new Error(answer.statusText);
   const page = new DOMParser().parseFromString(await answer.text(), "text/html");
   for (const part of parts) {
     const fresh = page.getElementById(part.id);
-    if (!fresh || served.get(part.id) === fingerprint(fresh)) continue;
-    served.set(part.id, fingerprint(fresh));
+    if (!fresh || fingerprint(markup.get(part.id)) === fingerprint(fresh.outerHTML)) continue;
+    markup.set(part.id, fresh.outerHTML);
     swap(part, fresh);
   }
   draw();
@@ -57,6 +60,7 @@ async function update() {
       const revision = latest;
       await fetchParts(revision);
       shown = revision;
+      document.body.dispatchEvent(new Event("live:changed"));
       await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     }
   } catch {
@@ -83,9 +87,15 @@ async function ask() {
   }
 }
 
+// Puts a part back as the server last sent it, whatever has been done to it since.
+export function restore(part) {
+  const fresh = new DOMParser().parseFromString(markup.get(part.id), "text/html").getElementById(part.id);
+  swap(part, fresh);
+}
+
 // For a page that knows of a change, such as its own bid, and has no socket to hear of it by.
 export function catchUp() {
-  if (!isPushed && served.size) ask();
+  if (!isPushed && markup.size) ask();
 }
 
 export function followChanges() {
@@ -94,7 +104,7 @@ export function followChanges() {
   for (const part of parts) {
     const copy = part.cloneNode(true);
     copy.querySelectorAll("[data-countdown]").forEach((clock) => (clock.textContent = ""));
-    served.set(part.id, fingerprint(copy));
+    markup.set(part.id, copy.outerHTML);
   }
   keepOpen("/ws/pages/", {
     onFrame(frame) {
