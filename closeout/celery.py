@@ -10,6 +10,7 @@ SECONDS_BETWEEN_SWEEPS = {
     "auctions.tasks.keep_deadlines": 1,
     "drills.tasks.keep_playing": 1,
     "participants.tasks.clear_expired_sessions": 3600,
+    "porting.tasks.keep_deadlines": 1,
     "records.tasks.send_mail": 2,
 }
 

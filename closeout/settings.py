@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "treasury",
     "committees",
     "defaultfund",
+    "porting",
     "auctions",
     "participants",
     "records",

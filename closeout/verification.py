@@ -7,7 +7,9 @@ from django.db import connection, transaction
 
 import auctions.verification
 import committees.verification
+import defaultfund.client_verification
 import defaultfund.verification
+import porting.verification
 import records.verification
 import unsold.verification
 
@@ -15,7 +17,9 @@ import unsold.verification
 CHECKS: dict[str, Callable[[], Iterator[str | None]]] = {
     **records.verification.CHECKS,
     **auctions.verification.CHECKS,
+    **porting.verification.CHECKS,
     **defaultfund.verification.CHECKS,
+    **defaultfund.client_verification.CHECKS,
     **unsold.verification.CHECKS,
     **committees.verification.CHECKS,
 }

@@ -14,7 +14,7 @@ from rulebook.slices import slices
 from rulebook.standing import Standing, standings
 from rulebook.waterfall import Entry, Repayment
 
-__all__ = ["Entry", "Outcome", "Repayment", "Standing", "decide"]
+__all__ = ["Entry", "Outcome", "Repayment", "Standing", "decide", "survivors_entries"]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -55,3 +55,11 @@ def decide(case: Case) -> Outcome:
         repayments=tuple(waterfall.repayments(case, entries)),
         returned={key: amount(each.returned) for key, each in account_results(case).items()},
     )
+
+
+def survivors_entries(case: Case, outcome: Outcome) -> list[Entry]:
+    """What Members that are not in default pay, other than for the defaulter itself."""
+    in_default = case.defaulted_member
+    theirs = {each.id for each in case.contributions if each.member != in_default}
+    theirs.discard(case.defaulted)
+    return [entry for entry in outcome.entries if entry.payer in theirs]

@@ -1,12 +1,17 @@
 """When a client account can port, to whom, and by when (EMIR, Article 48 (5) to (7))."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from datetime import date, datetime, time
+from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from zoneinfo import ZoneInfo
 
 from rulebook.business_days import Calendar
-from rulebook.money import split
+from rulebook.case import Account
+from rulebook.loss import AccountResult
+from rulebook.money import amount, cents, round_half_away
 
 USUAL_END = time(13, 0, tzinfo=ZoneInfo("Europe/Berlin"))
 
@@ -38,11 +43,37 @@ def verdict(named: Collection[str | None], *, clients: int) -> Verdict:
     return Verdict.AGREED if named and len(named) == clients else Verdict.INCOMPLETE
 
 
-def client_parts(surplus: int, margins: Mapping[str, int]) -> dict[str, int]:
-    """An account's surplus in cents, shared among its clients by their margins (Reading 105)."""
-    return split(surplus, client_weights(margins))
-
-
 def client_weights(margins: Mapping[str, int]) -> Mapping[str, int]:
-    """Clients that all have a margin of 0 count equally."""
+    """An omnibus account's clients share its result by margin, or else equally (Reading 105)."""
     return margins if any(margins.values()) else dict.fromkeys(margins, 1)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StatementLine:
+    """A client's figures in one group. The share is left out: it would give away a price."""
+
+    group: str
+    collateral: Decimal
+    loss: Decimal
+    payments: Decimal
+
+    @property
+    def net(self) -> Decimal:
+        return amount(cents(self.collateral) - cents(self.loss) + cents(self.payments))
+
+
+def statement_lines(account: Account, result: AccountResult, part: Fraction) -> list[StatementLine]:
+    """One client's `part` of each of the account's figures, so that no other client's shows."""
+
+    def own(whole_cents: int) -> Decimal:
+        return amount(round_half_away(whole_cents * part))
+
+    return [
+        StatementLine(
+            group=group,
+            collateral=own(cents(figures.collateral)),
+            loss=own(cents(figures.loss)),
+            payments=own(result.payments[group]),
+        )
+        for group, figures in sorted(account.groups.items())
+    ]

@@ -349,6 +349,65 @@ _LOSSES = Layout(
     ),
     key=("liquidation_group",),
 )
+_CLIENT_ACCOUNT = replace(_ACCOUNT, example="A-PENSION", help="The client account's id.")
+_CLIENT_ACCOUNTS = Layout(
+    "client-accounts",
+    "Client accounts",
+    (
+        _MEMBER,
+        _CLIENT_ACCOUNT,
+        Column(
+            "Type",
+            Kind.CHOICE,
+            aliases=("Account Type",),
+            example="individual",
+            help="An omnibus account has a row for each client.",
+            choices=("individual", "omnibus"),
+        ),
+        _optional("Back-up Member", Kind.ID, "BRAVO", "The member it would port to.", "Back-up"),
+        _optional("Client ID", Kind.ID, "PENSION", "Empty for an omnibus's undisclosed clients."),
+        _optional("Client Name", Kind.TEXT, "Example Pension Fund", "Its legal name.", "Client"),
+        *_contact("Contact", "Robin Example", "robin@example.com", "+49 69 0000 0003"),
+        Column("Margin", Kind.AMOUNT, example="40000000.00", help="This client's, in EUR."),
+    ),
+    key=("member_id", "account", "client_id"),
+)
+_CLIENT_POSITIONS = Layout(
+    "client-positions",
+    "Client accounts' positions",
+    (
+        _MEMBER,
+        _CLIENT_ACCOUNT,
+        _GROUP,
+        replace(_PRODUCT, aliases=("Product ID", "Trade ID"), help="The contract's or trade's id."),
+        _CURRENCY,
+        Column(
+            "Quantity",
+            Kind.SIGNED_AMOUNT,
+            example="-250",
+            help="Contracts or notional. Negative if short.",
+            in_row_currency=True,
+        ),
+    ),
+    key=("member_id", "account", "product"),
+)
+_ACCOUNT_FIGURES = Layout(
+    "account-figures",
+    "Client accounts' losses, collateral and shares",
+    (
+        _CLIENT_ACCOUNT,
+        *_LOSSES.columns[:2],
+        replace(_LOSSES.columns[2], help="The account's margin collateral for the group, in EUR."),
+        Column(
+            "Share",
+            Kind.RATE,
+            example="0.25",
+            help="Its part of the group's auction payments, from 0 to 1, or as a percentage.",
+            most=1,
+        ),
+    ),
+    key=("account", "liquidation_group"),
+)
 
 LAYOUTS = {
     layout.name: layout
@@ -366,5 +425,8 @@ LAYOUTS = {
         _PAYMENTS,
         _BANK_LINES,
         _LOSSES,
+        _CLIENT_ACCOUNTS,
+        _CLIENT_POSITIONS,
+        _ACCOUNT_FIGURES,
     )
 }

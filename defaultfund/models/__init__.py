@@ -7,16 +7,22 @@ from defaultfund.models.claims import (
     Replenishment,
     Withdrawal,
 )
+from defaultfund.models.clients import ClientStatement
 from defaultfund.models.contributions import Contribution, Requirement, RequirementSet
 from defaultfund.models.corrections import Correction, OutdatedRealisation
 from defaultfund.models.ledger import Account, Entry, Movement, Transaction
+from defaultfund.models.supervision import Authority, AuthorityNotice, Dispatch
 
 __all__ = [
     "Account",
+    "Authority",
+    "AuthorityNotice",
     "CaseFund",
+    "ClientStatement",
     "Contribution",
     "Correction",
     "Demand",
+    "Dispatch",
     "Entry",
     "Movement",
     "OutdatedRealisation",

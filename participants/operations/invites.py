@@ -38,12 +38,35 @@ def send_invite(
     *, name: str, email: str, firm: Firm | None, roles: Roles, staff_role: str = "", by: Person
 ) -> Invite:
     """It replaces any earlier one to the same address. The caller has checked `by`'s right."""
-    email, secret = email.lower(), secrets.token_urlsafe(32)
+    email = email.lower()
     refuse_if_taken(email, firm=firm)
     Invite.objects.filter(firm=firm, email=email).delete()
-    invite = Invite.objects.create(
+    invite, mail = new_invite(
+        name=name, email=email, firm=firm, roles=roles, staff_role=staff_role, by=by
+    )
+    invite.save()
+    outbox.queue([mail])
+    _record(invite, "invite.sent", by=by)
+    if by.is_staff:
+        notify_coordinator(firm, f"The clearing house invited {invite} ({email}) as a manager.")
+    return invite
+
+
+def new_invite(
+    *,
+    name: str,
+    email: str,
+    firm: Firm | None,
+    roles: Roles,
+    staff_role: str = "",
+    purpose: str = "The clearing house holds its default-management auctions there.",
+    by: Person,
+) -> tuple[Invite, Mail]:
+    """An invitation and the mail that carries its link, both unsaved."""
+    secret = secrets.token_urlsafe(32)
+    invite = Invite(
         **clean_fields({"name": name}),
-        email=email,
+        email=email.lower(),
         firm=firm,
         roles=list(roles.items()),
         staff_role=staff_role,
@@ -53,16 +76,12 @@ def send_invite(
     )
     body = (
         f"Dear {invite.name},\n\n"
-        f"{by} invites you to act for {firm or 'the clearing house'} in Closeout, where the "
-        "clearing house holds its default-management auctions. Choose your password here:\n\n"
+        f"{by} invites you to act for {firm or 'the clearing house'} in Closeout. {purpose} "
+        "Choose your password here:\n\n"
         f"{settings.PUBLIC_URL}{reverse('join', args=[secret])}\n\n"
         f"The link works once, within {VALID_DAYS} days. Do not pass it on.\n"
     )
-    outbox.queue([Mail(to=email, subject="Your invitation to Closeout", body=body)])
-    _record(invite, "invite.sent", by=by)
-    if by.is_staff:
-        notify_coordinator(firm, f"The clearing house invited {invite} ({email}) as a manager.")
-    return invite
+    return invite, Mail(to=invite.email, subject="Your invitation to Closeout", body=body)
 
 
 @transaction.atomic

@@ -15,7 +15,7 @@ from rulebook.casefile import CaseFileError, case_json, outcome_json, read_case,
 from rulebook.loss import account_results, group_proceeds, net_losses
 from rulebook.money import amount, cents, total_cents
 from rulebook.outcome import decide
-from rulebook.porting import Verdict, client_parts, usual_deadline, verdict
+from rulebook.porting import Verdict, client_weights, statement_lines, usual_deadline, verdict
 from rulebook.thresholds import thresholds
 from tests.rulebook.builders import (
     auction,
@@ -204,6 +204,15 @@ def test_the_usual_deadline_is_one_oclock_in_frankfurt_on_the_next_business_day(
     assert usual_deadline(date(2026, 7, 1), Calendar()) == datetime(2026, 7, 2, 11, tzinfo=UTC)
 
 
-def test_an_omnibus_surplus_is_shared_by_margin_to_the_cent():
-    assert client_parts(100, {"A": 1, "B": 2}) == {"A": 33, "B": 67}
-    assert client_parts(101, {"A": 0, "B": 0}) == {"A": 51, "B": 50}
+def test_clients_without_any_margin_share_equally():
+    assert client_weights({"A": 0, "B": 2}) == {"A": 0, "B": 2}
+    assert client_weights({"A": 0, "B": 0}) == {"A": 1, "B": 1}
+
+
+@quick
+@given(cases)
+def test_the_statement_of_a_whole_account_adds_up_to_its_result(case):
+    for each in case.accounts:
+        result = account_results(case)[each.id]
+        net = total_cents(line.net for line in statement_lines(each, result, Fraction(1)))
+        assert net == result.returned - sum(result.shortfalls.values())
