@@ -9,7 +9,6 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from core import live
 from core.refusals import Refused
 from core.users import User
 from core.web.pages import require_operator
@@ -212,7 +211,6 @@ def _record(approval: Approval, action: str, *, by: User) -> None:
         shown=audit.digest(approval.shown),
         reason=approval.reason,
     )
-    live.hint(live.STAFF)
 
 
 def _plain(value: msgspec.Struct) -> Any:

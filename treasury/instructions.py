@@ -300,17 +300,19 @@ def _payouts(viewer: Person, since: datetime) -> Iterator[Instruction]:
         Coalesce("transaction__corrects", "transaction"), "contribution", "contribution__member"
     ).annotate(Sum("amount"))
     for transaction_id, owner_id, member_id, total in sums:
-        if original := originals.get(transaction_id):
-            description, case = owner_id or "The estate", original.case
-            yield Instruction(
-                kind=kinds[Movement(original.movement)],
-                key=(transaction_id, owner_id),
-                firm_id=member_id or (case and case.defaulter_id),
-                description=f"{description}, in the default of {case.defaulter}"
-                if case
-                else description,
-                url=reverse("fund_ledger"),
-                currency=house.currency(),
-                amount=total,
-                due_on=original.value_on,
-            )
+        if (original := originals.get(transaction_id)) is None:
+            continue
+        description = owner_id or "The estate"
+        if case := original.case:
+            description += f", in the default of {case.defaulter}"
+            member_id = member_id or case.defaulter_id
+        yield Instruction(
+            kind=kinds[Movement(original.movement)],
+            key=(transaction_id, owner_id),
+            firm_id=member_id,
+            description=description,
+            url=reverse("fund_ledger"),
+            currency=house.currency(),
+            amount=total,
+            due_on=original.value_on,
+        )

@@ -16,11 +16,14 @@ import msgspec
 
 from core.refusals import Refused
 from core.render.formatting import money
+from defaultfund.models import Transaction
 from defaultfund.operations.ledger import require_unused, value_day
 from treasury.instructions import Instruction, Kind
 from treasury.models import Confirmation
 
 REFERENCE = re.compile(r"(?=(CO[A-Z2-7]{14}))")
+# A reference has none of these digits, so each is a mistyped letter.
+LOOKALIKES = str.maketrans("018", "OIB")
 
 
 class BankLine(msgspec.Struct, frozen=True, kw_only=True):
@@ -53,6 +56,8 @@ class Matching:
         self._instructions = {each.reference: each for each in instructions}
         self._identical: Counter[str] = Counter()
         self._taken: set[str] = set()
+        self._in_ledger = set(Transaction.objects.values_list("reference", flat=True))
+        self._confirmed = set(Confirmation.objects.values_list("bank_reference", flat=True))
         for line in lines:
             try:
                 self._match(line)
@@ -61,7 +66,8 @@ class Matching:
 
     def _match(self, line: BankLine) -> None:
         # Banks break the text into lines, and people change its case.
-        quoted = dict.fromkeys(REFERENCE.findall(re.sub(r"[\s-]", "", line.text.upper())))
+        text = re.sub(r"[\s-]", "", line.text.upper()).translate(LOOKALIKES)
+        quoted = dict.fromkeys(REFERENCE.findall(text))
         named = [self._instructions[each] for each in quoted if each in self._instructions]
         if not named:
             self.unreferenced.append(line.row)
@@ -92,11 +98,12 @@ class Matching:
     def _is_booked(self, bank_reference: str) -> bool:
         if bank_reference in self._taken:
             raise Refused("An earlier row has the same bank reference.")
-        try:
-            require_unused(bank_reference)
-        except Refused:
-            return True
-        return Confirmation.objects.filter(bank_reference=bank_reference).exists()
+        if bank_reference in self._in_ledger:
+            try:
+                require_unused(bank_reference)
+            except Refused:
+                return True
+        return bank_reference in self._confirmed
 
 
 def _split(line: BankLine, named: list[Instruction]) -> list[Match]:

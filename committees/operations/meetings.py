@@ -11,10 +11,11 @@ from auctions.operations.portfolios import File, store_file
 from auctions.queries.access import cases
 from committees import queries
 from committees.models import Meeting, Paper
-from committees.operations.seats import lock_committee, mail, record
+from committees.operations.seats import lock_committee, mail
 from core.refusals import Refused
 from core.web.pages import require_operator
 from participants.models import Person
+from records import audit
 
 
 @transaction.atomic
@@ -122,7 +123,7 @@ def lock_meeting(meeting_id: UUID) -> Meeting:
 
 
 def record_in(meeting: Meeting, action: str, /, *, by: Person, **data: object) -> None:
-    record(meeting, action, by=by, meeting=meeting.id, **data)
+    audit.record(meeting, action, by=by, meeting=meeting.id, **data)
 
 
 def _announced(paper: Paper, *, by: Person) -> Paper:

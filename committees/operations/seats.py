@@ -16,7 +16,6 @@ from django.db.models import Q
 from auctions.models import BiddingRestriction
 from committees.models import Committee, Seat
 from committees.models.seats import NOTICE_MONTHS
-from core import live
 from core.refusals import Refused
 from core.render import formatting
 from core.web.pages import require_operator
@@ -48,7 +47,7 @@ def establish(
     if not is_new:
         raise Refused("There is already a committee of this name.", field="name")
     committee.groups.set(groups)
-    record(committee, "committee.established", by=by, title=name, groups=sorted(group_ids))
+    audit.record(committee, "committee.established", by=by, title=name, groups=sorted(group_ids))
     return committee
 
 
@@ -78,7 +77,7 @@ class Dissolve(Action, frozen=True, kw_only=True):
             EndSeat(seat_id=seat.id, reason=self.reason).run(by=by)
         committee.dissolved_on = formatting.today()
         committee.save()
-        record(committee, "committee.dissolved", by=by, reason=self.reason)
+        audit.record(committee, "committee.dissolved", by=by, reason=self.reason)
         return committee
 
     def is_routine(self) -> bool:
@@ -211,11 +210,6 @@ def lock_committee(committee_id: UUID) -> Committee:
     return committee
 
 
-def record(subject: audit.Chained, action: str, /, *, by: Person, **data: object) -> None:
-    audit.record(subject, action, by=by, **data)
-    live.hint(live.STAFF)
-
-
 def mail(people: Iterable[Person], *, subject: str, url: str) -> None:
     body = f"This is for you alone, not for your colleagues:\n\n{settings.PUBLIC_URL}{url}\n"
     outbox.queue(Mail(to=person.email, subject=subject, body=body) for person in people)
@@ -275,4 +269,4 @@ def _require_since(selected_on: date, day: date, *, field: str) -> None:
 
 
 def _record_seat(seat: Seat, action: str, *, by: Person, **data: object) -> None:
-    record(seat.committee, action, by=by, seat=seat.id, title=str(seat.firm), **data)
+    audit.record(seat.committee, action, by=by, seat=seat.id, title=str(seat.firm), **data)

@@ -15,7 +15,6 @@ from auctions.operations.amending import Cancel
 from auctions.operations.cases import lock_case
 from auctions.operations.locking import close, lock
 from auctions.operations.publishing import record_version
-from core import live
 from core.refusals import Refused
 from core.render.formatting import today
 from defaultfund.operations.ledger import lock_books
@@ -79,8 +78,7 @@ class End(Action, frozen=True):
         case.closed_on = today()
         case.save(update_fields=["closed_on"])
         audit.record(case, "drill.ended", by=by, title=drill.name)
-        _tell_of_the_report(drill)
-        live.hint(live.STAFF)
+        _announce_report(drill)
 
     def _locked(self) -> tuple[Drill, list[Auction]]:
         lock_books()
@@ -142,7 +140,7 @@ def _cut_short(auction: Auction, *, by: Person) -> None:
     playing.play(auction, moves.all())
 
 
-def _tell_of_the_report(drill: Drill) -> None:
+def _announce_report(drill: Drill) -> None:
     case = drill.case
     invited = Invitation.objects.filter(auction__case=case).values_list("firm", flat=True)
     notices = (

@@ -1,5 +1,6 @@
 import json
 
+import httpx
 import pytest
 from django.db import IntegrityError
 from rest_framework.test import APIClient
@@ -85,9 +86,8 @@ def test_only_the_bid_scope_bids_over_rest_and_the_socket(site):
     auction, person = auctions.published(), make.person()
 
     def over_rest(headers):
-        answer = APIClient(headers=headers).post(
-            auctions.url(auction, "bids/"), auctions.frame("5")
-        )
+        url, bid = site + auctions.url(auction, "bids/"), auctions.frame("5")
+        answer = httpx.post(url, json=bid, headers=headers, trust_env=False, timeout=30)
         return answer.json().get("code", "receipt")
 
     def over_socket(headers):

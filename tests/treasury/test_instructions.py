@@ -121,7 +121,7 @@ def test_lines_are_booked_against_demands_once_however_often_the_file_is_sent():
     alfa, bravo = reference("ALFA", "demand"), reference("BRAVO", "demand")
     assert due() == [(firm, "demand", "in", "10000000.00") for firm in ("ALFA", "BRAVO")]
     rows = [
-        line("10000000.00", f"/ROC/{alfa[:9].lower()} {alfa[9:]} thanks", "B1"),
+        line("10000000.00", f"/ROC/c0{alfa[2:9].lower()} {alfa[9:]} thanks", "B1"),
         line("-12.50", "Account fee", "B2"),
         line("2000000.00", bravo, "NONREF"),
         line("2000000.00", bravo, "NONREF"),
