@@ -4,9 +4,11 @@ import hashlib
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import msgspec
+from django.db.models import Q
 
 from auctions import packing, receipts
 from auctions.models import (
@@ -53,14 +55,22 @@ def check_bids() -> Iterator[str | None]:
 
 
 def check_awards() -> Iterator[str | None]:
-    for auction in Auction.objects.filter(state__in=Auction.DECIDED):
+    was_accepted = Q(state__in=Auction.DECIDED) | Q(annulment__isnull=False)
+    for auction in Auction.objects.filter(was_accepted):
         rows = Award.objects.filter(bid__auction=auction)
         stored = {(str(row.bid_id), row.firm_id, row.units, row.price) for row in rows}
-        awards = bidding.awards(rulebook_auction(auction))
+        inputs = rulebook_auction(auction)
+        as_accepted = replace(inputs, bids=tuple(replace(bid, failed=False) for bid in inputs.bids))
+        awards = bidding.awards(as_accepted)
         due = {(award.bid, award.firm, award.units, award.price) for award in awards}
         recorded = [row.get("awards") for row in _recorded(auction, "auction.accepted")]
-        agrees = stored == due and recorded == [msgspec.json.decode(msgspec.json.encode(awards))]
-        yield None if agrees else f"Auction {auction.id}: its awards do not follow from its bids."
+        failed = {str(each.sale_id) for each in auction.failed_sales.all()}
+        if stored != due or recorded != [msgspec.json.decode(msgspec.json.encode(awards))]:
+            yield f"Auction {auction.id}: its awards do not follow from its bids."
+        elif failed != {row.get("sale") for row in _recorded(auction, "award.failed")}:
+            yield f"Auction {auction.id}: which awards have failed differs from the audit trail."
+        else:
+            yield None
 
 
 def check_terms() -> Iterator[str | None]:

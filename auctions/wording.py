@@ -62,6 +62,9 @@ def percent_of(price: Decimal, nominal: Decimal) -> str:
 
 
 def class_name(bid_class: str) -> str:
+    """To a trader, "short" is a position."""
+    if bid_class == BidClass.SHORT:
+        return "Below minimum"
     return bid_class.replace("_", " ").capitalize()
 
 

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from defaultfund.api import aftermath as aftermath_api
+from defaultfund.api import annulments as annulments_api
 from defaultfund.api import assessments as assessments_api
 from defaultfund.api import books as books_api
 from defaultfund.api import corrections as corrections_api
@@ -12,6 +13,7 @@ from defaultfund.api import statements as statements_api
 from defaultfund.api import what_if as what_if_api
 from defaultfund.views import (
     aftermath,
+    annulments,
     assessments,
     bookkeeping,
     books,
@@ -31,6 +33,7 @@ STATEMENT = f"{CASE}/statements/<code:member_id>"
 CONTRIBUTION = "fund/contributions/<code:contribution_id>"
 REQUEST = "fund/release-requests/<uuid:request_id>"
 PENALTY = "fund/penalties/<uuid:penalty_id>"
+AWARD = f"{AUCTION}/awards/<uuid:sale_id>"
 TRANSACTION = "fund/ledger/<uuid:transaction_id>"
 EXPORT = "fund/<slug:table>.<slug:extension>"
 
@@ -69,6 +72,10 @@ pages = [
         corrections.withdraw_indemnity,
         name="fund_withdraw_indemnity",
     ),
+    path(f"{CASE}/annul/", annulments.annul_case, name="case_annul"),
+    path(f"{CASE}/redate/", annulments.redate_case, name="case_redate"),
+    path(f"{AUCTION}/annul/", annulments.annul_acceptance, name="auction_annul"),
+    path(f"{AWARD}/fail/", annulments.fail_award, name="award_fail"),
     path(f"{CASE}/fund/reopen/", corrections.reopen, name="fund_reopen"),
     path(f"{CASE}/fund/debt-payment/", corrections.debt_payment, name="fund_debt_payment"),
     path(EXPORT, books.export, name="fund_export"),
@@ -129,6 +136,10 @@ api = [
     ),
     path(f"{CONTRIBUTION}/transfer/", corrections_api.Transfer.as_view()),
     path(f"{AUCTION}/exchange-rate/", corrections_api.ExchangeRate.as_view()),
+    path(f"{CASE}/annul/", annulments_api.AnnulCase.as_view()),
+    path(f"{CASE}/redate/", annulments_api.RedateCase.as_view()),
+    path(f"{AUCTION}/annul/", annulments_api.AnnulAcceptance.as_view()),
+    path(f"{AWARD}/fail/", annulments_api.FailAward.as_view()),
     path(f"{CASE}/reopen/", corrections_api.Reopening.as_view()),
     path(f"{CASE}/rules-correction/", corrections_api.RulesCorrection.as_view()),
     path(f"{CASE}/indemnity/withdrawal/", corrections_api.IndemnityWithdrawal.as_view()),

@@ -14,7 +14,7 @@ from defaultfund.postings import FURTHER_DEDICATED
 from defaultfund.queries import ledger
 from defaultfund.queries.assessments import all_demands
 from defaultfund.queries.corrections import disagreements
-from defaultfund.queries.stored import pending_corrections
+from defaultfund.queries.stored import pending_corrections, real_cases
 from records import audit
 from records.verification import audited
 from rulebook.case import ZERO
@@ -76,7 +76,7 @@ def check_corrections() -> Iterator[str | None]:
 
 
 def check_case_files() -> Iterator[str | None]:
-    for case in Case.objects.filter(is_drill=False).select_related("defaulter"):
+    for case in real_cases().select_related("defaulter"):
         try:
             found = [] if pending_corrections(case) else disagreements(case)
         except (KeyError, ValueError):

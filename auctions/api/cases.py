@@ -41,6 +41,7 @@ class CaseRow(NewCase):
     edition = serializers.CharField()
     drill = serializers.BooleanField(source="is_drill")
     closed_on = Day(allow_null=True)
+    annulled_at = Moment(allow_null=True)
 
 
 class Correction(Reason):

@@ -32,6 +32,7 @@ class OfferRow(ReplyRow):
     expires_at = Moment()
     answer = serializers.ChoiceField(Answer.values)
     units_taken = serializers.IntegerField()
+    failed = serializers.BooleanField(source="has_failed", help_text="The sale was undone.")
 
 
 class OfferAnswer(StrictSerializer):

@@ -133,6 +133,9 @@ class OwnAward(StrictSerializer):
 
 class OwnResult(KeywordSafeSerializer):
     awards = OwnAward(many=True)
+    failed_awards = serializers.ListField(
+        child=serializers.UUIDField(), help_text="Bids that won, until the sale was undone."
+    )
     class_ = serializers.ChoiceField([each.value for each in BidClass], allow_null=True)
     hedging = serializers.DictField(child=serializers.CharField(), allow_null=True)
     mirror_shown = serializers.BooleanField(allow_null=True)

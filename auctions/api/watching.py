@@ -8,11 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.serializers import auction_for, id_field
+from auctions.models import Ground
 from auctions.operations.acceptance import record_reference_price
 from auctions.queries.coverage import coverage
 from auctions.queries.price_checks import reference_price
 from auctions.queries.ranking import ranking
-from auctions.queries.results import payments
+from auctions.queries.results import SaleState, payments, sales
 from core.refusals import Refused
 from core.web.api import StaffEndpoint
 from core.web.schema import list_of
@@ -64,6 +65,14 @@ class PaymentRow(StrictSerializer):
     is_residual = serializers.BooleanField()
 
 
+class SaleRow(StrictSerializer):
+    id = serializers.UUIDField(help_text="Of the winning bid, or of the residual offer.")
+    payment = PaymentRow()
+    state = serializers.ChoiceField(SaleState.choices)
+    ground = serializers.ChoiceField(Ground.choices, source="failure.ground", allow_null=True)
+    reason = serializers.CharField(source="failure.reason", allow_null=True)
+
+
 class LateBidRow(StrictSerializer):
     firm = id_field(source="firm_id")
     key = serializers.UUIDField()
@@ -90,6 +99,12 @@ class Payments(StaffEndpoint):
     @extend_schema(summary="List what each winner pays or receives", responses=list_of(PaymentRow))
     def get(self, request: Request, auction_id: UUID) -> Response:
         return self.page(payments(auction_for(self, auction_id)), PaymentRow)
+
+
+class Awards(StaffEndpoint):
+    @extend_schema(summary="List every sale, failed ones included", responses=list_of(SaleRow))
+    def get(self, request: Request, auction_id: UUID) -> Response:
+        return self.page(sales(auction_for(self, auction_id)), SaleRow)
 
 
 class LateBids(StaffEndpoint):

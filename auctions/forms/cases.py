@@ -105,9 +105,10 @@ class SuspensionForm(forms.Form):
     )
 
     def __init__(self, *args: Any, running: QuerySet[Auction], ticked: str | None) -> None:
-        super().__init__(*args, initial={"scope": "some" if running else "all"})
+        super().__init__(*args)
+        self.initial = {"scope": "some" if running else "all", "auctions": [ticked]}
         field: Any = self.fields["auctions"]
-        field.queryset, field.initial = running, [ticked]
+        field.queryset = running
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

@@ -1,3 +1,4 @@
+from auctions.models.annulments import Annulment, FailedSale, Ground
 from auctions.models.attachments import Attachment
 from auctions.models.auctions import Auction, Event, Invitation, Presence, State, TermsVersion
 from auctions.models.bids import (
@@ -22,6 +23,7 @@ from auctions.models.replies import (
 from auctions.models.servers import WebServer
 
 __all__ = [
+    "Annulment",
     "Attachment",
     "Auction",
     "Award",
@@ -32,6 +34,8 @@ __all__ = [
     "Declaration",
     "Event",
     "Exclusion",
+    "FailedSale",
+    "Ground",
     "HedgingAgreement",
     "IndependentTrade",
     "Invitation",

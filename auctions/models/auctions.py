@@ -48,6 +48,7 @@ class Event(Enum):
     ACCEPT = "be accepted", State.CLOSED
     RESIDUAL = "have a residual settlement", State.ACCEPTED
     SETTLE = "be settled", State.ACCEPTED
+    ANNUL = "have a sale annulled", State.ACCEPTED, State.SETTLED
 
     def __init__(self, wording: str, *states: State) -> None:
         self.wording, self.states = wording, states

@@ -105,7 +105,12 @@ class Bid(RandomId):
 
     @property
     def units_won(self) -> int:
-        return self.award.units if hasattr(self, "award") else 0
+        return self.award.units if hasattr(self, "award") and not self.has_failed else 0
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether it won, and the sale was then undone."""
+        return hasattr(self, "award") and hasattr(self.award, "failure")
 
     @property
     def order(self) -> Order:

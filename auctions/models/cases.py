@@ -31,6 +31,10 @@ class Case(RandomId):
     )
     opened_at = models.DateTimeField(default=timezone.now)
     closed_on = models.DateField(null=True, help_text="When the default process was completed.")
+    annulled_at = models.DateTimeField(
+        null=True, help_text="The default was declared in error. Such a case is also closed."
+    )
+    annulment_reason = models.TextField(blank=True)
 
     class Meta:
         ordering = ["-opened_at"]
@@ -38,7 +42,7 @@ class Case(RandomId):
             models.UniqueConstraint(
                 name="a_firm_defaults_once",
                 fields=["defaulter"],
-                condition=models.Q(is_drill=False),
+                condition=models.Q(is_drill=False, annulled_at=None),
             ),
             models.CheckConstraint(
                 name="a_practice_is_a_drill",
@@ -50,7 +54,8 @@ class Case(RandomId):
         ]
 
     def __str__(self) -> str:
-        return self.marked(f"Default of {self.defaulter}")
+        annulled = " (annulled)" if self.annulled_at else ""
+        return self.marked(f"Default of {self.defaulter}{annulled}")
 
     def get_absolute_url(self) -> str:
         return reverse("case", args=[self.id])

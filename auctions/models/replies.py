@@ -105,6 +105,10 @@ class ResidualOffer(RandomId):
     def is_open(self) -> bool:
         return self.answer == Answer.PENDING and timezone.now() <= self.expires_at
 
+    @property
+    def has_failed(self) -> bool:
+        return hasattr(self, "failure")
+
     @staticmethod
     def open_now() -> models.Q:
         return models.Q(answer=Answer.PENDING, expires_at__gte=timezone.now())

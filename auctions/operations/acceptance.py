@@ -75,7 +75,8 @@ class Accept(Action, frozen=True):
                     title="Classes",
                     columns=["Member", "Class"],
                     rows=[
-                        [member, wording.class_name(bid_class)]
+                        # In the words of the first release, so that its proposals still hold.
+                        [member, bid_class.replace("_", " ").capitalize()]
                         for member, bid_class in sorted(
                             conduct.classes(inputs, rules=auction.case.rules).items()
                         )

@@ -73,11 +73,16 @@ def lock_defaulter(firm_id: str, *, defaulted_on: date, is_drill: bool = False) 
         raise Refused("There is no such firm.", field="defaulter")
     if not defaulter.is_direct:
         raise Refused("Only a Member or an ISA Direct member can default.", field="defaulter")
-    if not is_drill and Case.objects.filter(defaulter=defaulter, is_drill=False).exists():
+    earlier = Case.objects.filter(defaulter=defaulter, is_drill=False, annulled_at=None)
+    if not is_drill and earlier.exists():
         raise Refused(f"There is already a case for {defaulter}.", field="defaulter")
+    require_past(defaulted_on)
+    return defaulter
+
+
+def require_past(defaulted_on: date) -> None:
     if defaulted_on > today():
         raise Refused(f"{day(defaulted_on)} has not come yet.", field="defaulted_on")
-    return defaulter
 
 
 def edition_for(defaulted_on: date) -> str:
@@ -116,7 +121,13 @@ def lock_case(case: Case) -> Case:
     return Case.objects.select_for_update(no_key=True).get(id=case.id)
 
 
+def require_not_annulled(case: Case) -> None:
+    if case.annulled_at:
+        raise Refused("This default was declared in error, and has been annulled.")
+
+
 def require_open(case: Case) -> None:
+    require_not_annulled(case)
     if case.closed_on:
         raise Refused(f"This default process was completed on {day(case.closed_on)}.")
 

@@ -8,7 +8,7 @@ from auctions.models import Auction, Declaration, Event, State
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries import access
-from auctions.queries.results import owes_residual_offer, payments
+from auctions.queries.results import SaleState, owes_residual_offer, payments, sales
 from core.refusals import Refused
 from participants.models import Person
 from records import audit
@@ -20,6 +20,9 @@ def settle(*, auction_id: UUID, by: Person) -> Auction:
     auction.require(Event.SETTLE)
     if any(offer.is_open for offer in auction.offers.all()):
         raise Refused("A residual offer is still open. Wait for its answer, or for its end.")
+    for sale in sales(auction):
+        if sale.state == SaleState.WITHHELD:
+            raise Refused(f"{sale.payment.firm} is in default. Mark its award as failed first.")
     # A drill can be ended at any point, which settles its auctions.
     if owes_residual_offer(auction) and not auction.case.is_drill:
         raise Refused(

@@ -209,16 +209,16 @@ def _seen_by(firm_ids: Collection[str], found: QuerySet[Bid]) -> QuerySet[Bid]:
 
 
 def _with_results(found: QuerySet[Bid]) -> QuerySet[Bid]:
-    return found.select_related("voiding", "award", "person")
+    return found.select_related("voiding", "award__failure", "person")
 
 
 def offers(viewer: Person, auction: Auction) -> QuerySet[ResidualOffer]:
     """An offer states a price, so it is kept from those who may not see bids."""
     if viewer.is_staff:
-        return auction.offers.all()
+        return auction.offers.select_related("failure")
     if restriction_on(viewer, auction):
         return auction.offers.none()
-    return auction.offers.filter(firm=viewer.firm_id)
+    return auction.offers.filter(firm=viewer.firm_id).select_related("failure")
 
 
 def release_requests(viewer: Person, auction: Auction) -> QuerySet[ReleaseRequest]:

@@ -65,8 +65,12 @@ def current(viewer: Person) -> QuerySet[Auction]:
 
 def group_lines(case: Case) -> list[GroupLine]:
     """Each group's figures, and what of its portfolio has found no buyer yet."""
-    awards = Award.objects.filter(bid__auction=OuterRef("pk")).values("bid__auction")
-    offers = ResidualOffer.objects.filter(auction=OuterRef("pk")).order_by().values("auction")
+    awards = Award.objects.filter(bid__auction=OuterRef("pk"), failure=None).values("bid__auction")
+    offers = (
+        ResidualOffer.objects.filter(auction=OuterRef("pk"), failure=None)
+        .order_by()
+        .values("auction")
+    )
     sales = case.auctions.exclude(kind=Kind.HEDGING).exclude(state=State.CANCELLED)
     auctions = list(
         sales.select_related("leftover").annotate(

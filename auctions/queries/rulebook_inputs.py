@@ -31,7 +31,8 @@ def rulebook_auctions(auctions: Iterable[Auction]) -> list[rules.Auction]:
     for auction_id, firm_id, units in invitations.values_list("auction", "firm", "minimum_units"):
         duties[auction_id][firm_id] = units
     residual = defaultdict(list)
-    for offer in ResidualOffer.objects.filter(auction__in=by_id, answer=Answer.ACCEPTED):
+    accepted = ResidualOffer.objects.filter(auction__in=by_id, answer=Answer.ACCEPTED, failure=None)
+    for offer in accepted:
         residual[offer.auction_id].append(
             rules.Residual(member=offer.firm_id, units=offer.units_taken, price=offer.price)
         )
@@ -65,9 +66,10 @@ def _bids(
     found = defaultdict(list)
     rows = Bid.objects.filter(auction__in=auctions).values_list(
         *("auction", "id", "firm", "capacity", "appointer", "units"),
-        *("price", "bid", "ask", "voiding"),
+        *("price", "bid", "ask", "voiding", "award__failure"),
     )
-    for auction_id, bid_id, firm, capacity, appointer, units, price, bid, ask, voiding in rows:
+    for auction_id, bid_id, firm, capacity, appointer, units, *rest in rows:
+        price, bid, ask, voiding, failure = rest
         auction, mirror_price, spread_exempt = auctions[auction_id], None, False
         if price is None:
             price, mirror_price = two_way_prices(
@@ -89,6 +91,7 @@ def _bids(
                 units=units,
                 void=voiding is not None,
                 spread_exempt=spread_exempt,
+                failed=failure is not None,
             )
         )
     return found

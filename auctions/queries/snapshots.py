@@ -102,6 +102,7 @@ def _result(result: Result) -> Snapshot:
             }
             for bid in result.won
         ],
+        "failed_awards": [str(bid.id) for bid in result.failed],
         "class": result.bid_class,
         "hedging": result.hedging and {name: str(getattr(result.hedging, name)) for name in RATIOS},
         "mirror_shown": result.mirror_shown,

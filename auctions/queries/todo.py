@@ -5,7 +5,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from auctions.models import Auction, Bid, Declaration, ReleaseRequest, ResidualOffer, State
+from auctions.models import Auction, Award, Bid, Declaration, ReleaseRequest, ResidualOffer, State
 from auctions.models.replies import Answer
 from auctions.queries import access, hedging, overview, surveys
 from core.web.pages import Todo
@@ -47,6 +47,12 @@ def _for_operators(viewer: Person) -> Iterator[Todo]:
             yield _item(auction, "this draft is not published yet.", "Finish")
         elif auction.is_decided and auction.settles_at < timezone.now() + SETTLEMENT_WARNING:
             yield _item(auction, "settlement is due.", "Settle", due=auction.settles_at)
+    unsettled = {"firm__defaulted_on__isnull": False, "failure": None}
+    awards = Award.objects.filter(bid__auction=OuterRef("pk"), **unsettled)
+    offers = ResidualOffer.objects.filter(auction=OuterRef("pk"), units_taken__gt=0, **unsettled)
+    accepted = access.auctions(viewer).filter(state=State.ACCEPTED, case__is_drill=False)
+    for auction in accepted.filter(Exists(awards) | Exists(offers)):
+        yield _item(auction, "a winner is in default.", "Review", due=auction.settles_at)
     requests = ReleaseRequest.objects.filter(
         answer=Answer.PENDING, auction__state__in=Auction.UNDECIDED
     )
@@ -92,7 +98,7 @@ def _declarations_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
     # A Selected Auction Participant's bid binds that firm, and not its appointer.
     binding = bids.exclude(capacity=Capacity.SELECTED, appointer=viewer.firm_id)
     taken = ResidualOffer.objects.filter(
-        auction=OuterRef("pk"), firm=viewer.firm_id, units_taken__gt=0
+        auction=OuterRef("pk"), firm=viewer.firm_id, units_taken__gt=0, failure=None
     )
     auctions = access.biddable(viewer)
     given = said.exclude(kind=Declaration.Kind.DELETED)
@@ -100,7 +106,7 @@ def _declarations_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
         text = "read your result, and repeat your representations for settlement."
         yield auction, _item(auction, text, "Open", due=auction.settles_at)
     for auction in auctions.filter(
-        ~Exists(bids.filter(award__isnull=False)),
+        ~Exists(bids.filter(award__isnull=False, award__failure=None)),
         ~Exists(taken),
         ~Exists(said.filter(kind=Declaration.Kind.DELETED)),
         asks_deletion=True,

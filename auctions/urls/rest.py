@@ -47,6 +47,7 @@ routes = [
     path(AUCTION + "coverage/", watching.Coverage.as_view()),
     path(AUCTION + "reference-price/", watching.ReferencePrice.as_view()),
     path(AUCTION + "ranking/", watching.Ranking.as_view()),
+    path(AUCTION + "awards/", watching.Awards.as_view()),
     path(AUCTION + "payments/", watching.Payments.as_view()),
     path(AUCTION + "late-bids/", watching.LateBids.as_view()),
     path(AUCTION + "offers/", replies.Offers.as_view()),

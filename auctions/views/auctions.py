@@ -16,7 +16,14 @@ from auctions.queries import access, overview
 from auctions.queries.coverage import coverage
 from auctions.queries.duties import recommended_spread
 from auctions.queries.ranking import ranking
-from auctions.queries.results import hedging_ratios, owes_residual_offer, payments, units_left
+from auctions.queries.results import (
+    SaleState,
+    hedging_ratios,
+    owes_residual_offer,
+    payments,
+    sales,
+    units_left,
+)
 from auctions.queries.versions import amendments
 from auctions.terms import Terms
 from auctions.views import bidders
@@ -77,7 +84,8 @@ def _for_staff(request: Request, auction: Auction) -> HttpResponse:
         context["recommendations"] = auction.recommendations.all()
         context["mean_spread"] = recommended_spread(auction)
     if auction.is_decided:
-        context["payments"], context["units_left"] = payments(auction), units_left(auction)
+        context["sales"], context["units_left"] = sales(auction), units_left(auction)
+        context["withheld"] = [it for it in context["sales"] if it.state == SaleState.WITHHELD]
         context["offers"] = access.offers(viewer, auction)
         context["owes_offer"] = owes_residual_offer(auction)
         context["ratios"] = sorted(hedging_ratios(auction).items())

@@ -11,7 +11,7 @@ from auctions.queries.access import firms_in
 from core import house, live
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
-from defaultfund.models import Account, CaseFund, Movement, Replenishment
+from defaultfund.models import Account, CaseFund, Correction, Movement, Replenishment
 from defaultfund.operations.ledger import lock_books, post, real_case
 from defaultfund.operations.realisation import realised_as_it_stands
 from defaultfund.postings import Leg, from_outside
@@ -125,20 +125,7 @@ class PayBack(Action, frozen=True, kw_only=True):
 
     def run(self, *, by: Person) -> None:
         case, spare = self._plan()
-        legs = from_outside({pot: -sum_ for pot, sum_ in spare.items()})
-        post(Movement.RETURN, legs, case=case, by=by)
-        owed = ((pot.contribution_id, sum_) for pot, sum_ in spare.items() if pot.contribution_id)
-        notify(
-            Notice(
-                firm_id=member,
-                about=case.chain,
-                kind="fund.paid_back",
-                subject=f"Money paid back: the default of {case.defaulter}",
-                body=f"Your firm receives {money(total)} that this default no longer needs.",
-                url=reverse("fund_ledger"),
-            )
-            for member, total in books.by_member(owed)
-        )
+        pay_back(case, spare, by=by)
 
     def _plan(self) -> tuple[Case, dict[Leg, Decimal]]:
         case = real_case(self.case_id)
@@ -148,6 +135,25 @@ class PayBack(Action, frozen=True, kw_only=True):
             raise Refused("No further contribution or indemnity is left to pay back.")
         realised_as_it_stands(case)
         return case, spare
+
+
+def pay_back(
+    case: Case, spare: dict[Leg, Decimal], *, correction: Correction | None = None, by: Person
+) -> None:
+    legs = from_outside({pot: -amount for pot, amount in spare.items()})
+    post(Movement.RETURN, legs, case=case, correction=correction, by=by)
+    owed = ((pot.contribution_id, amount) for pot, amount in spare.items() if pot.contribution_id)
+    notify(
+        Notice(
+            firm_id=member,
+            about=case.chain,
+            kind="fund.paid_back",
+            subject=f"Money paid back: the default of {case.defaulter}",
+            body=f"Your firm receives {money(total)} that this default no longer needs.",
+            url=reverse("fund_ledger"),
+        )
+        for member, total in books.by_member(owed)
+    )
 
 
 class CallReplenishment(Action, frozen=True, kw_only=True):

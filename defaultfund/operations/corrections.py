@@ -174,7 +174,8 @@ def mark_outdated(correction: Correction, *, before: Outcomes, after: Outcomes) 
 
 
 def require_new_realisation(case: Case, correction: Correction) -> None:
-    if last := realisations(case).last():
+    # An annulment gives everything back at once, so nothing is left to realise.
+    if last := realisations(case).filter(case__annulled_at=None).last():
         OutdatedRealisation.objects.get_or_create(realisation=last, correction=correction)
 
 

@@ -6,6 +6,7 @@ from uuid import UUID
 from django.db import connection
 
 from auctions.models import Case
+from auctions.operations.cases import require_not_annulled
 from core import live
 from core.refusals import Refused
 from core.render import formatting
@@ -31,6 +32,7 @@ def real_case(case_id: UUID) -> Case:
     case = Case.objects.select_related("defaulter").get(id=case_id)
     if case.is_drill:
         raise Refused("This is a drill, in which no money moves.")
+    require_not_annulled(case)
     return case
 
 

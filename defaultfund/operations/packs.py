@@ -1,13 +1,13 @@
 """Exporting a case pack, which leaves its seal in the audit trail."""
 
-from datetime import UTC
+from datetime import UTC, datetime
 from typing import Any
 
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from auctions.models import Case, TermsVersion
+from auctions.models import Annulment, Case, FailedSale, Ground, TermsVersion
 from auctions.operations.keys import current_signer
 from defaultfund import packs
 from defaultfund.models import Entry
@@ -60,6 +60,8 @@ def export_pack(*, case: Case, by: Person) -> bytes:
         ),
         "audit.json": rows,
     }
+    if annulments := _annulments(case):
+        documents["ANNULMENTS.json"] = annulments
     for stored in case.realisations.all():
         documents[f"realisations/{stored.number}/case.json"] = stored.file
         documents[f"realisations/{stored.number}/outcome.json"] = stored.outcome
@@ -69,12 +71,34 @@ def export_pack(*, case: Case, by: Person) -> bytes:
         "is_drill": case.is_drill,
         "exported_at": timezone.now(),
         "exported_by": by.username,
+        "annulments": [each["what"] for each in annulments],
         "chains": {row["chain"]: row["hash"] for row in rows},
         "sealed_auctions": [auction.id for auction in auctions if not auction.is_unsealed],
     }
     pack = packs.write(documents, about=about, signer=current_signer())
     audit.record(case, EXPORTED, by=by, title=f"Seal {packs.seal(pack)}")
     return pack
+
+
+def _annulments(case: Case) -> list[dict[str, Any]]:
+    """All that was decided and then undone, which a reader of the pack must not miss."""
+    found: list[dict[str, Any]] = []
+
+    def add(what: str, ground: str, reason: str, at: datetime, **ids: object) -> None:
+        found.append({"what": what, "ground": ground, "reason": reason, "at": at, **ids})
+
+    if case.annulled_at:
+        add("The default was annulled", Ground.ERROR, case.annulment_reason, case.annulled_at)
+    for each in Annulment.objects.filter(auction__case=case).select_related("auction"):
+        what = f"The acceptance of “{each.auction.name}” was annulled"
+        add(what, each.ground, each.reason, each.at, auction=each.auction_id)
+    failed = FailedSale.objects.filter(auction__case=case)
+    for sale in failed.select_related("auction", "award", "offer"):
+        made = sale.award or sale.offer
+        assert made is not None
+        what = f"The award to {made.firm_id} in “{sale.auction.name}” failed"
+        add(what, sale.ground, sale.reason, sale.at, auction=sale.auction_id, sale=sale.sale_id)
+    return sorted(found, key=lambda each: each["at"])
 
 
 def _audit_rows(chains: list[str]) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
+from auctions.operations.cases import require_not_annulled
 from auctions.queries.access import firms_in
 from core import house, live
 from core.refusals import Refused
@@ -89,6 +90,7 @@ class Realise(Action, frozen=True, kw_only=True):
     def _locked(self) -> tuple[Case, Decided]:
         lock_books()
         case = Case.objects.select_related("defaulter").get(id=self.case_id)
+        require_not_annulled(case)
         file = case_file(case)
         require_indemnity_recorded(case, file)
         # Auctions are accepted under other locks, so `run` has to look again too.

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 from auctions.models import Case
 from defaultfund.models import Correction, Movement, Transaction, Withdrawal
+from defaultfund.operations.closing import pay_back
 from defaultfund.operations.corrections import require_new_realisation
-from defaultfund.operations.ledger import post
 from defaultfund.operations.ledger_corrections import lines_of, restate
 from defaultfund.operations.penalties import book_changes
 from defaultfund.operations.realisation import realise
-from defaultfund.postings import from_outside
 from defaultfund.queries import assessments, ledger
 from defaultfund.queries.case_file import decided
 from defaultfund.queries.penalties import PenaltyChange, in_force
@@ -46,5 +45,4 @@ def unwind(case: Case, correction: Correction, *, by: Person) -> None:
         Withdrawal(demand=demand, amount=demand.outstanding)
         for demand in assessments.all_demands().filter(assessments.OUTSTANDING, case=case)
     )
-    paid_back = {pot: -amount for pot, amount in ledger.spare(case).items()}
-    post(Movement.RETURN, from_outside(paid_back), case=case, correction=correction, by=by)
+    pay_back(case, ledger.spare(case), correction=correction, by=by)

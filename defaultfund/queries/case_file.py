@@ -35,6 +35,8 @@ def case_file(case: Case, *, is_corrected: bool = False) -> rules.Case:
 
     With `is_corrected`, the file is the one that would follow a correction.
     """
+    if case.annulled_at:
+        return _without_loss(case)
     fund = fund_of(case)
     auctions = with_penalties(case, accepted_auctions(case))
     if fund.frozen is not None:
@@ -63,6 +65,16 @@ def case_file(case: Case, *, is_corrected: bool = False) -> rules.Case:
         ):
             return kept
     return _with_money(case, file, available)
+
+
+def _without_loss(case: Case) -> rules.Case:
+    """The file of an annulled case, which takes nothing from anyone."""
+    if last := last_realised(case):
+        return last.file
+    contributions = list(Contribution.objects.all())
+    file = with_auctions(case, _without_money(case, fund_of(case), contributions), [])
+    groups = tuple(replace(group, loss=ZERO) for group in file.groups)
+    return replace(file, groups=groups, accounts=())
 
 
 def decided(file: rules.Case) -> Decided:

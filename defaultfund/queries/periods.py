@@ -63,8 +63,8 @@ def periods_seen(viewer: Person) -> list[Period]:
 
 
 def period_of(case: Case) -> Period:
-    """A drill has a period of its own, which neither joins nor extends a real one."""
-    if case.is_drill:
+    """A drill or an annulled case has a period of its own, which joins or extends no real one."""
+    if case.is_drill or case.annulled_at:
         default = Default(case.defaulted_on, rules=case.rules)
         return Period(capped_periods([default], business_calendar())[0], [case])
     return next(period for period in periods() if case in period.cases)

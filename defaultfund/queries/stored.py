@@ -23,7 +23,7 @@ class Decided(NamedTuple):
 
 def real_cases() -> QuerySet[Case]:
     """The defaults that count for the fund."""
-    return Case.objects.filter(is_drill=False)
+    return Case.objects.filter(is_drill=False, annulled_at=None)
 
 
 def fund_of(case: Case) -> CaseFund:

@@ -1,5 +1,6 @@
 """The ways in which an appointment stops, before or after it comes into force."""
 
+from collections import Counter
 from datetime import date
 from uuid import UUID
 
@@ -19,12 +20,15 @@ from participants.operations.appointments import (
 from participants.operations.notices import mail_operators
 from participants.queries.appointments import live_appointments
 from participants.queries.calendar import business_calendar
-from participants.wording import NOTICE_BUSINESS_DAYS
+from participants.wording import FORMS, NOTICE_BUSINESS_DAYS, SIGNATURES_OF_A_FIRM
 from records.approvals import Action
+from records.models import AuditRow
 from records.proposals import Proposal
 from rulebook.case import Capacity
 
 State = Appointment.State
+
+IN_DEFAULT = " is in default."
 
 
 @transaction.atomic
@@ -106,7 +110,53 @@ def end_on_default(firm: Firm, *, by: Person) -> None:
     """The default of either firm ends any of the four forms (Reading 56)."""
     theirs = live_appointments().filter(Q(appointer=firm) | Q(appointee=firm))
     for appointment in theirs.select_for_update(no_key=True):
-        _stop(appointment, State.ENDED, reason=f"{firm} is in default.", by=by)
+        _stop(appointment, State.ENDED, reason=f"{firm}{IN_DEFAULT}", by=by)
+
+
+def ended_by_default(firm: Firm) -> list[Appointment]:
+    """Those that a default ended, and that can come back if this firm's is annulled."""
+    ended = Appointment.objects.filter(
+        Q(appointer=firm) | Q(appointee=firm), state=State.ENDED, reason__endswith=IN_DEFAULT
+    )
+    found = []
+    for each in ended.select_related("appointer", "appointee").order_by("drafted_at"):
+        other = each.appointee if each.appointer_id == firm.id else each.appointer
+        # A firm can end an appointment with any words, but only a default ends one for staff.
+        ender = _latest(each, "appointment.ended")
+        is_by_staff = Person.objects.filter(username=ender and ender.actor, firm=None).exists()
+        if is_by_staff and not (other and other.defaulted_on):
+            found.append(each)
+    return found
+
+
+def restore_after_default(firm: Firm, *, by: Person) -> None:
+    """Put each back as it was, with any notice that had been given."""
+    for appointment in ended_by_default(firm):
+        notice = _latest(appointment, "appointment.notice_given")
+        appointment.ends_on = date.fromisoformat(notice.data["ends_on"]) if notice else None
+        appointment.reason = notice.data["reason"] if notice else ""
+        appointment.state = _state_before_ending(appointment)
+        appointment.save()
+        record(appointment, "appointment.restored", by=by)
+        body = f"The default of {firm} was declared in error. This form stands as it did before."
+        notify_parties(appointment, "restored", "Restored", body)
+
+
+def _latest(appointment: Appointment, action: str) -> AuditRow | None:
+    rows = AuditRow.objects.filter(chain=appointment.chain, action=action)
+    return rows.order_by("position").last()
+
+
+def _state_before_ending(appointment: Appointment) -> State:
+    if appointment.effective_on:
+        return State.ACCEPTED
+    signed = Counter(signature.firm_id for signature in appointment.valid_signatures)
+    if signed[appointment.appointer_id] < SIGNATURES_OF_A_FIRM:
+        return State.DRAFT
+    is_complete = signed.total() >= 2 * SIGNATURES_OF_A_FIRM
+    if FORMS[appointment.capacity].counter_declarations and not is_complete:
+        return State.COUNTERSIGNING
+    return State.SUBMITTED
 
 
 def _stop(appointment: Appointment, state: State, *, reason: str, by: Person) -> Appointment:

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from core import live
 from participants.models import Firm, Person
-from participants.operations.endings import end_on_default
+from participants.operations.endings import end_on_default, restore_after_default
 from records import audit
 
 
@@ -16,6 +16,23 @@ def mark_defaulted(firm: Firm, *, on: date, by: Person) -> None:
     firm.save(update_fields=["defaulted_on"])
     end_on_default(firm, by=by)
     _record(firm, "firm.defaulted", by=by, on=on)
+
+
+@transaction.atomic
+def mark_redated(firm: Firm, *, on: date, by: Person) -> None:
+    before, firm.defaulted_on = firm.defaulted_on, on
+    firm.save(update_fields=["defaulted_on"])
+    changes = {"before": {"defaulted_on": before}, "after": {"defaulted_on": on}}
+    _record(firm, "firm.default_redated", by=by, **changes)
+
+
+@transaction.atomic
+def mark_not_defaulted(firm: Firm, *, reason: str, by: Person) -> None:
+    before, firm.defaulted_on = firm.defaulted_on, None
+    firm.save(update_fields=["defaulted_on"])
+    restore_after_default(firm, by=by)
+    changes = {"before": {"defaulted_on": before}, "after": {"defaulted_on": None}}
+    _record(firm, "firm.default_annulled", by=by, reason=reason, **changes)
 
 
 @transaction.atomic

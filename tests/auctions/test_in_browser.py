@@ -3,12 +3,9 @@
 import json
 from decimal import Decimal
 
-import pytest
 from playwright.sync_api import expect
 
 from auctions.models import Auction, Award, Bid
-from closeout import demo
-from participants.models import Person
 from tests.support import bidding_room as room
 from tests.support.auctions import closed
 from tests.support.browsing import inspect
@@ -16,18 +13,6 @@ from tests.support.onboarding import choose_file, fill, follow, press
 from tests.support.server import closeout
 
 PHONE = {"viewport": {"width": 375, "height": 740}}
-
-
-@pytest.fixture
-def enter(visit):
-    """`enter("alfa", auction)` is that person's page of that auction."""
-    demo.prepare(None)
-
-    def open_as(username, thing=None, **options):
-        path = thing.get_absolute_url() if thing else "/"
-        return visit(Person.objects.get(username=username), path, **options)
-
-    return open_as
 
 
 def accept(auction, olga, otto):

@@ -129,6 +129,8 @@ TABLE["""
     /auctions/{open}/release-requests/{release_request}/ grant/ refuse/
     /auctions/{two_way}/attachments/ new/ {attachment}/remove/
     /auctions/{closed}/ reopen/ accept/ reference-price/
+    /auctions/{accepted}/ annul/ awards/{award}/fail/
+    /cases/{case}/ annul/ redate/
     /auctions/{accepted}/ offer-residual/ settle/ fund/penalties/
     /hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
     /hedging/ groups/{group}/appoint/ groups/{group}/survey/ surveys/{survey}/remind/
@@ -167,6 +169,8 @@ TABLE["""
     /api/v1/auctions/{open}/ emailed-bids/ messages/{message}/ late-bids/ ranking/
     /api/v1/auctions/{open}/release-requests/{release_request}/ grant/ refuse/
     /api/v1/auctions/{closed}/ reopen/ accept/ reference-price/ ranking/
+    /api/v1/auctions/{accepted}/ annul/ awards/ awards/{award}/fail/
+    /api/v1/cases/{case}/ annul/ redate/
     /api/v1/auctions/{accepted}/ offer-residual/ settle/ payments/ penalties/
     /api/v1/hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
     /api/v1/hedging/ groups/{group}/candidates/ groups/{group}/appoint/ surveys/{survey}/remind/

@@ -251,7 +251,7 @@ class World:
         self.bid("hedged", "bidder", bid="-100", ask="100")
         self.accept("hedged")
         self.publish("accepted", units=4, duties={ALFA: 2, "BRAVO": 1}, asks_deletion=True)
-        self.bid("accepted", "bidder", "-1000")
+        self.bid("accepted", "bidder", "-1000", keep="award")
         self.bid("accepted", "rival", "-2000")
         self.accept("accepted")
         self.do("POST /auctions/{accepted}/offer-residual/", expires_at=later())

@@ -39,7 +39,9 @@ TABLE["""
     /staff/service-accounts/new/ .
     */ staff/invite/ invites/coordinators/ people/{}/reset/ people/{}/staff-role/
     */firms/{}/ suspend/ termination-event/
-    */cases/{}/publish/ .
+    /api/v1/cases/{}/publish/ .
+    */cases/{}/ annul/ redate/
+    */auctions/{}/ annul/ awards/{}/fail/
     */auctions/{}/ publish/ amend/ replace-portfolio/ extend/ cancel/ reopen/ accept/
     */auctions/{}/ offer-residual/ bids/{}/void/ release-requests/{}/grant/
     /auctions/{}/ emailed-bid/ fund/penalties/
@@ -65,6 +67,7 @@ TABLE["""
     /drills/new/ .
     /api/v1/drills/ .
 """] = People(2, "Setting it up takes one. No firm hears of it before the approval.")
+TABLE["/cases/{}/publish/ ."] = People(2, "One sets the times of the drafts, which bind nobody.")
 TABLE["*/uploads/bank-lines/ ."] = People(2, "One, unless a line makes a payment due again.")
 
 # Two on the pages. Their API routes were released for one.

@@ -207,7 +207,7 @@ class Unit(ContractFile):
             source,
             contracts=source["contracts_per_unit"],
             currency=self.auction.currency,
-            rate=self.auction.fx,
+            rate=self.auction.rate,
             won=part,
         )
 
@@ -238,7 +238,7 @@ class Hedges(ContractFile):
 
     def row(self, source: Record) -> ContractRow:
         currency = source["currency"] or self.auction.currency
-        rate = self.rate(source, currency, known={self.auction.currency: self.auction.fx})
+        rate = self.rate(source, currency, known={self.auction.currency: self.auction.rate})
         return self.priced(
             source, contracts=source["contracts"], currency=currency, rate=rate, won=None
         )

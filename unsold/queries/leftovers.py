@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.db.models import Count, Max, Q, QuerySet, Sum
 
-from auctions.models import Auction, Award, Case, ResidualOffer, State
+from auctions.models import Auction, Award, Case, FailedSale, ResidualOffer, State
 from core.render import formatting
 from rulebook.case import Kind
 from rulebook.unsold import Tool
@@ -124,9 +124,13 @@ def _bars(case: Case) -> dict[str, str]:
 
 
 def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
-    awards = Award.objects.filter(bid__auction__case=case).values_list("bid__auction")
+    awards = Award.objects.filter(bid__auction__case=case, failure=None).values_list("bid__auction")
     won = {key: (n, best) for key, n, best in awards.annotate(Sum("units"), Max("price"))}
-    offers = ResidualOffer.objects.filter(auction__in=auctions).order_by().values_list("auction")
+    offers = (
+        ResidualOffer.objects.filter(auction__in=auctions, failure=None)
+        .order_by()
+        .values_list("auction")
+    )
     is_open = ResidualOffer.open_now()
     residual = {
         key: (taken, waiting)
@@ -134,12 +138,17 @@ def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
     }
     passed: dict[UUID | None, list[Auction]] = defaultdict(list)
     follows: dict[UUID, Auction | None] = {}
+    failures = FailedSale.objects.filter(auction__in=auctions).order_by().values_list("auction")
+    last_failure = dict(failures.annotate(Max("at")))
     uncovered = {}
     for measure in in_force(case).filter(case=case).select_related("auction", "further"):
         if measure.further and measure.further.state != State.CANCELLED:
             passed[measure.auction_id].append(measure.further)
             follows[measure.further.id] = measure.auction
-        if measure.uncovered is not None:
+        # A sale that has failed since then leaves more uncovered than the measure knew of.
+        failed_at = last_failure.get(measure.auction_id)
+        is_outdated = failed_at and failed_at > measure.approved_at
+        if measure.uncovered is not None and not is_outdated:
             uncovered[measure.auction_id] = measure.uncovered
     bars = _bars(case)
     found = []
