@@ -65,10 +65,11 @@ class CorrectRequirement(Correct, frozen=True, kw_only=True):
             owners=Contribution.objects.in_bulk(),
             groups=set(Group.objects.values_list("id", flat=True)),
         )
-        wrong = contribution.requirement_sets.filter(effective_on__lte=self.on).first()
+        on = requirements.day_for(self.on)
+        wrong = contribution.requirement_sets.filter(effective_on__lte=on).first()
         # With none on that day, the mistake is that it was missing.
-        wrong = wrong or RequirementSet(id=None, contribution=contribution, effective_on=self.on)
-        return contribution, wrong, requirements.parts(self.on).get(contribution.id, {})
+        wrong = wrong or RequirementSet(id=None, contribution=contribution, effective_on=on)
+        return contribution, wrong, requirements.parts(on).get(contribution.id, {})
 
 
 class TransferContribution(Correct, frozen=True, kw_only=True):

@@ -9,7 +9,7 @@ from django.core.validators import validate_email
 from django.db import connection, transaction
 from django.urls import reverse
 
-from core import live
+from core import house, live
 from core.refusals import Refused
 from core.render import formatting
 from core.web.pages import require_operator
@@ -283,6 +283,12 @@ def _value_error(field: str, value: Any) -> str:
             validate_email(value)
         except ValidationError:
             return "No mail can be sent to this address. Enter one like kim@example.com."
+    if field in ("currencies", "bond_currencies"):
+        try:
+            for code in value:
+                house.require_currency(code)
+        except Refused as refusal:
+            return refusal.message
     return ""
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from django.urls import reverse
 
+from core import house
+from core.refusals import Refused
 from core.render import formatting
 from participants.models import Activity, Firm, Group, Person
 from participants.operations.firms import ChangeFirms, Details, RegisterChange
@@ -167,6 +169,10 @@ class Activities(Importer):
             if row["liquidation_group"] not in groups:
                 message = f"There is no group {row['liquidation_group']}. Upload the groups first."
                 yield Fault(row.row, "Liquidation Group", message)
+            try:
+                house.require_currency(row["currency"])
+            except Refused as refusal:
+                yield Fault(row.row, "Currency", refusal.message)
 
     def _rows(self, upload: Upload) -> list[Activity]:
         return [

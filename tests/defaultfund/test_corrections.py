@@ -364,3 +364,11 @@ def changed_inputs(answer, *, since):
     title = f"Changes since the case was {since}"
     [rows] = [rows for each, rows in exhibits(answer).items() if each.startswith(title)]
     return {what: rest for what, *rest in rows}
+
+
+def test_a_correction_dated_before_the_books_began_leaves_the_other_requirements_in_force():
+    case = realised(120)
+    part = {"group": "RATES", "amount": "20000000", "on": "2020-01-01"}
+    fund.done("fund/contributions/BRAVO/requirement-corrections/", **part, **WHY)
+    fund.realise(case)
+    assert (charged(case, "ALFA"), charged(case, "BRAVO")) == (75, 15)

@@ -4,6 +4,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from auctions.operations.cases import open_case
@@ -147,3 +148,24 @@ def test_an_auction_needs_a_real_currency_and_its_rate(terms, cause):
     auction = fund.post(f"cases/{case.id}/auctions/", **draft).json()["id"]
     edit = make.api(make.staff()).patch(f"/api/v1/auctions/{auction}/", terms, format="json")
     assert cause in edit.json()["message"]
+
+
+@pytest.mark.parametrize(
+    ("path", "table"),
+    [
+        ("fund/uploads/requirements/", "Requirement\nALFA,RATES,EUO,5"),
+        ("uploads/activity/", "Trades,Notional,Margin\nALFA,RATES,EUO,5,5,5"),
+    ],
+)
+def test_an_upload_with_a_currency_outside_iso_4217_is_refused(path, table):
+    make.firm("ALFA")
+    file = SimpleUploadedFile("a.csv", f"Member ID,Liquidation Group,Currency,{table}\n".encode())
+    answer = make.api(make.staff()).post(f"/api/v1/{path}", {"file": file})
+    assert "Row 2, Currency: “EUO” is not an ISO 4217" in answer.json()["message"]
+
+
+def test_a_firm_clears_only_real_currencies():
+    make.firm("ALFA")
+    body = {"currencies": ["USD", "EUO"]}
+    answer = make.api(make.staff()).patch("/api/v1/firms/ALFA/", body, format="json")
+    assert "ISO 4217" in answer.json()["message"]
