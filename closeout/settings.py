@@ -107,7 +107,11 @@ TEMPLATES = [
         "DIRS": [ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["core.render.formatting", "django.templatetags.static"],
+            "builtins": [
+                "core.render.formatting",
+                "core.tables.tags",
+                "django.templatetags.static",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

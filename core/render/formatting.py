@@ -1,7 +1,7 @@
 """How figures are worded, for templates (as built-in filters) and for Python alike."""
 
 from datetime import date, datetime
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from django import template
@@ -11,6 +11,9 @@ from django.utils import timezone
 from core import house
 
 register = template.Library()
+
+# Each unit's size, its suffix, and the decimals shown.
+UNITS = [(10**9, "bn", "0.01"), (10**6, "m", "0.1"), (10**3, "k", "0.1")]
 
 
 @register.filter("amount")
@@ -23,6 +26,16 @@ def format_amount(value: Decimal | int) -> str:
 def money(value: Decimal | int, currency: str | None = None) -> str:
     """`USD 1,250,000.50`, in the fund's currency unless another is given."""
     return f"{currency or house.currency()} {format_amount(value)}"
+
+
+@register.filter
+def rounded(value: Decimal | int) -> str:
+    """`6.32bn`, `212.4m` or `750.0k`, for an overview. Whatever binds is shown exactly."""
+    for size, suffix, step in UNITS:
+        # From here on, the next smaller unit would round to `1,000.0`.
+        if abs(value) >= size * Decimal("0.99995"):
+            return f"{(Decimal(value) / size).quantize(Decimal(step), ROUND_HALF_UP):,}{suffix}"
+    return number(value or 0)
 
 
 @register.simple_tag
@@ -51,6 +64,14 @@ def moment(value: datetime) -> str:
     """`21 Dec 2026, 14:30:00 CET`, in the viewer's zone."""
     local = timezone.localtime(value)
     return f"{day(local)}, {local:%H:%M:%S %Z}"
+
+
+@register.filter
+def when(value: datetime) -> str:
+    """`14:30 CET` for a time today, and `21 Dec 2026, 14:30 CET` for any other."""
+    local = timezone.localtime(value)
+    time = f"{local:%H:%M %Z}"
+    return time if local.date() == timezone.localdate() else f"{day(local)}, {time}"
 
 
 @register.filter

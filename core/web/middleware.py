@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
 from core import house
+from core.tables.tags import export_of
 from core.web import live_parts
 
 CONTENT_SECURITY_POLICY = (
@@ -29,6 +30,7 @@ class PageMiddleware:
         zone = unquote(request.COOKIES.get("zone", ""))
         with timezone.override(zone if zone in zones() else None), house.currency_cached():
             response = self.get_response(request)
+        response = export_of(request) or response
         if "Name-Next-Page" in request.headers and response.status_code == HTTPStatus.FOUND:
             # A script cannot help following a redirect, and would use up that page's messages.
             response.status_code, response["Next-Page"] = HTTPStatus.OK, response["Location"]

@@ -25,11 +25,22 @@ function swap(part, fresh) {
   const focusable = "a, button, summary, [tabindex]";
   const focused = [...part.querySelectorAll(focusable)].indexOf(document.activeElement);
   const opened = [...part.querySelectorAll("details")].map((details) => details.open);
+  const scrolled = [...part.querySelectorAll(".scroll")].map((box) => [box.scrollLeft, box.scrollTop]);
+  // A table's search stays in place, with what was typed in it and the caret.
+  const searches = [...part.querySelectorAll(".table > .filter :is(input, select)[id]")];
+  const typedIn = searches.find((field) => field === document.activeElement);
+  for (const field of searches) {
+    const twin = fresh.querySelector(`#${CSS.escape(field.id)}`);
+    if (field.type === "search") twin?.replaceWith(field);
+    else if (twin) twin.value = field.value;
+  }
   part.className = fresh.className;
   Object.assign(part.dataset, fresh.dataset);
   part.replaceChildren(...fresh.childNodes);
   part.querySelectorAll("details").forEach((details, index) => (details.open = opened[index] ?? details.open));
   part.querySelectorAll(focusable)[focused]?.focus({ preventScroll: true });
+  if (typedIn) document.getElementById(typedIn.id)?.focus({ preventScroll: true });
+  part.querySelectorAll(".scroll").forEach((box, index) => box.scrollTo(...(scrolled[index] ?? [0, 0])));
   window.htmx?.process(part);
 }
 

@@ -1,14 +1,18 @@
 // What every page does.
 
 import { followChanges } from "./live.js";
+import { searchWholeTables } from "./tables.js";
 import { showUploadProgress } from "./upload.js";
 
 const zone = encodeURIComponent(Intl.DateTimeFormat().resolvedOptions().timeZone);
 document.cookie = `zone=${zone}; path=/; max-age=31536000; samesite=lax`;
 
 for (const link of document.querySelectorAll(".top nav a, .tabs a")) {
-  if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
+  const isHere = link.pathname === location.pathname && !link.hash;
+  const isAbove = link.closest(".top") && link.pathname !== "/" && location.pathname.startsWith(link.pathname);
+  if (isHere || isAbove) link.setAttribute("aria-current", isHere ? "page" : "true");
 }
 
 if ("signedIn" in document.body.dataset) followChanges();
 showUploadProgress();
+searchWholeTables();

@@ -1,0 +1,80 @@
+"""A table's columns, and what each holds for a row."""
+
+import html
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.utils import timezone
+from django.utils.safestring import SafeString
+
+from core.render.formatting import format_amount, number
+from sheets.writing import Cell as ExportedCell
+
+# Cells are our own markup, in which the template engine has escaped every "<" of a user's text.
+_NOT_CONTENT = re.compile(r'<span class="unseen">.*?</span>|<(button|select)\b.*?</\1>', re.DOTALL)
+_BLOCK_TAG = re.compile(r"</?(?:small|div|p|li|br|summary|dt|dd)\b[^>]*>")
+_TAG = re.compile(r"<[^>]*>")
+_DIGITS = re.compile(r"([0-9]{1,30})")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column:
+    title: str
+    is_header: bool = False  # It names the row.
+    is_numeric: bool = False
+    has_filter: bool = False
+    has_total: bool = False
+    is_control: bool = False  # It holds buttons or fields: nothing to sort, find or export.
+    css_class: str = ""
+    order_by: str = ""  # A field by which the database can sort.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """Only what was asked for is filled in."""
+
+    markup: SafeString = SafeString()  # noqa: RUF009
+    value: Any = None
+    sort_value: Any = None
+
+    @property
+    def text(self) -> str:
+        content = _BLOCK_TAG.sub(" ", _NOT_CONTENT.sub("", self.markup))
+        return " ".join(html.unescape(_TAG.sub("", content)).split())
+
+    @property
+    def sort_key(self) -> tuple[int, Any]:
+        """Figures, then days, times and text. In text, `M2` comes before `M10`."""
+        value = self.value if self.sort_value is None else self.sort_value
+        if isinstance(value, int | Decimal):
+            return 1, value
+        if isinstance(value, datetime):
+            return 3, value
+        if isinstance(value, date):
+            return 2, value
+        text = str(value) if value else self.text
+        parts = _DIGITS.split(text.casefold())
+        natural = [int(part) if index % 2 else part for index, part in enumerate(parts)]
+        return 0, natural
+
+    @property
+    def exported(self) -> ExportedCell:
+        if isinstance(self.value, datetime):
+            return timezone.localtime(self.value).isoformat()
+        if isinstance(self.value, int | Decimal | date):
+            return self.value
+        return self.text
+
+
+# Evaluates one row, in the columns at these positions.
+ReadRow = Callable[[Any, list[int]], list[Cell]]
+
+
+def total_of(values: list[Any]) -> str:
+    figures = [value for value in values if isinstance(value, int | Decimal)]
+    is_money = any(isinstance(figure, Decimal) for figure in figures)
+    return format_amount(sum(figures)) if is_money else number(sum(figures))
