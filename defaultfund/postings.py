@@ -23,8 +23,8 @@ class Leg(NamedTuple):
     demand_id: UUID | None = None
 
     @property
-    def pot(self) -> "Leg":
-        """The account as a whole."""
+    def holding(self) -> "Leg":
+        """One account of one owner, whatever the step, group or demand."""
         return Leg(self.account, self.contribution_id)
 
     @property
@@ -96,8 +96,8 @@ def difference(wanted: Postings, posted: Postings) -> dict[Leg, Decimal]:
     return added_up([*wanted.items(), *((leg, -amount) for leg, amount in posted.items())])
 
 
-def by_pot(postings: Postings) -> dict[Leg, Decimal]:
-    return added_up((leg.pot, amount) for leg, amount in postings.items())
+def by_holding(postings: Postings) -> dict[Leg, Decimal]:
+    return added_up((leg.holding, amount) for leg, amount in postings.items())
 
 
 def from_outside(postings: Postings) -> dict[Leg, Decimal]:

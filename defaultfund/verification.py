@@ -48,12 +48,12 @@ def check_accounts() -> Iterator[str | None]:
         transaction__correction__isnull=False
     )
     for entries in (shared, *by_case):
-        taken_back = ledger.pots(entries.filter(is_correction, amount__lt=0))
-        for pot, balance in ledger.pots(entries).items():
-            if pot == FURTHER_DEDICATED:
+        taken_back = ledger.holdings(entries.filter(is_correction, amount__lt=0))
+        for holding, balance in ledger.holdings(entries).items():
+            if holding == FURTHER_DEDICATED:
                 balance += limit
-            if balance < taken_back.get(pot, ZERO):
-                yield f"The account “{pot.name}” is overdrawn by {money(-balance)}."
+            if balance < taken_back.get(holding, ZERO):
+                yield f"The account “{holding.name}” is overdrawn by {money(-balance)}."
             else:
                 yield None
 

@@ -47,7 +47,9 @@ def overview(request: Request, case_id: UUID) -> HttpResponse:
     context = {
         "case": case,
         "leftovers": found,
-        "waiting": [each for each in found if not (each.is_gone or each.passed_to or each.bar)],
+        "waiting": [
+            each for each in found if not (each.is_gone or each.passed_to or each.group_obstacle)
+        ],
         "groups": [
             (group, obstacles[group.id]) for group in Group.objects.filter(id__in=obstacles)
         ],

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Case
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Demand, Movement
@@ -93,7 +93,6 @@ class Assess(Action, frozen=True, kw_only=True):
             demands=[[d.id, d.contribution_id, d.group_id, d.amount, d.due_on] for d in demands],
         )
         notify(_notices(case, file, demands))
-        live.hint(live.STAFF)
 
     def _plan(self) -> tuple[Case, Decided, list[Demand]]:
         case = real_case(self.case_id)

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from auctions.models import Auction, Case
 from auctions.queries.access import firms_in
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Account, CaseFund, Correction, Movement, Replenishment
@@ -88,7 +88,6 @@ class CloseProcess(Action, frozen=True, kw_only=True):
             )
             for member in members
         )
-        live.hint(live.STAFF)
 
 
 class PayBack(Action, frozen=True, kw_only=True):
@@ -112,11 +111,11 @@ class PayBack(Action, frozen=True, kw_only=True):
                     columns=["Contribution", "Account", f"Receives, {house.currency()}"],
                     rows=sorted(
                         [
-                            pot.contribution_id or "The estate",
-                            Account(pot.account).label,
+                            holding.contribution_id or "The estate",
+                            Account(holding.account).label,
                             format_amount(sum_),
                         ]
-                        for pot, sum_ in spare.items()
+                        for holding, sum_ in spare.items()
                     ),
                     figures=[2],
                 )
@@ -140,9 +139,13 @@ class PayBack(Action, frozen=True, kw_only=True):
 def pay_back(
     case: Case, spare: dict[Leg, Decimal], *, correction: Correction | None = None, by: Person
 ) -> None:
-    legs = from_outside({pot: -amount for pot, amount in spare.items()})
+    legs = from_outside({holding: -amount for holding, amount in spare.items()})
     post(Movement.RETURN, legs, case=case, correction=correction, by=by)
-    owed = ((pot.contribution_id, amount) for pot, amount in spare.items() if pot.contribution_id)
+    owed = (
+        (holding.contribution_id, amount)
+        for holding, amount in spare.items()
+        if holding.contribution_id
+    )
     notify(
         Notice(
             firm_id=member,
@@ -215,7 +218,6 @@ class CallReplenishment(Action, frozen=True, kw_only=True):
             )
             for member, total in books.by_member(owed.items())
         )
-        live.hint(live.STAFF)
 
     def _plan(self) -> tuple[Case, date, list[tuple[books.Balance, str]]]:
         case = real_case(self.case_id)

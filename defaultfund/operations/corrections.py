@@ -19,7 +19,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Case
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import format_amount
 from defaultfund.models import Account, Correction, Entry, OutdatedRealisation
@@ -150,19 +150,19 @@ class Correct(Action, frozen=True, kw_only=True):
                 penalties += changes
         mark_outdated(correction, before=before, after=after)
         notify(_notice(correction, firm) for firm in correction.firms)
-        live.hint(live.STAFF)
 
         now = _balances()
+        outdated = Case.objects.filter(realisations__outdated__correction=correction)
         return Effects(
             balances={
-                pot: (held.get(pot, ZERO), now.get(pot, ZERO))
-                for pot in held.keys() | now.keys()
-                if held.get(pot, ZERO) != now.get(pot, ZERO)
+                holding: (held.get(holding, ZERO), now.get(holding, ZERO))
+                for holding in held.keys() | now.keys()
+                if held.get(holding, ZERO) != now.get(holding, ZERO)
             },
             before=before,
             after=after,
             penalties=penalties,
-            outdated=list(Case.objects.filter(realisations__outdated__correction=correction)),
+            outdated=list(outdated.order_by("opened_at")),
         )
 
 
@@ -192,7 +192,7 @@ def balance_exhibits(effects: Effects) -> Iterator[Exhibit]:
         yield _comparison(
             "Balances. A negative one is owed to the fund",
             "Account",
-            {pot.name: figures for pot, figures in effects.balances.items()},
+            {holding.name: figures for holding, figures in effects.balances.items()},
         )
 
 
@@ -245,7 +245,7 @@ def _comparison(
 
 
 def _balances() -> dict[Leg, Decimal]:
-    return ledger.pots(Entry.objects.exclude(account__in=(Account.OUTSIDE, Account.LOSS)))
+    return ledger.holdings(Entry.objects.exclude(account__in=(Account.OUTSIDE, Account.LOSS)))
 
 
 def _notice(correction: Correction, firm_id: str) -> Notice:

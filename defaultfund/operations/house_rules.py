@@ -7,7 +7,7 @@ import msgspec
 from django.urls import reverse
 
 from auctions.models import Case
-from core import house, live
+from core import house
 from core.models import RuleChange
 from core.refusals import Refused
 from core.render.formatting import day
@@ -77,7 +77,6 @@ class ChangeRules(Action, frozen=True, kw_only=True):
             before={key: old[key] for key in values},
             after=values,
         )
-        live.hint(live.STAFF)
 
     def _checked(self) -> tuple[Rules, Rules]:
         lock_books()

@@ -77,15 +77,15 @@ class CorrectEntry(Correct, frozen=True, kw_only=True):
                 raise Refused("Enter the amount that the other contribution paid.", field="amount")
             return original, wrong, {}
         right = self._replacement(original, wrong)
-        if postings.by_pot(right) == postings.by_pot(wrong):
+        if postings.by_holding(right) == postings.by_holding(wrong):
             raise Refused("That is what the ledger says already.", field="amount")
         return original, wrong, right
 
     def _replacement(self, original: Transaction, wrong: Postings) -> Postings:
-        lines = postings.by_pot(wrong)
+        lines = postings.by_holding(wrong)
         if len(lines) > 1:
             raise Refused("Choose one line to give it another amount.", field="contribution")
-        [(pot, booked)] = lines.items()
+        [(holding, booked)] = lines.items()
         if original.movement == Movement.PENALTY:
             raise Refused("A penalty is paid in full or not at all. Enter 0.", field="amount")
         if self.amount > abs(booked) and original.movement not in MAY_BE_RAISED:
@@ -93,8 +93,8 @@ class CorrectEntry(Correct, frozen=True, kw_only=True):
                 f"It can only be lowered from {money(abs(booked))}. Record the rest separately.",
                 field="amount",
             )
-        owner = self.right_contribution_id or pot.contribution_id
-        if owner != pot.contribution_id:
+        owner = self.right_contribution_id or holding.contribution_id
+        if owner != holding.contribution_id:
             if original.movement not in MAY_BE_MOVED:
                 raise Refused(
                     "Only a payment or a delivery can be moved. Reverse this, and record it again.",
@@ -104,7 +104,7 @@ class CorrectEntry(Correct, frozen=True, kw_only=True):
                 raise Refused(f"There is no contribution {owner}.", field="right_contribution")
         if original.movement in (Movement.DELIVERY, Movement.SET_OFF):
             return _against_demands(original, owner, self.amount, undone=wrong)
-        return {Leg(pot.account, owner): self.amount.copy_sign(booked)}
+        return {Leg(holding.account, owner): self.amount.copy_sign(booked)}
 
 
 class CorrectPayment(Correct, frozen=True, kw_only=True):
@@ -227,10 +227,10 @@ def restate(original: Transaction, change: Postings, correction: Correction, *, 
 
 
 def undo_set_offs(
-    pot: Leg, most: Decimal, correction: Correction, *, since: datetime, by: Person
+    holding: Leg, most: Decimal, correction: Correction, *, since: datetime, by: Person
 ) -> None:
     """An excess that never existed cannot meet a demand, so that part is outstanding again."""
-    owner = str(pot.contribution_id)
+    owner = str(holding.contribution_id)
     set_offs = Transaction.objects.filter(
         movement=Movement.SET_OFF,
         recorded_at__gte=since,
@@ -242,7 +242,7 @@ def undo_set_offs(
         assert case is not None
         required = requirements.totals(requirements.day_for(case.defaulted_on))[owner]
         available = available_resources.available_to(case, Contribution.objects.filter(id=owner))
-        left = min(most, required - available[pot])
+        left = min(most, required - available[holding])
         change = {}
         for leg, amount in sorted(lines_of(set_off).items()):
             if leg.contribution_id == owner and left > 0:
@@ -271,4 +271,6 @@ def _against_demands(
 
 
 def _in_words(legs: Postings) -> Mapping[str, str]:
-    return {pot.name: money(abs(amount)) for pot, amount in postings.by_pot(legs).items()}
+    return {
+        holding.name: money(abs(amount)) for holding, amount in postings.by_holding(legs).items()
+    }

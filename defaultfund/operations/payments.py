@@ -62,16 +62,16 @@ def record_debt_payment(
     by: Person,
 ) -> None:
     """Money for an overdrawn account of a case. A contribution's debt takes an ordinary payment."""
-    case, pot = real_case(case_id), Leg(account, contribution_id)
+    case, holding = real_case(case_id), Leg(account, contribution_id)
     owed = sum(
-        (each.amount for each in debts(by) if (each.case, each.account) == (case, pot)), ZERO
+        (each.amount for each in debts(by) if (each.case, each.account) == (case, holding)), ZERO
     )
     if not 0 < amount <= owed:
         raise Refused(
             f"{money(owed)} is owed on this account. A payment is above 0, and at most that.",
             field="amount",
         )
-    legs = from_outside({pot: amount})
+    legs = from_outside({holding: amount})
     post(Movement.DEBT, legs, case=case, value_on=value_on, reference=reference, by=by)
 
 
@@ -103,8 +103,12 @@ class SetOwnResources(Action, frozen=True, kw_only=True):
                         f"Afterwards, {house.currency()}",
                     ],
                     rows=[
-                        [Account(pot.account).label, format_amount(before), format_amount(after)]
-                        for pot, (before, after) in figures.items()
+                        [
+                            Account(holding.account).label,
+                            format_amount(before),
+                            format_amount(after),
+                        ]
+                        for holding, (before, after) in figures.items()
                     ],
                     figures=[1, 2],
                 )
@@ -112,7 +116,7 @@ class SetOwnResources(Action, frozen=True, kw_only=True):
         )
 
     def run(self, *, by: Person) -> None:
-        changes = {pot: after - before for pot, (before, after) in self._figures().items()}
+        changes = {holding: after - before for holding, (before, after) in self._figures().items()}
         post(Movement.OWN_RESOURCES, from_outside(changes), by=by)
 
     def _figures(self) -> dict[Leg, tuple[Decimal, Decimal]]:
@@ -136,4 +140,4 @@ class SetOwnResources(Action, frozen=True, kw_only=True):
             SSITG: self.ssitg,
             FURTHER_DEDICATED: self.further_dedicated_left,
         }
-        return {pot: (held.get(pot, ZERO), after) for pot, after in wanted.items()}
+        return {holding: (held.get(holding, ZERO), after) for holding, after in wanted.items()}

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Auction, Case, ResidualOffer
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Movement, Penalty, PenaltyReview, Transaction
@@ -148,7 +148,6 @@ def record_penalty_payment(
     )
     receipt = f"The clearing house has received your firm's penalty of {money(penalty.amount)}."
     notify([_notice(auction, penalty.firm_id, receipt)])
-    live.hint(live.STAFF)
 
 
 def book_changes(case: Case, changes: Sequence[PenaltyChange], *, by: Person) -> None:
@@ -185,7 +184,6 @@ def book_changes(case: Case, changes: Sequence[PenaltyChange], *, by: Person) ->
     )
     unpaid = [each for each in changes if not each.is_paid]
     notify(_notice(auctions[each.auction_id], each.firm_id, _news(each)) for each in unpaid)
-    live.hint(live.STAFF)
 
 
 def _post_payment(

@@ -9,7 +9,7 @@ from django.urls import reverse
 from auctions.models import Case
 from auctions.operations.cases import require_not_annulled
 from auctions.queries.access import firms_in
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund import postings
@@ -131,7 +131,6 @@ def realise(case: Case, result: Decided, *, by: Person) -> None:
         before.pop(case, None)
         mark_outdated(correction, before=before, after=others)
     notify(_statement_notices(case, result, last), by_mail=not case.is_practice)
-    live.hint(live.STAFF)
 
 
 def realised_as_it_stands(case: Case) -> Decided:
@@ -155,22 +154,22 @@ def require_cover(case: Case, changes: postings.Postings, *, incoming: postings.
     if case.is_drill or pending_corrections(case):
         return
     held = postings.added_up([*ledger.held(case).items(), *incoming.items()])
-    for pot, change in postings.by_pot(changes).items():
-        if change < 0 and held.get(pot, ZERO) + change < 0:
+    for holding, change in postings.by_holding(changes).items():
+        if change < 0 and held.get(holding, ZERO) + change < 0:
             raise Refused(
-                f"This would take {money(-change)} from the account “{pot.name}”, "
-                f"which holds {money(held.get(pot, ZERO))}."
+                f"This would take {money(-change)} from the account “{holding.name}”, "
+                f"which holds {money(held.get(holding, ZERO))}."
             )
 
 
 def _posting_exhibit(changes: postings.Postings) -> Exhibit:
     rows = [
         [
-            pot.name,
+            holding.name,
             format_amount(-change) if change < 0 else "",
             format_amount(change) if change > 0 else "",
         ]
-        for pot, change in postings.by_pot(changes).items()
+        for holding, change in postings.by_holding(changes).items()
     ]
     return Exhibit(
         title="Posted now",

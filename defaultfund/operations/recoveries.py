@@ -7,7 +7,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund.models import Account, CaseFund, Contribution, Demand, Movement
@@ -124,7 +124,6 @@ class Indemnify(Action, frozen=True, kw_only=True):
         legs = from_outside({Leg(Account.INDEMNITY, file.defaulted): self.amount})
         post(Movement.INDEMNITY, legs, case=case, reference=self.reference, by=by)
         audit.record(case, "fund.indemnified", by=by, title=money(self.amount), group=self.group_id)
-        live.hint(live.STAFF)
 
     def _checked(self) -> tuple[Case, rules.Case]:
         case = real_case(self.case_id)

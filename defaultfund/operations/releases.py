@@ -43,7 +43,7 @@ def request_release(*, contribution: Contribution, amount: Decimal, by: Person) 
         raise Refused("An earlier request for this contribution is still waiting.")
     request = ReleaseRequest.objects.create(contribution=contribution, amount=amount)
     audit.record(BOOKS, "release.requested", by=by, title=contribution.id, amount=amount)
-    live.hint(live.STAFF)
+    live.hint(*live.firm_topics([contribution.member_id]))
     return request
 
 
@@ -126,4 +126,3 @@ def _tell(contribution: Contribution, body: str) -> None:
         url=reverse("fund_releases"),
     )
     notify([notice])
-    live.hint(live.STAFF)

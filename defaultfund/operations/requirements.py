@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from auctions.models import Case
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Contribution, Demand, Realisation, Requirement, RequirementSet
@@ -90,7 +90,6 @@ def set_requirements(
         )
         for owner, parts in changed.items()
     )
-    live.hint(live.STAFF)
 
 
 class SetRequirements(Action, frozen=True, kw_only=True):

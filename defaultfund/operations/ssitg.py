@@ -6,7 +6,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import format_amount
 from defaultfund.models import CaseFund
@@ -81,7 +81,6 @@ class MoveSsitg(Action, frozen=True, kw_only=True):
         case = Case.objects.get(id=self.case_id)
         CaseFund.objects.update_or_create(case=case, defaults={"ssitg_after": self.after or ""})
         audit.record(case, "fund.ssitg_moved", by=by, title=self._place, reason=self.indicator)
-        live.hint(live.STAFF)
 
     @property
     def _place(self) -> str:

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.urls import reverse
 
 from auctions.models import Case
-from core import house, live
+from core import house
 from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund.models import Withdrawal
@@ -64,7 +64,6 @@ class WithdrawDemands(Action, frozen=True, kw_only=True):
             )
             for member, total in by_member((d.contribution_id, d.outstanding) for d in demands)
         )
-        live.hint(live.STAFF)
 
     def _plan(self) -> tuple[Case, list[Any]]:
         case = real_case(self.case_id)

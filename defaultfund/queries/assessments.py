@@ -137,9 +137,12 @@ def excesses(case: Case, file: rules.Case) -> dict[str, Decimal]:
     now = requirements.totals(today())
     found: dict[str, Decimal] = defaultdict(lambda: ZERO)
     for each in file.assessable:
-        pot, required = paid_in(each.id), max(now[each.id], sum(each.requirement.values(), ZERO))
-        balance = held.get(pot, ZERO)
-        spare = excess(balance=max(balance, left.get(pot, ZERO)), requirement=required)
+        holding, required = (
+            paid_in(each.id),
+            max(now[each.id], sum(each.requirement.values(), ZERO)),
+        )
+        balance = held.get(holding, ZERO)
+        spare = excess(balance=max(balance, left.get(holding, ZERO)), requirement=required)
         found[each.id] = max(ZERO, min(balance, spare))
     return found
 

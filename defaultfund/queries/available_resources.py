@@ -39,27 +39,27 @@ def available_to(case: Case, contributions: Iterable[Contribution]) -> Resources
     defaulter's contribution is for that default.
     """
     held = ledger.held(case)
-    posted = ledger.pots(ledger.of_case(case, Movement.REALISATION))
+    posted = ledger.holdings(ledger.of_case(case, Movement.REALISATION))
     refills: Resources = {}
     corrected: Resources = {}
     if first := realisations(case).first():
-        refills = ledger.pots(Entry.objects.filter(_is_refill(case, first.at)))
+        refills = ledger.holdings(Entry.objects.filter(_is_refill(case, first.at)))
         corrected = corrections_since(case, first.at)
     failed = other_defaulters(case)
-    pots = {paid_in(each.id): each.holder_id not in failed for each in contributions}
-    pots |= dict.fromkeys((DEDICATED, SSITG, FURTHER_DEDICATED), True)
+    holdings = {paid_in(each.id): each.holder_id not in failed for each in contributions}
+    holdings |= dict.fromkeys((DEDICATED, SSITG, FURTHER_DEDICATED), True)
 
     available = {}
-    for pot, is_usable in pots.items():
-        taken = -posted.get(pot, ZERO)
+    for holding, is_usable in holdings.items():
+        taken = -posted.get(holding, ZERO)
         if not is_usable:
-            available[pot] = taken
+            available[holding] = taken
             continue
         # A correction counts in full, even where the money that it takes back has been used.
-        correction = corrected.get(pot, ZERO)
-        refill = max(ZERO, refills.get(pot, ZERO))
-        unused = max(ZERO, held.get(pot, ZERO) - refill - correction)
-        available[pot] = max(ZERO, unused + taken + correction)
+        correction = corrected.get(holding, ZERO)
+        refill = max(ZERO, refills.get(holding, ZERO))
+        unused = max(ZERO, held.get(holding, ZERO) - refill - correction)
+        available[holding] = max(ZERO, unused + taken + correction)
     return available
 
 
@@ -77,7 +77,7 @@ def corrections_since(case: Case, since: datetime) -> Resources:
         transaction__case__in=earlier_cases,
     )
     later = Entry.objects.filter(transaction__recorded_at__gt=since)
-    return ledger.pots(later.filter(corrects_older_money | follows_a_correction))
+    return ledger.holdings(later.filter(corrects_older_money | follows_a_correction))
 
 
 def _is_refill(case: Case, first_realised_at: datetime) -> Q:
@@ -116,29 +116,29 @@ def as_last_realised(case: Case, pending: Iterable[Correction]) -> Resources:
     }
     corrected = corrections_since(case, since)
     return {
-        pot: max(ZERO, stored.get(pot, ZERO) + corrected.get(pot, ZERO))
-        for pot in stored.keys() | corrected.keys()
+        holding: max(ZERO, stored.get(holding, ZERO) + corrected.get(holding, ZERO))
+        for holding in stored.keys() | corrected.keys()
     }
 
 
 def floored(available: Resources, floor: Resources, file: rules.Case) -> Resources:
     """Available resources, floored at what was at risk in the last realisation.
 
-    Without the floor, a later default that takes unevenly would share this one's loss out anew.
+    Without the floor, a later default that takes unevenly would change the shares in this one.
     """
     floor = dict(floor)
     for each in file.contributions:
-        pot = paid_in(each.id)
-        before = replace(each, paid=floor.get(pot, ZERO))
-        floor[pot] = amount(at_risk(before, defaulted=each.id == file.defaulted))
-    return {pot: max(figure, floor.get(pot, ZERO)) for pot, figure in available.items()}
+        holding = paid_in(each.id)
+        before = replace(each, paid=floor.get(holding, ZERO))
+        floor[holding] = amount(at_risk(before, defaulted=each.id == file.defaulted))
+    return {holding: max(figure, floor.get(holding, ZERO)) for holding, figure in available.items()}
 
 
 def can_bear(case: Case, available: Resources, file: rules.Case) -> bool:
     """Whether this file's outcome takes no more than is available, or than was taken before."""
-    wanted = postings.by_pot(postings.of_outcome(decide(file)))
-    posted = postings.by_pot(ledger.posted(case))
+    wanted = postings.by_holding(postings.of_outcome(decide(file)))
+    posted = postings.by_holding(ledger.posted(case))
     return all(
-        -wanted.get(pot, ZERO) <= max(figure, -posted.get(pot, ZERO))
-        for pot, figure in available.items()
+        -wanted.get(holding, ZERO) <= max(figure, -posted.get(holding, ZERO))
+        for holding, figure in available.items()
     )

@@ -72,7 +72,7 @@ def provided(viewer: Person) -> QuerySet[Contribution]:
 
 
 def balances(wanted: QuerySet[Contribution], *, on: date) -> list[Balance]:
-    held = ledger.pots(Entry.objects.filter(transaction__value_on__lte=on))
+    held = ledger.holdings(Entry.objects.filter(transaction__value_on__lte=on))
     required = requirements.totals(on)
     return [
         Balance(
@@ -91,7 +91,7 @@ def totals(found: list[Balance]) -> dict[str, Decimal]:
 
 
 def own_resources(*, on: date) -> OwnResources:
-    held = ledger.pots(Entry.objects.filter(contribution=None, transaction__value_on__lte=on))
+    held = ledger.holdings(Entry.objects.filter(contribution=None, transaction__value_on__lte=on))
     limit = house.rules_on(on).further_dedicated
     return OwnResources(
         dedicated_amount=held.get(DEDICATED, ZERO),

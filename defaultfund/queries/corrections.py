@@ -92,9 +92,9 @@ def _in_the_fund(case: Case, file: rules.Case) -> Iterator[str]:
         transaction__recorded_at__gt=since,
     )
     no_mistake = {DEDICATED: paid_since - ledger.total(refunds)}
-    for pot in (DEDICATED, SSITG, FURTHER_DEDICATED):
-        if corrected.get(pot, ZERO) + no_mistake.get(pot, ZERO) < 0:
-            yield f"the account “{pot.name}”"
+    for holding in (DEDICATED, SSITG, FURTHER_DEDICATED):
+        if corrected.get(holding, ZERO) + no_mistake.get(holding, ZERO) < 0:
+            yield f"the account “{holding.name}”"
 
 
 def _in_the_case_accounts(case: Case, file: rules.Case) -> Iterator[str]:

@@ -52,8 +52,8 @@ def debts(viewer: Person) -> list[Debt]:
             # A reversed delivery is outstanding again, and is not owed twice.
             covered = demanded[case_id, owner] if account == Account.FURTHER else ZERO
             if -balance > covered:
-                pot = Leg(account, owner)
-                found.append(Debt(account=pot, case=cases[case_id], amount=-balance - covered))
+                holding = Leg(account, owner)
+                found.append(Debt(account=holding, case=cases[case_id], amount=-balance - covered))
     return sorted(found, key=lambda debt: (debt.debtor, debt.account.account))
 
 

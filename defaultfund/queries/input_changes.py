@@ -90,7 +90,7 @@ def _opened_at(case: Case) -> datetime:
 
 def _as_opened(case: Case, file: rules.Case, opened_at: datetime) -> rules.Case:
     """The file as it would have been then, from the rows that were recorded by then."""
-    held = ledger.pots(Entry.objects.filter(transaction__recorded_at__lte=opened_at))
+    held = ledger.holdings(Entry.objects.filter(transaction__recorded_at__lte=opened_at))
     required = requirements.by_group(requirements.day_for(case.defaulted_on), known_at=opened_at)
     first_day = requirements.day_for(period_of(case).days.start)
     cap_bases = requirements.by_group(first_day, known_at=opened_at)

@@ -14,7 +14,7 @@ from defaultfund.postings import FURTHER_DEDICATED, Leg
 from rulebook.case import ZERO
 
 
-def pots(entries: QuerySet[Entry]) -> dict[Leg, Decimal]:
+def holdings(entries: QuerySet[Entry]) -> dict[Leg, Decimal]:
     sums = entries.values_list("account", "contribution").annotate(sum=Sum("amount"))
     return {Leg(account, owner): amount for account, owner, amount in sums}
 
@@ -54,7 +54,7 @@ def further_dedicated_limit(case: Case | None = None) -> Decimal:
 
 
 def posted(case: Case) -> dict[Leg, Decimal]:
-    """What the case's realisations have posted, all told."""
+    """What the case's realisations have posted in total."""
     return legs(of_case(case, Movement.REALISATION))
 
 
@@ -62,7 +62,7 @@ def held(case: Case | None = None) -> dict[Leg, Decimal]:
     """What can be taken from each account now, with those that belong to this case."""
     shared = ~Q(account__in=[*OF_A_CASE, Account.OUTSIDE])
     own = Q(account__in=OF_A_CASE, transaction__case=case)
-    found = pots(Entry.objects.filter(shared | own if case else shared))
+    found = holdings(Entry.objects.filter(shared | own if case else shared))
     found[FURTHER_DEDICATED] = further_dedicated_limit(case) + found.get(FURTHER_DEDICATED, ZERO)
     return found
 
@@ -72,7 +72,7 @@ def spare(case: Case) -> dict[Leg, Decimal]:
     own = Entry.objects.filter(
         transaction__case=case, account__in=(Account.FURTHER, Account.INDEMNITY, Account.RECOVERY)
     )
-    return {pot: amount for pot, amount in pots(own).items() if amount > 0}
+    return {holding: amount for holding, amount in holdings(own).items() if amount > 0}
 
 
 def recoveries(case: Case) -> QuerySet[Entry]:

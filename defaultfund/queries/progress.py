@@ -29,19 +29,19 @@ class Progress:
     @property
     def to_post(self) -> Decimal:
         """What realising now would move between accounts."""
-        return sum((max(ZERO, each) for each in postings.by_pot(self.changes).values()), ZERO)
+        return sum((max(ZERO, each) for each in postings.by_holding(self.changes).values()), ZERO)
 
 
 @dataclass(frozen=True)
-class Stalled:
+class NoOutcome:
     obstacle: str
 
 
-def progress(case: Case) -> Progress | Stalled:
+def progress(case: Case) -> Progress | NoOutcome:
     try:
         result = standing_outcome(case)
     except Refused as refusal:
-        return Stalled(refusal.message)
+        return NoOutcome(refusal.message)
     return Progress(
         result=result,
         waterfall=Waterfall(result),

@@ -5,6 +5,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.template.defaultfilters import pluralize
 
 from auctions.models import Case
 from core.refusals import Refused
@@ -114,7 +115,7 @@ def deliveries(request: Request, case_id: UUID) -> HttpResponse:
         partial(DeliveriesForm, initial={"shown": total}),
         record,
         title="Record deliveries in full",
-        intro=f"{money(total)} has arrived, for {number(count)} demand{'s' * (count != 1)}.",
+        intro=f"{money(total)} has arrived, for {number(count)} demand{pluralize(count)}.",
         button="Record the deliveries",
         done="The deliveries are in the ledger.",
         back=back,
@@ -130,7 +131,7 @@ def withdraw(request: Request, case_id: UUID) -> HttpResponse:
         request,
         ReasonForm,
         lambda data: WithdrawDemands(case_id=case.id, demand_ids=ids, **data),
-        title=f"Withdraw {number(len(ids))} demand{'s' * (len(ids) != 1)}",
+        title=f"Withdraw {number(len(ids))} demand{pluralize(len(ids))}",
         intro="What has not been delivered is no longer owed, and is free again under the cap.",
         button="Propose to withdraw",
         back=tab(case, "assessments"),

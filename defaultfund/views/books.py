@@ -80,14 +80,14 @@ def claims(request: Request) -> HttpResponse:
     """Staff follow these case by case, so they get only what is still owed."""
     viewer = request.user
     demands = assessments.demands(viewer, show="outstanding" if viewer.is_staff else "all")
-    fines, calls = penalties.penalties(viewer), replenishment.calls(viewer)
+    owed, calls = penalties.penalties(viewer), replenishment.calls(viewer)
     if viewer.is_staff:
-        fines, calls = fines.filter(paid_on=None), [call for call in calls if call.outstanding]
+        owed, calls = owed.filter(paid_on=None), [call for call in calls if call.outstanding]
     return books_page(
         request,
         "claims.html",
         page=page_of(request, demands),
-        penalties=fines,
+        penalties=owed,
         calls=calls,
         debts=debts(viewer),
         todo=[] if viewer.is_staff else list(owed_by(viewer)),

@@ -47,7 +47,7 @@ def entry(request: Request, transaction_id: UUID) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, refusal.message)
         return redirect(back)
-    lines = postings.by_pot(legs)
+    lines = postings.by_holding(legs)
     booked = f"{original.get_movement_display()}, {day(original.value_on)}"
     if original.reference:
         booked += f", reference {original.reference}"
@@ -61,8 +61,8 @@ def entry(request: Request, transaction_id: UUID) -> HttpResponse:
             button="Propose the reversal",
             back=back,
         )
-    [(pot, amount)] = lines.items()
-    others = Contribution.objects.exclude(id=pot.contribution_id).filter(ended_on=None)
+    [(holding, amount)] = lines.items()
+    others = Contribution.objects.exclude(id=holding.contribution_id).filter(ended_on=None)
     if original.movement not in ledger_corrections.MAY_BE_MOVED:
         others = others.none()
     return proposal_form(
@@ -74,19 +74,19 @@ def entry(request: Request, transaction_id: UUID) -> HttpResponse:
         ),
         lambda data: CorrectEntry(
             transaction_id=original.id,
-            account=pot.account,
-            contribution_id=pot.contribution_id,
+            account=holding.account,
+            contribution_id=holding.contribution_id,
             amount=data["amount"],
             right_contribution_id=data.get("right_contribution") or None,
             reason=data["reason"],
         ),
         template="defaultfund/correct_entry.html",
         title="Correct a line of the ledger",
-        intro=f"{booked}. {pot.name}: {money(abs(amount))}. The proposal shows what the "
+        intro=f"{booked}. {holding.name}: {money(abs(amount))}. The proposal shows what the "
         "correction does to each member.",
         button=BUTTON,
         back=back,
-        has_more_lines=len(postings.by_pot(ledger_corrections.lines_of(original))) > 1,
+        has_more_lines=len(postings.by_holding(ledger_corrections.lines_of(original))) > 1,
     )
 
 
@@ -172,8 +172,8 @@ def reopen(request: Request, case_id: UUID) -> HttpResponse:
 def debt_payment(request: Request, case_id: UUID) -> HttpResponse:
     """For the account that `?account=` and `?contribution=` name."""
     case, back = case_for(request, case_id), fund_tab("fund_claims")
-    pot = postings.Leg(request.GET.get("account", ""), request.GET.get("contribution") or None)
-    debt = next((d for d in debts(request.user) if (d.case, d.account) == (case, pot)), None)
+    holding = postings.Leg(request.GET.get("account", ""), request.GET.get("contribution") or None)
+    debt = next((d for d in debts(request.user) if (d.case, d.account) == (case, holding)), None)
     if debt is None:
         messages.error(request, "Nothing is owed on that account.")
         return redirect(back)
@@ -181,8 +181,8 @@ def debt_payment(request: Request, case_id: UUID) -> HttpResponse:
     def record(data: dict[str, Any]) -> HasPage:
         record_debt_payment(
             case_id=case.id,
-            account=pot.account,
-            contribution_id=pot.contribution_id,
+            account=holding.account,
+            contribution_id=holding.contribution_id,
             by=request.user,
             **data,
         )

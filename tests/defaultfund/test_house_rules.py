@@ -160,7 +160,7 @@ def test_an_auction_needs_a_real_currency_and_its_rate(terms, cause):
 def test_an_upload_with_a_currency_outside_iso_4217_is_refused(path, table):
     make.firm("ALFA")
     file = SimpleUploadedFile("a.csv", f"Member ID,Liquidation Group,Currency,{table}\n".encode())
-    answer = make.api(make.staff()).post(f"/api/v1/{path}", {"file": file})
+    answer = make.api(make.staff()).post(f"/api/v1/{path}", {"file": file}, format="multipart")
     assert "Row 2, Currency: “EUO” is not an ISO 4217" in answer.json()["message"]
 
 

@@ -109,7 +109,7 @@ def standing(count, member, group):
 
 def money(case, count, penalties, out):
     """Euros by step, then by payer and group."""
-    pots = {step: Counter() for step in ORDER}
+    holdings = {step: Counter() for step in ORDER}
     margin = {group["id"]: F(group["margin"]) for group in case["groups"]}
     relevant = [group["id"] for group in case["groups"] if group["relevant"]]
     defaulted = next(each for each in case["contributions"] if each["id"] == case["defaulted"])
@@ -128,37 +128,39 @@ def money(case, count, penalties, out):
                 out["standings"][member, group] = junior, senior
             suffix = "" if group in relevant else "_remainder"
             if each is defaulted or member == failed:
-                pots[("defaulter" if each is defaulted else "junior") + suffix][payer, group] = size
+                holdings[("defaulter" if each is defaulted else "junior") + suffix][
+                    payer, group
+                ] = size
             else:
-                pots["junior"][payer, group] = size * junior
-                pots["senior"][payer, group] = size * senior
-                pots["standard" + suffix][payer, group] = size * (1 - junior - senior)
+                holdings["junior"][payer, group] = size * junior
+                holdings["senior"][payer, group] = size * senior
+                holdings["standard" + suffix][payer, group] = size * (1 - junior - senior)
     for group in margin:
         step = "ssitg" if group in relevant else "ssitg_remainder"
-        pots[step]["CCP", group] = F(case["ssitg"]) * margin[group] / sum(margin.values())
+        holdings[step]["CCP", group] = F(case["ssitg"]) * margin[group] / sum(margin.values())
     for group in relevant:
         part = margin[group] / sum(margin[each] for each in relevant)
-        pots["dedicated"]["CCP", group] = (F(case["dedicated_amount"]) + penalties) * part
-        pots["agent_further"][defaulted["id"], group] = F(defaulted["further"].get(group, 0))
+        holdings["dedicated"]["CCP", group] = (F(case["dedicated_amount"]) + penalties) * part
+        holdings["agent_further"][defaulted["id"], group] = F(defaulted["further"].get(group, 0))
         for each in liable:
             further, d = F(each["further"].get(group, 0)), min(1, count[each["member"], group, "d"])
-            pots["further_junior"][each["id"], group] = further * d
-            pots["further_standard"][each["id"], group] = further * (1 - d)
+            holdings["further_junior"][each["id"], group] = further * d
+            holdings["further_standard"][each["id"], group] = further * (1 - d)
         delivered = share(
             sum(F(each["further"].get(group, 0)) for each in liable),
             2 * sum(F(each["requirement"].get(group, 0)) for each in liable),
         )
         unused = 300_000_000 - F(case["further_dedicated_used"])
-        pots["further_standard"]["CCP", group] = unused * part * delivered
+        holdings["further_standard"]["CCP", group] = unused * part * delivered
     if indemnity := case.get("indemnity"):
-        pots["indemnity"][defaulted["id"], indemnity["group"]] = F(indemnity["amount"])
-    return pots, failed
+        holdings["indemnity"][defaulted["id"], indemnity["group"]] = F(indemnity["amount"])
+    return holdings, failed
 
 
 def decide(case):
     out = {key: {} for key in ("awards", "conduct", "standings", "entries", "repayments")}
     proceeds, penalties, count = run_auctions(case, out)
-    pots, failed = money(case, count, penalties, out)
+    holdings, failed = money(case, count, penalties, out)
     net = {
         group["id"]: F(group["loss"]) - F(group["collateral"]) - proceeds[group["id"]]
         for group in case["groups"]
@@ -173,17 +175,17 @@ def decide(case):
     for step in steps:
         paid = Counter()
         if step.endswith("_remainder"):
-            pool = pots[step.removesuffix("_remainder")] + pots[step]
+            pool = holdings[step.removesuffix("_remainder")] + holdings[step]
             larger = max(pool.total(), sum(still_open.values()))
             for (payer, _), size in pool.items():
                 for group, loss in still_open.items():
                     paid[payer, group] += size * share(loss, larger)
         else:
             for group, loss in still_open.items():
-                sizes = {key: size for key, size in pots[step].items() if key[1] == group}
+                sizes = {key: size for key, size in holdings[step].items() if key[1] == group}
                 rate = min(1, share(loss, sum(sizes.values())))
                 paid.update({key: size * rate for key, size in sizes.items()})
-            pots[step].subtract(paid)
+            holdings[step].subtract(paid)
         for (payer, group), size in (+paid).items():
             out["entries"][step, payer, group] = size
             still_open[group] -= size

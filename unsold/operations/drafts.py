@@ -6,7 +6,6 @@ from uuid import UUID
 from django.db import connection, transaction
 
 from auctions.models import Auction, Case
-from core import live
 from core.refusals import Refused
 from core.web.pages import require_operator
 from participants.models import Person
@@ -71,7 +70,6 @@ def lock_draft(measure_id: UUID) -> Measure:
 
 def record(measure: Measure, action: str, *, by: Person, **data: Any) -> None:
     audit.record(measure, action, by=by, measure=measure.id, title=measure.title, **data)
-    live.hint(live.STAFF)
 
 
 def _save(measure: Measure, details: dict[str, Any], action: str, *, by: Person) -> Measure:

@@ -6,6 +6,7 @@ from uuid import UUID
 
 import msgspec
 from django.db.models import Q, QuerySet
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from auctions.models import Auction, Case, IndependentTrade
@@ -49,7 +50,9 @@ class TakeMeasure(Action, frozen=True):
                 *(("Note", remark) for remark in plan.remarks),
             ],
             exhibits=[*lots, wording.firms_exhibit(plan)],
-            links=[("See every account's share", measure.get_absolute_url())] * bool(plan.shares),
+            links=[("See every account's share", measure.get_absolute_url())]
+            if plan.shares
+            else [],
             digest=plan.digest,
         )
 
@@ -93,7 +96,7 @@ def _enter_in_loss(measure: Measure, plan: Plan, *, on: date) -> IndependentTrad
         case=measure.case,
         group=measure.group,
         description=measure.title,
-        counterparty=f"{formatting.number(count)} surviving member{'s' * (count != 1)}",
+        counterparty=f"{formatting.number(count)} surviving member{pluralize(count)}",
         proceeds=plan.proceeds,
         traded_on=on,
     )

@@ -18,21 +18,21 @@ NAMES_LISTED = 20
 
 
 @dataclass(kw_only=True)
-class Groundwork:
+class Inputs:
     basis: Basis
     also_told: set[str] = field(default_factory=set)  # firms that get a notice, share or no share
     remarks: list[str] = field(default_factory=list)
     unsold: int | None = None  # the auction's contracts before this measure, if it covers any
 
 
-def groundwork(measure: Measure) -> Groundwork:
+def inputs_of(measure: Measure) -> Inputs:
     match Tool(measure.tool):
         case Tool.TEAR_UP:
             return _with_positions(measure, _unsold_contracts(measure))
         case Tool.HEDGING_SWAPS:
             hedges = _sheet(measure, "hedges").read(ContractRow)
             basis = _basis(measure, hedges, {row.product: abs(row.contracts) for row in hedges})
-            return _with_margins(measure, Groundwork(basis=basis))
+            return _with_margins(measure, Inputs(basis=basis))
         case Tool.FURTHER_AUCTION:
             return _further_auction(measure)
         case Tool.ADDITIONAL_SWAPS:
@@ -75,7 +75,7 @@ def _basis(measure: Measure, rows: list[ContractRow], sizes: Mapping[str, int]) 
     return Basis(tool=Tool(measure.tool), lots=tuple(lots), rates=rates)
 
 
-def _unsold_contracts(measure: Measure) -> Groundwork:
+def _unsold_contracts(measure: Measure) -> Inputs:
     """The unit times the unsold units, less what earlier measures covered.
 
     No contract is covered twice (Reading 38).
@@ -96,13 +96,13 @@ def _unsold_contracts(measure: Measure) -> Groundwork:
         row.product: min(abs(row.contracts) * (measure.units or units), left[row.product])
         for row in unit
     }
-    work = Groundwork(basis=_basis(measure, unit, sizes), unsold=sum(left.values()))
+    inputs = Inputs(basis=_basis(measure, unit, sizes), unsold=sum(left.values()))
     if measure.auction.trades.exists():
-        work.remarks.append(
+        inputs.remarks.append(
             "An independent trade is recorded for this auction. If it sold whole units, "
             "lower this measure's number of units."
         )
-    return work
+    return inputs
 
 
 def _require_same_unit(unit: list[ContractRow], before: list[ContractRow]) -> None:
@@ -114,9 +114,9 @@ def _require_same_unit(unit: list[ContractRow], before: list[ContractRow]) -> No
         )
 
 
-def _with_positions(measure: Measure, work: Groundwork) -> Groundwork:
+def _with_positions(measure: Measure, inputs: Inputs) -> Inputs:
     sheet = _sheet(measure, "positions")
-    products = {lot.product for lot in work.basis.lots}
+    products = {lot.product for lot in inputs.basis.lots}
     rows = [row for row in sheet.read(PositionRow) if row.product in products]
     survivors = firms.survivors(measure.case)
     ended = _ended_since(measure, sheet)
@@ -128,14 +128,14 @@ def _with_positions(measure: Measure, work: Groundwork) -> Groundwork:
             held = row.contracts - gone if abs(gone) < abs(row.contracts) else 0
             positions.setdefault(row.product, {}).setdefault(row.firm, {})[row.account] = held
             reduced |= {row.firm} if gone else set()
-    work.basis = replace(work.basis, positions=positions)
-    work.remarks += _left_out({row.firm for row in rows} - survivors, "in default")
+    inputs.basis = replace(inputs.basis, positions=positions)
+    inputs.remarks += _left_out({row.firm for row in rows} - survivors, "in default")
     if reduced:
-        work.remarks.append(
+        inputs.remarks.append(
             "The file of positions is older than another tear-up. What that one ends is taken off "
             f"the positions of {_listed(reduced)}."
         )
-    return work
+    return inputs
 
 
 def _ended_since(measure: Measure, sheet: Sheet) -> dict[tuple[str, str, str, bool], int]:
@@ -152,20 +152,20 @@ def _ended_since(measure: Measure, sheet: Sheet) -> dict[tuple[str, str, str, bo
     return ended
 
 
-def _with_margins(measure: Measure, work: Groundwork) -> Groundwork:
+def _with_margins(measure: Measure, inputs: Inputs) -> Inputs:
     """A margin above 0 shows that a firm had matching trades (Reading 40)."""
     assert measure.auction is not None
-    types = {lot.product_type for lot in work.basis.lots}
+    types = {lot.product_type for lot in inputs.basis.lots}
     everything = _sheet(measure, "margins").read(MarginRow)
     rows = [row for row in everything if row.product_type in types]
     named = {row.firm for row in rows}
     survivors = firms.survivors(measure.case)
     liable = survivors - firms.leavers()
-    work.remarks += _left_out(named - survivors, "in default")
-    work.remarks += _left_out(named & survivors - liable, "no longer licensed")
+    inputs.remarks += _left_out(named - survivors, "in default")
+    inputs.remarks += _left_out(named & survivors - liable, "no longer licensed")
     if measure.tool == Tool.ADDITIONAL_SWAPS:
         invited = firms.mandatory_participants(measure.auction) & liable
-        work.remarks += _left_out(named & liable - invited, "not Mandatory Participants")
+        inputs.remarks += _left_out(named & liable - invited, "not Mandatory Participants")
         if missing := invited - named:
             raise Refused(
                 "All Mandatory Participants share additional swaps (FCM Regulations 9.6.2 (3)), "
@@ -183,22 +183,24 @@ def _with_margins(measure: Measure, work: Groundwork) -> Groundwork:
             f"No firm that these swaps may fall on has any margin in {_listed(bare)}. "
             "Check that both files spell the product type alike."
         )
-    work.basis = replace(work.basis, margins=margins)
-    return work
+    inputs.basis = replace(inputs.basis, margins=margins)
+    return inputs
 
 
-def _further_auction(measure: Measure) -> Groundwork:
+def _further_auction(measure: Measure) -> Inputs:
     assert measure.further is not None
     if measure.further.state == State.DRAFT:
         raise Refused(f"Publish “{measure.further.name}”, so that its participants can be told.")
     invited = firms.mandatory_participants(measure.further)
-    work = Groundwork(basis=Basis(tool=Tool.FURTHER_AUCTION), also_told=invited)
+    inputs = Inputs(basis=Basis(tool=Tool.FURTHER_AUCTION), also_told=invited)
     if not invited:
-        work.remarks.append("It has no Mandatory Participant, so no swaps can be imposed after it.")
-    return work
+        inputs.remarks.append(
+            "It has no Mandatory Participant, so no swaps can be imposed after it."
+        )
+    return inputs
 
 
-def _claims(measure: Measure) -> Groundwork:
+def _claims(measure: Measure) -> Inputs:
     rows = _sheet(measure, "claims").read(ClaimRow)
     named, survivors = {row.firm for row in rows}, firms.survivors(measure.case)
     if missing := firms.licensed_survivors(measure.case, measure.group_id) - named:
@@ -214,7 +216,7 @@ def _claims(measure: Measure) -> Groundwork:
     if not claims:
         raise Refused("The claims name no surviving member.")
     rates = {row.currency: row.rate for row in rows}
-    return Groundwork(
+    return Inputs(
         basis=Basis(tool=Tool.GROUP_SETTLEMENT, claims=tuple(claims), rates=rates),
         remarks=_left_out(named - survivors, "in default"),
     )

@@ -29,7 +29,7 @@ class Leftover:
     is_further: bool
     passed_to: list[Auction]  # the further auctions that offer it again
     uncovered: int | None  # contracts, once a measure has said what a unit holds
-    bar: str  # why no tool at all may be used in its group
+    group_obstacle: str  # why no tool at all may be used in its group
 
     @property
     def is_priced_for_its_unit(self) -> bool:
@@ -45,8 +45,8 @@ class Leftover:
     def obstacle(self, tool: Tool) -> str:
         """Why this tool may not be used on it now; empty if it may."""
         auction = self.auction
-        if self.bar:
-            return self.bar
+        if self.group_obstacle:
+            return self.group_obstacle
         if auction.format.is_hedging:
             return "A hedging auction sells none of the defaulter's positions."
         if not auction.is_decided:
@@ -102,25 +102,30 @@ def settlement_obstacles(case: Case) -> dict[str, str]:
     }
     offered = ResidualOffer.objects.filter(ResidualOffer.open_now(), auction__case=case)
     undecided |= dict.fromkeys(offered.values_list("auction__group", flat=True), OFFER_IS_OPEN)
-    return {group: bar or undecided.get(group, "") for group, bar in _bars(case).items()}
+    return {
+        group: group_obstacle or undecided.get(group, "")
+        for group, group_obstacle in _group_obstacles(case).items()
+    }
 
 
-def _bars(case: Case) -> dict[str, str]:
+def _group_obstacles(case: Case) -> dict[str, str]:
     settled = in_force(case).filter(tool=Tool.GROUP_SETTLEMENT)
     ended = dict(
         settled.filter(Q(case=case) | Q(due_on__gte=case.defaulted_on)).values_list(
             "group", "due_on"
         )
     )
-    bars = {}
+    obstacles = {}
     for group in case.groups.values_list("group", flat=True):
         if case.closed_on:
-            bars[group] = f"The default process was completed on {formatting.day(case.closed_on)}."
+            obstacles[group] = (
+                f"The default process was completed on {formatting.day(case.closed_on)}."
+            )
         elif day := ended.get(group):
-            bars[group] = f"The whole group is settled in cash as of {formatting.day(day)}."
+            obstacles[group] = f"The whole group is settled in cash as of {formatting.day(day)}."
         else:
-            bars[group] = ""
-    return bars
+            obstacles[group] = ""
+    return obstacles
 
 
 def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
@@ -150,7 +155,7 @@ def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
         is_outdated = failed_at and failed_at > measure.approved_at
         if measure.uncovered is not None and not is_outdated:
             uncovered[measure.auction_id] = measure.uncovered
-    bars = _bars(case)
+    obstacles = _group_obstacles(case)
     found = []
     for auction in auctions:
         sold, _ = won.get(auction.id, (0, None))
@@ -169,7 +174,7 @@ def _leftovers(case: Case, auctions: list[Auction]) -> list[Leftover]:
                 is_further=auction.id in follows,
                 passed_to=passed[auction.id],
                 uncovered=uncovered.get(auction.id),
-                bar=bars.get(auction.group_id, ""),
+                group_obstacle=obstacles.get(auction.group_id, ""),
             )
         )
     return found

@@ -13,7 +13,7 @@ from core.render import formatting
 from records import audit
 from rulebook import unsold as rules
 from unsold.models import Measure, Share, Working
-from unsold.queries.basis import Groundwork, groundwork
+from unsold.queries.basis import Inputs, inputs_of
 from unsold.queries.conditions import require_allowed
 
 
@@ -81,27 +81,27 @@ def _record(measure: Measure) -> Plan:
 
 def _preview(measure: Measure) -> Plan:
     require_allowed(measure)
-    work = groundwork(measure)
-    shares = Share.all_of(measure, work.basis)
+    inputs = inputs_of(measure)
+    shares = Share.all_of(measure, inputs.basis)
     covered = sum(abs(share.contracts) for share in shares)
-    if work.basis.lots and not covered:
+    if inputs.basis.lots and not covered:
         raise Refused(
             "No survivor holds a position opposite to what is unsold, so there is nothing to tear "
             "up. Check the products' ids and the signs in both files, or use another tool."
         )
     plan = Plan(
-        basis=work.basis,
+        basis=inputs.basis,
         shares=shares,
-        addressees=sorted(work.also_told | {share.firm_id for share in shares}),
-        remarks=work.remarks + _shortfall(work, covered),
-        uncovered=None if work.unsold is None else work.unsold - covered,
+        addressees=sorted(inputs.also_told | {share.firm_id for share in shares}),
+        remarks=inputs.remarks + _shortfall(inputs, covered),
+        uncovered=None if inputs.unsold is None else inputs.unsold - covered,
     )
-    _require_within_limit([plan.proceeds, covered, work.unsold or 0, *(s.amount for s in shares)])
+    _require_within_limit([plan.proceeds, covered, inputs.unsold or 0, *(s.amount for s in shares)])
     return plan
 
 
-def _shortfall(work: Groundwork, covered: int) -> list[str]:
-    wanted = sum(abs(lot.contracts) for lot in work.basis.lots)
+def _shortfall(inputs: Inputs, covered: int) -> list[str]:
+    wanted = sum(abs(lot.contracts) for lot in inputs.basis.lots)
     if covered == wanted:
         return []
     return [
