@@ -64,6 +64,7 @@ def served() -> Iterator[Daphne]:
     """`closeout serve` with its default options, on the installation. `process` is its parent."""
     command = [sys.executable, str(Path(__file__).parents[1] / "manage.py"), "serve", "--port", "0"]
     environment = {name: value for name, value in os.environ.items() if name not in NOT_INHERITED}
+    environment["PYTHONWARNINGS"] = "ignore:You're running the worker with superuser"
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout is not None

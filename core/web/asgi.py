@@ -24,9 +24,11 @@ Send = Callable[[Mapping[str, Any]], Awaitable[None]]
 
 # Most of them only wait: for a database connection, an export or the bid writer.
 THREADS = 1000
-# Sent with a request that no person is waiting for. Such requests take turns, so that a click never
-# queues behind them. Staff's have a queue of their own, and a slow one gives up its turn.
+# Sent with a request that no person is waiting for. Only a few of those run at a time, and none
+# starts while a click is being answered. Staff's have a queue of their own.
 BACKGROUND_HEADER = b"background"
+BACKGROUND_SLOTS = {b"members": 3, b"staff": 1}
+# A request that takes longer than this is waiting for something, and holds up no other.
 TURN_SECONDS = 0.25
 
 
@@ -34,7 +36,8 @@ class Handler(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self._threads = ThreadPoolExecutor(THREADS, thread_name_prefix="request")
-        self._turns = {b"members": asyncio.Lock(), b"staff": asyncio.Lock()}
+        self._turns = {name: asyncio.Semaphore(size) for name, size in BACKGROUND_SLOTS.items()}
+        self._clicks: set[asyncio.Future[HttpResponseBase]] = set()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
@@ -43,13 +46,22 @@ class Handler(ASGIHandler):
             return
         if turn := self._turns.get(dict(scope["headers"]).get(BACKGROUND_HEADER, b"")):
             async with turn:
-                response = self.respond(scope, body)
+                if self._clicks:
+                    await asyncio.wait(self._clicks, timeout=TURN_SECONDS)
+                response = self._start(scope, body)
                 await asyncio.wait([response], timeout=TURN_SECONDS)
         else:
             response = self.respond(scope, body)
         await self.send_response(await response, send)
 
     def respond(self, scope: Scope, body: IO[bytes]) -> asyncio.Future[HttpResponseBase]:
+        """For a request that somebody is waiting for."""
+        self._clicks.add(response := self._start(scope, body))
+        response.add_done_callback(self._clicks.discard)
+        asyncio.get_running_loop().call_later(TURN_SECONDS, self._clicks.discard, response)
+        return response
+
+    def _start(self, scope: Scope, body: IO[bytes]) -> asyncio.Future[HttpResponseBase]:
         return asyncio.wrap_future(self._threads.submit(self._respond, scope, body))
 
     def _respond(self, scope: Scope, body: IO[bytes]) -> HttpResponseBase:
