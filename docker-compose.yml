@@ -18,6 +18,7 @@ x-app: &app
   environment:
     CLOSEOUT_URL: ${CLOSEOUT_URL:?set the public https address in .env}
     CLOSEOUT_SECRET_KEY: ${CLOSEOUT_SECRET_KEY:?set a random key in .env}
+    CLOSEOUT_OLD_SECRET_KEYS: "${CLOSEOUT_OLD_SECRET_KEYS:-}"
     CLOSEOUT_METRICS_TOKEN: "${CLOSEOUT_METRICS_TOKEN:-}"
     CLOSEOUT_MAIL_FROM: ${CLOSEOUT_MAIL_FROM:?set the sender of mail in .env}
     CLOSEOUT_TIME_ZONE: ${CLOSEOUT_TIME_ZONE:-Europe/Berlin}
@@ -25,6 +26,7 @@ x-app: &app
     CLOSEOUT_OIDC_CLIENT_ID: "${CLOSEOUT_OIDC_CLIENT_ID:-}"
     CLOSEOUT_OIDC_CLIENT_SECRET: "${CLOSEOUT_OIDC_CLIENT_SECRET:-}"
     CLOSEOUT_OIDC_NAME: "${CLOSEOUT_OIDC_NAME:-}"
+    CLOSEOUT_OIDC_TRUSTED_DOMAINS: "${CLOSEOUT_OIDC_TRUSTED_DOMAINS:-}"
     EMAIL_URL: ${EMAIL_URL:?set the mail server in .env}
     DATABASE_URL: postgresql://closeout:${POSTGRES_PASSWORD:?set a random password in .env}@postgres/closeout
     REDIS_URL: redis://:${REDIS_PASSWORD:?set a random password in .env}@redis
@@ -58,9 +60,10 @@ services:
       - --log_min_error_statement=panic
       - --log_error_verbosity=terse
     environment:
-      POSTGRES_USER: closeout
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set a random password in .env}
-    volumes: ["database:/var/lib/postgresql"]
+    volumes:
+      - database:/var/lib/postgresql
+      - ./deploy/postgres-init.sql:/docker-entrypoint-initdb.d/closeout.sql:ro
     networks: [back]
     shm_size: 256mb
     stop_grace_period: 1m
@@ -90,8 +93,9 @@ services:
     depends_on:
       postgres: { condition: service_healthy }
 
-  web-1: *web
-  web-2: *web
+  # With a lasting name and folder, a new container takes over the bids that the old one held.
+  web-1: { <<: *web, hostname: web-1, volumes: ["web-1:/data"] }
+  web-2: { <<: *web, hostname: web-2, volumes: ["web-2:/data"] }
 
   worker:
     <<: *app
@@ -134,3 +138,5 @@ networks:
 
 volumes:
   database:
+  web-1:
+  web-2:

@@ -3,7 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psycopg
 import yaml
+
+from closeout.stack import postgres
+from closeout.stack.services import services
+from tests.support.server import closeout
 
 CHECKOUT = Path(__file__).parents[2]
 COMPOSE = CHECKOUT / "docker-compose.yml"
@@ -34,3 +39,23 @@ def test_no_secret_has_a_default():
     assert not required & optional
     example = (CHECKOUT / "deploy/env.example").read_text()
     assert set(re.findall(r"^(\w+)=$", example, re.MULTILINE)) == required
+
+
+def test_the_proxy_never_writes_a_server_off_for_a_dropped_request():
+    servers = re.findall(r"server web-.*", (CHECKOUT / "deploy/nginx.conf").read_text())
+    assert [each.endswith(" max_fails=0;") for each in servers] == [True, True]
+
+
+def test_the_databases_role_is_no_superuser_and_can_migrate(tmp_path):
+    assert "POSTGRES_USER" not in SERVICES["postgres"]["environment"]
+    # The embedded server's own superuser and database already have the name "closeout".
+    script = (CHECKOUT / "deploy/postgres-init.sql").read_text().replace(" closeout", " house")
+    with services(tmp_path / "data", durable=False) as given:
+        psql = [postgres.binary("psql"), "--set=ON_ERROR_STOP=1", given["DATABASE_URL"]]
+        subprocess.run(psql, input=script, text=True, env={"POSTGRES_PASSWORD": "x"}, check=True)
+        url = given["DATABASE_URL"].replace("closeout@/closeout", "house@/house")
+        migration = closeout("migrate", env=given | {"DATABASE_URL": url})
+        assert migration.returncode == 0, migration.stderr
+        with psycopg.connect(url) as database:
+            assert database.execute("SHOW is_superuser").fetchone() == ("off",)
+            assert database.execute("SELECT count(*) FROM auctions_bid").fetchone() == (0,)

@@ -22,6 +22,7 @@ from tests.guards.routes import RIVAL, ROUTES
 from tests.guards.snapshots import Snapshot
 from tests.guards.world import later
 from tests.support import auctions, make
+from tests.support.server import eventually
 
 
 class Viewer(NamedTuple):
@@ -190,13 +191,14 @@ def test_a_bid_prompts_only_the_pages_of_the_firms_that_may_see_it(stage, site, 
                 firm: stack.enter_context(stage.visitors.socket(firm, site, "/ws/pages/"))
                 for firm in {invitee.firm for invitee in INVITEES} | {"stranger"}
             }
-            assert all(socket.ping().wait(30) for socket in sockets.values())
+            before = {firm: revision_on(socket) for firm, socket in sockets.items()}
             place(stage, bid)
-            pass_all_hints(sockets.pop("stranger"))
-            return {firm for firm, socket in sockets.items() if has_news(socket)}
+            stranger, first = sockets.pop("stranger"), before.pop("stranger")
+            # Once the stranger hears of this later change, all have been told of the bid.
+            live.hint(*live.firm_topics(["ZULU"]))
+            eventually(lambda: revision_on(stranger) != first)
+            return {firm for firm in sockets if told_on(sockets[firm]) - {before[firm]}}
 
-    with stage.visitors.socket("stranger", site, "/ws/pages/") as socket:
-        pass_all_hints(socket)
     for invitee in INVITEES:
         parties = (
             {invitee.firm} if invitee.capacity == "selected" else {invitee.firm, invitee.appointer}
@@ -204,16 +206,14 @@ def test_a_bid_prompts_only_the_pages_of_the_firms_that_may_see_it(stage, site, 
         assert prompted_by(Bid(invitee, "one_way", 1, is_voided=is_voided)) == parties - {None}
 
 
-def pass_all_hints(socket):
-    """Hints keep their order, so once this one has reached the stranger, none is on its way."""
-    for _ in range(60):
-        live.hint(*live.firm_topics(["ZULU"]))
-        with suppress(TimeoutError):
-            return socket.recv(timeout=0.5)
-    raise TimeoutError
+def revision_on(socket):
+    return json.loads(socket.recv(timeout=30))["revision"]
 
 
-def has_news(socket):
+def told_on(socket):
     assert socket.ping().wait(30)
+    revisions = set()
     with suppress(TimeoutError):
-        return socket.recv(timeout=0)
+        while frame := socket.recv(timeout=0):
+            revisions.add(json.loads(frame)["revision"])
+    return revisions

@@ -254,3 +254,12 @@ def test_forty_people_sign_in_at_once_from_one_address_while_the_limits_lock_is_
             time.sleep(1.5)
             assert not any(each.done() for each in attempts)
         assert [each.result() for each in attempts] == [302] * len(names)
+
+
+def test_after_a_change_of_the_secret_key_a_factor_needs_the_old_one_beside_it(settings):
+    secret, _ = enrol(sign_in())
+    old, settings.SECRET_KEY = settings.SECRET_KEY, "another key " * 5
+    for fallbacks, page in (([], LOGIN), ([old], "/account/")):
+        settings.SECRET_KEY_FALLBACKS, client = fallbacks, sign_in()
+        client.post(CHALLENGE, {"code": totp.code(secret, later=True)})
+        assert reaches(client) == page
