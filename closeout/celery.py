@@ -14,6 +14,9 @@ SECONDS_BETWEEN_SWEEPS = {
     "records.tasks.send_mail": 2,
 }
 
+if os.environ.get("CLOSEOUT_DEMO"):
+    SECONDS_BETWEEN_SWEEPS["closeout.celery.play_demo_rivals"] = 3
+
 app = Celery("closeout")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
@@ -22,3 +25,10 @@ app.conf.beat_schedule = {
     task: {"task": task, "schedule": seconds, "options": {"expires": 5 * seconds}}
     for task, seconds in SECONDS_BETWEEN_SWEEPS.items()
 }
+
+
+@app.task
+def play_demo_rivals() -> None:
+    from closeout.demo import rivals  # Django's apps are loaded only after this module.
+
+    rivals.bid_what_is_due()

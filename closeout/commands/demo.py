@@ -22,7 +22,13 @@ HELP = "Run the server on this machine alone, with sample firms and a default un
 def add_arguments(parser: ArgumentParser) -> None:
     add_data_option(parser)
     add_port_option(parser)
-    parser.add_argument(
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--size",
+        choices=["small", "real"],
+        help="small has 6 members, and real has 207, most of which bid by themselves",
+    )
+    source.add_argument(
         "--case",
         type=Path,
         metavar="FILE",
@@ -47,7 +53,7 @@ def run(args: Namespace) -> int:
         from closeout.stack.server import prepared
 
         with prepared(folder, host="127.0.0.1", port=args.port) as server:
-            logins = _fill(server.installation, case)
+            logins = _fill(server.installation, case, is_real_size=args.size == "real")
 
             def announce() -> None:
                 write_atomically(logins_file, json.dumps(logins, indent=2) + "\n")
@@ -72,8 +78,10 @@ def _read(path: Path) -> "Case | None":
         return None
 
 
-def _fill(installation: "Installation", case: "Case | None") -> Mapping[str, Any]:
-    from closeout.demo import NotADemo, prepare
+def _fill(
+    installation: "Installation", case: "Case | None", *, is_real_size: bool
+) -> Mapping[str, Any]:
+    from closeout.demo import NotADemo, SmallDemo, prepare
 
     refusal = StackError(
         f"{installation.folder.path} holds a real installation, which the demo leaves alone. "
@@ -85,16 +93,23 @@ def _fill(installation: "Installation", case: "Case | None") -> Mapping[str, Any
         raise refusal
     installation.migrate()
     try:
-        logins = prepare(case)
+        logins = prepare(case, is_real_size=is_real_size)
     except NotADemo:
         raise refusal from None
+    except SmallDemo:
+        raise StackError(
+            f"{installation.folder.path} holds a demo of another size. "
+            "Name a new folder with --data, or delete that one."
+        ) from None
     installation.folder.unfinished_demo.unlink(missing_ok=True)
     return logins
 
 
 def _welcome(address: str, logins: Mapping[str, Any], logins_file: Path) -> str:
     people = [("Operator", login) for login in logins["staff"]]
-    people += [("Auditor", logins["auditor"]), *logins["firms"].items()]
+    rivals = logins.get("rivals", [])
+    people += [("Auditor", logins["auditor"])]
+    people += [(firm, login) for firm, login in logins["firms"].items() if firm not in rivals]
     rows = [("Who", "Username", "Password")]
     rows += [(who, login["username"], login["password"]) for who, login in people]
     who_width, name_width = (max(len(row[column]) for row in rows) for column in (0, 1))
@@ -103,6 +118,7 @@ def _welcome(address: str, logins: Mapping[str, Any], logins_file: Path) -> str:
         [
             *table,
             "",
+            *([f"{len(rivals)} more members bid by themselves."] if rivals else []),
             f"These and the API tokens are in {logins_file}.",
             f"Unless EMAIL_URL is set, mail goes to {logins_file.with_name('mail')}.",
             "Ctrl-C stops the demo.",

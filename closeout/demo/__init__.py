@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import transaction
 
-from closeout.demo import logins, sample, world
+from closeout.demo import logins, real_size, rivals, sample, world
 from participants.models import Firm, Person
 from records import audit
 from records.models import AuditRow
@@ -17,24 +17,33 @@ class NotADemo(Exception):
     """The database holds something that the demo did not put there."""
 
 
+class SmallDemo(Exception):
+    """The real size was asked for, and the database holds another demo."""
+
+
 def is_demo() -> bool:
     return AuditRow.objects.filter(chain=audit.HOUSE.chain, action=PREPARED).exists()
 
 
 @transaction.atomic
-def prepare(source: Case | None) -> dict[str, Any]:
+def prepare(source: Case | None, *, is_real_size: bool = False) -> dict[str, Any]:
     """Fill the database unless it has been filled, and return the content of `logins.json`."""
     if not is_demo():
         if Person.objects.exists() or Firm.objects.exists():
             raise NotADemo
+        scene = real_size if is_real_size else sample
         staff = logins.add_staff()
-        case = world.build(source or sample.fund(), by=staff[0])
+        case = world.build(source or scene.fund(), by=staff[0])
         if source is None:
             sample.add_appointees(by=staff[0])
         people = logins.add_managers(Firm.objects.all())
         if source is None:
-            sample.get_under_way(case, staff, people)
+            scene.get_under_way(case, staff, people)
         usernames = {firm_id: person.username for firm_id, person in people.items()}
         audit.record(audit.HOUSE, PREPARED, by=None, case=case.id, firms=usernames)
+    played = sorted(rivals.chosen())
+    if is_real_size and not played:
+        raise SmallDemo
     prepared = AuditRow.objects.get(chain=audit.HOUSE.chain, action=PREPARED).data
-    return {"case": prepared["case"], **logins.listing(prepared["firms"])}
+    listing = {"case": prepared["case"], **logins.listing(prepared["firms"])}
+    return listing | {"rivals": played} if played else listing

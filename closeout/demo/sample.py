@@ -100,28 +100,36 @@ def add_appointees(*, by: Person) -> None:
         load_appointment(capacity=capacity, appointer=member, appointee=firm, by=by)
 
 
-def get_under_way(case: Case, staff: Sequence[Person], people: Mapping[str, Person]) -> None:
+def get_under_way(
+    case: Case, staff: Sequence[Person], people: Mapping[str, Person], *, is_halfway: bool = False
+) -> None:
     proposer, approver = staff
     Activity.objects.filter(group="REPO").update(cluster=books.CLUSTER)
     for number, firm in enumerate(Firm.objects.all(), 1):
         firm.street, firm.city, firm.country = f"{number} Sample Street", "Sampletown", "DE"
         firm.coordinator, firm.deputy = f"{firm.id.title()} desk", f"{firm.id.title()} back office"
-        firm.coordinator_phone = f"+1 555 01{number:02}"
+        firm.coordinator_phone = f"+1 555 01{number % 100:02}"
         firm.save()
+    soon: dict[str, Any] = {"ends_in": SOON, "ran": 2 * SOON if is_halfway else None}
+    later: dict[str, Any] = {"ends_in": LATER, "ran": LATER / 2 if is_halfway else None}
     drafts = [
-        _draft(case, "RATES", books.swaps(), proposer, SOON, name="EUR swaps", margin=40 * MILLION),
-        _draft(
-            *(case, "RATES", books.hedges(), proposer, LATER),
+        draft(
+            case, "RATES", books.swaps(), proposer, name="EUR swaps", margin=40 * MILLION, **soon
+        ),
+        draft(
+            *(case, "RATES", books.hedges(), proposer),
             kind=Kind.HEDGING,
             name="Hedge of the EUR curve",
             units=4,
             max_spread=Decimal(150_000),
+            **later,
         ),
-        _draft(
-            *(case, "EQUITY", books.futures(), proposer, LATER),
+        draft(
+            *(case, "EQUITY", books.futures(), proposer),
             name="Equity futures and options",
             units=10,
             max_spread=Decimal(400_000),
+            **later,
         ),
     ]
     for group_id, product_type in PRODUCT_TYPES.items():
@@ -137,16 +145,19 @@ def get_under_way(case: Case, staff: Sequence[Person], people: Mapping[str, Pers
         bidding.place(drafts[0].id, [submission])
 
 
-def _draft(
+def draft(
     case: Case,
     group_id: str,
     table: bytes,
     by: Person,
-    length: timedelta,
+    *,
+    ends_in: timedelta,
+    ran: timedelta | None,
     kind: Kind = Kind.DM,
     **terms: Any,
 ) -> Auction:
-    terms["expires_at"] = timezone.now().replace(second=0, microsecond=0) + length
+    now = timezone.now().replace(second=0, microsecond=0)
+    terms |= {"commences_at": now - ran if ran else None, "expires_at": now + ends_in}
     auction = drafting.draft(case=case, group_id=group_id, kind=kind, terms=terms, by=by)
     file = portfolios.File(f"{auction.name}.csv", table)
     source = portfolios.Source(
