@@ -33,30 +33,39 @@ async def _measure(
     rounds = []
     for _ in range(ROUNDS):  # They take turns, so that other load falls on all alike.
         async with connected(f"ws://{stock.address}/echo/", few) as sockets:
-            echoed = await burst(sockets, bids_each=BIDS_EACH)
-        rounds.append((await _bid(world, ours, few), await _bid(world, ours, tokens), echoed))
-    small, large, echo = (_median(each) for each in zip(*rounds, strict=True))
+            echoed = [await burst(sockets, bids_each=BIDS_EACH, at_once=n) for n in (BIDS_EACH, 1)]
+        in_turn = await _bid(world, ours, few, at_once=1)
+        rounds.append(
+            (await _bid(world, ours, few), await _bid(world, ours, tokens), in_turn, *echoed)
+        )
+    small, large, in_turn, echo, echo_in_turn = (
+        _median(each) for each in zip(*rounds, strict=True)
+    )
     plain = await _bid(world, f"ws://{stock.address}/plain/{{}}/", few)
     print(f"{SOCKETS} sockets, {BIDS_EACH} bids each")
     print(f"  Closeout                    {small}")
     print(f"  a transaction for each bid  {plain}")
     print(f"  a stock consumer's echo     {echo}")
+    print(f"{SOCKETS} sockets, each waiting for one answer before its next bid")
+    print(f"  Closeout                    {in_turn}")
+    print(f"  a stock consumer's echo     {echo_in_turn}")
     print(f"{len(tokens):,} sockets, {BIDS_EACH} bids each")
     print(f"  Closeout                    {large}")
     verdicts = [
         rig.judge(small.rate / plain.rate, "times a transaction for each bid", at_least=10),
         rig.judge(small.rate / echo.rate, "of the echo", at_least=0.5),
+        rig.judge(in_turn.rate / echo_in_turn.rate, "of the echo, one at a time", at_least=0.6),
         rig.judge(large.rate / small.rate, "of that rate from ten times the sockets", at_least=0.7),
         rig.judge(idle_kilobytes, "KB for an idle socket", at_most=100),
     ]
     return all(verdicts)
 
 
-async def _bid(world: "Scene", url: str, tokens: list[str]) -> Burst:
+async def _bid(world: "Scene", url: str, tokens: list[str], at_once: int = BIDS_EACH) -> Burst:
     """A burst into a new auction, in which every bid must be stored and receipted."""
     auction = world.open_auction()
     async with connected(url.format(auction.id), tokens) as sockets:
-        result = await burst(sockets, bids_each=BIDS_EACH)
+        result = await burst(sockets, bids_each=BIDS_EACH, at_once=at_once)
     receipted = {json.loads(answer).get("id") for answer in result.answers}
     stored = {str(bid_id) for bid_id in auction.bids.values_list("id", flat=True)}
     if receipted != stored or len(stored) != len(tokens) * BIDS_EACH:

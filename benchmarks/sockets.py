@@ -57,18 +57,19 @@ def bid_frame(price: int) -> str:
     return json.dumps({"type": "bid", "key": str(uuid4()), "affirm": True, "price": str(price)})
 
 
-async def burst(sockets: Sequence[ClientConnection], *, bids_each: int) -> Burst:
-    """Every socket sends all its bids at once, and then reads their answers."""
+async def burst(sockets: Sequence[ClientConnection], *, bids_each: int, at_once: int) -> Burst:
+    """Every socket sends `at_once` bids, reads their answers, and goes on until all are sent."""
     waits: list[float] = []
     answers: list[str] = []
 
     async def play(socket: ClientConnection, frames: list[str]) -> None:
-        sent_at = time.perf_counter()
-        for frame in frames:
-            await socket.send(frame)
-        for _ in frames:
-            answers.append(await socket.recv(decode=True))
-            waits.append(time.perf_counter() - sent_at)
+        for start in range(0, bids_each, at_once):
+            sent_at = time.perf_counter()
+            for frame in frames[start : start + at_once]:
+                await socket.send(frame)
+            for _ in range(at_once):
+                answers.append(await socket.recv(decode=True))
+                waits.append(time.perf_counter() - sent_at)
 
     plays = [play(each, [bid_frame(price) for price in range(bids_each)]) for each in sockets]
     start = time.perf_counter()

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 logger = logging.getLogger(__name__)
 
-# A bid's time of receipt is this server's, and an auction closes one second after its expiry.
+# A bid's time of receipt is read from this server's clock.
 CLOCK_TOLERANCE_SECONDS = 0.25
 
 

@@ -6,6 +6,7 @@ import socket
 import time
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any, ClassVar
 
@@ -62,6 +63,13 @@ class StampingTransport(Server):
             self.protocol.dataReceived(data[:size])
             data = data[size:]
         return None
+
+    def write(self, data: bytes) -> None:
+        """Send at once what the socket takes. Twisted would first wait for a turn of the loop."""
+        if self.connected and not (self.dataBuffer or self._tempDataBuffer):
+            with suppress(OSError):
+                data = data[self.socket.send(data) :]
+        super().write(data)
 
     def connectionLost(self, reason: Any) -> None:
         self.connections.discard(self)
