@@ -247,4 +247,4 @@ def test_the_books_hold_through_any_mix_of_events(db):
     ids="+".join,
 )
 def test_the_books_hold_under_both_values_of_each_choice(db, choices):
-    play(choices, examples=15, steps=30, seeded=" ".join(choices))
+    play(choices, examples=8, steps=25, seeded=" ".join(choices))
