@@ -12,7 +12,8 @@ from rulebook.parameters import in_words
 
 LEFT, RIGHT, TOP, BOTTOM = 190, 820, 24, 280
 MOST_BIDS = 400
-ROOM_FOR_A_LABEL = 40
+LABEL_WIDTH = 40
+LINE_HEIGHT = 16
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Step:
 
     @property
     def has_label(self) -> bool:
-        return self.end - self.start >= ROOM_FOR_A_LABEL
+        return self.end - self.start >= LABEL_WIDTH
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,8 @@ def bid_chart(auction: Auction, ranking: Ranking) -> Chart | None:
     rows = [row for row in ranking.rows if row.rank][:MOST_BIDS]
     if not rows:
         return None
-    best, worst, margin = (
-        cents(rows[0].price),
-        cents(rows[-1].price),
-        cents(auction.margin or Decimal(0)),
-    )
+    best, worst = cents(rows[0].price), cents(rows[-1].price)
+    margin = cents(auction.margin or Decimal(0))
     rules = auction.case.rules
     limits = [best - margin * Fraction(gap) for gap in (rules.sufficient_gap, rules.medium_gap)]
     lowest = min(Fraction(worst), limits[-1] - Fraction(margin, 2))
@@ -70,11 +68,13 @@ def bid_chart(auction: Auction, ranking: Ranking) -> Chart | None:
     per_unit = Fraction(RIGHT - LEFT, max(sum(widths), auction.units))
     steps, units = [], 0
     for row, width in zip(rows, widths, strict=True):
-        start, units = LEFT + round(units * per_unit), units + width
-        steps.append(Step(row, start, LEFT + round(units * per_unit), y(cents(row.price))))
+        start, end = LEFT + round(units * per_unit), LEFT + round((units + width) * per_unit)
+        steps.append(Step(row, start, end, y(cents(row.price))))
+        units += width
     levels = [Fraction(worst), *(limits if margin else ()), Fraction(best)]
     marks = {y(price): round(price) for price in levels}
-    if margin and any(0 < abs(y(worst) - y(price)) < 16 for price in levels):
+    is_crowded = any(0 < abs(y(worst) - y(price)) < LINE_HEIGHT for price in levels)
+    if margin and is_crowded:
         del marks[y(worst)]
     edges = [TOP, *map(y, limits), BOTTOM]
     gaps = in_words(rules)

@@ -44,7 +44,8 @@ def doubts(
             continue
         if all(price * other < 0 for other in usual):
             here, there = ("pay", "receive") if price > 0 else ("receive", "pay")
-            yield f"Here you {here}{side and ' '}{side}, but in your other bids you {there}."
+            action = f"{here} {side}".strip()
+            yield f"Here you {action}, but in your other bids you {there}."
         typical = median_low(other.copy_abs() for other in usual)
         if size > typical * FAR or typical > size * FAR:
             yield (

@@ -33,12 +33,15 @@ class FiguresForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         figures = {}
-        for group, *cells in self.rows():
-            loss, collateral = (self.cleaned_data.pop(cell.name, None) for cell in cells)
+        for group, loss_field, collateral_field in self.rows():
+            loss = self.cleaned_data.pop(loss_field.name, None)
+            collateral = self.cleaned_data.pop(collateral_field.name, None)
+            is_blank = loss is None and collateral is None
             if loss is not None and collateral is not None:
                 figures[group.id] = loss, collateral
-            elif (loss, collateral) != (None, None) and not any(cell.errors for cell in cells):
-                self.add_error(cells[loss is not None].name, "Give this figure too, even if 0.")
+            elif not (is_blank or loss_field.errors or collateral_field.errors):
+                missing = loss_field if loss is None else collateral_field
+                self.add_error(missing.name, "Give this figure too, even if 0.")
         return self.cleaned_data | {"figures": figures}
 
 
@@ -104,9 +107,9 @@ class SuspensionForm(forms.Form):
         help_text="Leave it empty to lift them. A duty that stands counts as not met.",
     )
 
-    def __init__(self, *args: Any, running: QuerySet[Auction], ticked: str | None) -> None:
+    def __init__(self, *args: Any, running: QuerySet[Auction]) -> None:
         super().__init__(*args)
-        self.initial = {"scope": "some" if running else "all", "auctions": [ticked]}
+        self.initial = {"scope": "some" if running else "all"}
         field: Any = self.fields["auctions"]
         field.queryset = running
 

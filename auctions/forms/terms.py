@@ -47,7 +47,7 @@ class TermsForm(forms.Form):
     margin = AmountField(
         label="Margin of the unit",
         required=False,
-        help_text="M, in the auction's currency. Bids are classed by their gap to the winner in M.",
+        help_text="In the auction's currency. A bid's gap to the winner is measured in margins.",
     )
     units = units_field(label="Units on sale", initial=1)
     discloses_units = forms.BooleanField(required=False, label="Tell bidders how many there are")

@@ -27,7 +27,7 @@ from rulebook.money import amount
 
 
 class Accept(Action, frozen=True):
-    """It covers this auction's own terms and bids, so no other auction can make it lapse."""
+    """Accept the winning bids. Only a change to this auction makes the proposal lapse."""
 
     name = "auction.accept"
 

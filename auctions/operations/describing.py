@@ -29,20 +29,17 @@ def proposal(auction: Auction, verb: str, *, effect: str, **parts: Any) -> Propo
 
 def invitees(title: str, duties: Mapping[str, int], invited: Iterable[Invitee]) -> Exhibit:
     names = dict(Firm.with_simulated.values_list("id", "name"))
-    listed = [(Invitee(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())]
-    listed += [(invitee, 0) for invitee in invited]
-    return Exhibit(
-        title=title,
-        columns=["Member ID", "Firm", "Capacity", "For", "Minimum units"],
-        rows=[
-            [
-                *(invitee.firm, names[invitee.firm], CAPACITY_NAMES[invitee.capacity]),
-                *(invitee.appointer or "", formatting.number(units) if units else "No duty"),
-            ]
-            for invitee, units in listed
-        ],
-        figures=[4],
-    )
+    minimums = [
+        (Invitee(firm, Capacity.MANDATORY), units) for firm, units in sorted(duties.items())
+    ]
+    minimums += [(invitee, 0) for invitee in invited]
+    rows = []
+    for invitee, units in minimums:
+        role, minimum = CAPACITY_NAMES[invitee.capacity], formatting.number(units)
+        appointer, duty = invitee.appointer or "", minimum if units else "No duty"
+        rows.append([invitee.firm, names[invitee.firm], role, appointer, duty])
+    columns = ["Member ID", "Firm", "Capacity", "For", "Minimum units"]
+    return Exhibit(title=title, columns=columns, rows=rows, figures=[4])
 
 
 def preview(portfolio: Portfolio) -> Exhibit:

@@ -29,7 +29,7 @@ MOST_PRODUCTS = 100
 LONGEST_PRODUCT = 200
 DUTY = (
     "When your firm is invited to a hedging auction it must quote for the minimum number of "
-    "units, or part of its default fund contribution goes first in line. It must also answer "
+    "units, or part of its default fund contribution is used first. It must also answer "
     "each bid-offer survey within three weeks."
 )
 
@@ -175,11 +175,11 @@ class Appoint(Action, frozen=True, kw_only=True):
             )
         if HedgingAgreement.objects.filter(panel.PENDING, group=group).exists():
             raise Refused("Volunteers come first. Countersign or decline their agreements.")
-        seated = [firm.id for firm in panel.participants_in(group.id)]
-        if self.wanted <= len(seated):
-            raise Refused(f"The panel already has {len(seated)}. Ask for more.", field="wanted")
+        on_panel = [firm.id for firm in panel.participants_in(group.id)]
+        if self.wanted <= len(on_panel):
+            raise Refused(f"The panel already has {len(on_panel)}. Ask for more.", field="wanted")
         candidates = self._candidates(group)
-        if self.wanted > (most := len(seated) + len(candidates)):
+        if self.wanted > (most := len(on_panel) + len(candidates)):
             raise Refused(
                 f"The panel can reach at most {most}: no other licensed Member has volume in this "
                 "group.",
@@ -187,7 +187,7 @@ class Appoint(Action, frozen=True, kw_only=True):
             )
         firms = {each.firm.id: each.firm for each in candidates}
         volumes = {each.firm.id: each.volume(self.fx) for each in candidates}
-        chosen = hedging_appointees(volumes, participants=seated, wanted=self.wanted)
+        chosen = hedging_appointees(volumes, participants=on_panel, wanted=self.wanted)
         return [(firms[firm_id], volumes[firm_id]) for firm_id in chosen]
 
     def _candidates(self, group: Group) -> list[panel.Candidate]:

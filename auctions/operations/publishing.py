@@ -4,6 +4,7 @@ from uuid import UUID
 
 import msgspec
 from django.db import transaction
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from auctions.models import Auction, Case, Event, State, TermsVersion
@@ -86,7 +87,7 @@ class PublishTogether(Action, frozen=True):
     def describe(self) -> Proposal:
         case = Case.objects.get(id=self.case_id)
         # In the order of their ids, as everything that locks several auctions must.
-        each = [Publish(auction_id=each).describe() for each in sorted(self.auction_ids)]
+        proposals = [Publish(auction_id=each).describe() for each in sorted(self.auction_ids)]
         auctions = case.auctions.filter(id__in=self.auction_ids)
         overview = Exhibit(
             title="Auctions",
@@ -109,18 +110,18 @@ class PublishTogether(Action, frozen=True):
         )
         return Proposal(
             chain=case.chain,
-            title=case.marked(f"Publish {len(each)} auction{'s' * (len(each) != 1)}"),
+            title=case.marked(f"Publish {len(proposals)} auction{pluralize(len(proposals))}"),
             effect="Approving sends all their invitations, and binds those with a duty to bid.",
             url=case.get_absolute_url(),
             exhibits=[
                 overview,
                 *(
                     msgspec.structs.replace(exhibit, title=f"{one.title}: {exhibit.title}")
-                    for one in each
+                    for one in proposals
                     for exhibit in one.exhibits
                 ),
             ],
-            digest=audit.digest(each),
+            digest=audit.digest(proposals),
         )
 
     def run(self, *, by: Person) -> None:

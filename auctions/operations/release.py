@@ -1,7 +1,8 @@
-"""Letting a Mandatory Participant off its duty (DM Auction Rules 3.7.2)."""
+"""Releasing a Mandatory Participant from its duty (DM Auction Rules 3.7.2)."""
 
 from uuid import UUID
 
+import msgspec
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
@@ -9,6 +10,7 @@ from django.utils import timezone
 from auctions.models import Auction, ReleaseRequest
 from auctions.models.replies import Answer, ReleaseGround
 from auctions.operations import describing
+from auctions.operations.corrections import EnterBid
 from auctions.operations.locking import lock, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries import access
@@ -17,7 +19,9 @@ from core.refusals import Refused
 from participants.models import Person
 from records import audit
 from records.approvals import Action
+from records.models import Approval
 from records.proposals import Proposal
+from rulebook.bidding import duty_holder
 
 
 @transaction.atomic
@@ -96,7 +100,15 @@ def _require_release_allowed(auction: Auction) -> None:
 def require_price_unseen(auction: Auction, firm_id: str) -> None:
     """Lifting a duty whose price staff know would let them choose its class (Reading 75)."""
     seen = access.bids_seen_by_staff(auction).filter(Q(firm=firm_id) | Q(appointer=firm_id))
-    if any(bid.duty_holder_id == firm_id for bid in seen):
+    holders = {bid.duty_holder_id for bid in seen}
+    # Staff have read an e-mailed price once its entry is proposed, whatever becomes of that.
+    for entry in Approval.objects.filter(chain=auction.chain, action=EnterBid.name):
+        mailed = msgspec.convert(entry.arguments, EnterBid)
+        order = mailed.order
+        holders.add(
+            duty_holder(capacity=order.capacity, firm=mailed.firm_id, appointer=order.appointer)
+        )
+    if firm_id in holders:
         raise Refused(f"Staff can see a price bid for {firm_id}, so its duty cannot be lifted.")
 
 

@@ -53,20 +53,23 @@ def ranking(viewer: Person, auction: Auction) -> Ranking | None:
     ranks = {bid.id: rank for rank, bid in enumerate(valid, 1)}
     won = {bid.id: units for bid, units in bidding.fills(inputs)}
     benchmarks = price_checks.benchmarks(auction)
-    rows = [
-        Ranked(
-            bid=stored[bid.id],
-            rank=ranks.get(bid.id),
-            price=bid.price,
-            units_won=won.get(bid.id, 0),
-            gap=Fraction(cents(valid[0].price) - cents(bid.price), cents(auction.margin))
-            if auction.margin and bid.id in ranks
-            else None,
-            distances=[each.distance(bid.price) for each in benchmarks if bid.id in won],
-            is_outlier=bid.id in won and any(each.is_far_from(bid.price) for each in benchmarks),
+    rows = []
+    for bid in [*valid, *(bid for bid in inputs.bids if bid.id not in ranks)]:
+        gap = None
+        if auction.margin and bid.id in ranks:
+            gap = Fraction(cents(valid[0].price) - cents(bid.price), cents(auction.margin))
+        compared_with = benchmarks if bid.id in won else []
+        rows.append(
+            Ranked(
+                bid=stored[bid.id],
+                rank=ranks.get(bid.id),
+                price=bid.price,
+                units_won=won.get(bid.id, 0),
+                gap=gap,
+                distances=[each.distance(bid.price) for each in compared_with],
+                is_outlier=any(each.is_far_from(bid.price) for each in compared_with),
+            )
         )
-        for bid in [*valid, *(bid for bid in inputs.bids if bid.id not in ranks)]
-    ]
     return Ranking(
         rows=rows,
         has_benchmark=bool(benchmarks),

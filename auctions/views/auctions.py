@@ -46,7 +46,9 @@ def auction_list(request: Request) -> HttpResponse:
 
 def auction_page(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
-    return (_for_staff if request.user.is_staff else bidders.page)(request, auction)
+    if request.user.is_staff:
+        return _for_staff(request, auction)
+    return bidders.page(request, auction)
 
 
 def _for_staff(request: Request, auction: Auction) -> HttpResponse:

@@ -128,7 +128,7 @@ def suspend(request: Request, firm_id: str) -> HttpResponse:
     running = access.auctions(request.user).filter(id__in=invited, state__in=Auction.UNDECIDED)
     return proposal_form(
         request,
-        partial(SuspensionForm, running=running, ticked=request.GET.get("auction")),
+        partial(SuspensionForm, running=running),
         lambda data: suspension.Suspend(firm_id=firm.id, **data),
         title=f"Suspend {firm} from auctions",
         intro="The bids that bind it become void, and nobody can bid for it.",

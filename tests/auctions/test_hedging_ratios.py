@@ -107,6 +107,6 @@ def test_a_participant_finds_its_ratios_in_the_browser(visit, case):
     hedge(case), hedge(case), remedy(case)
     bravo = visit(make.person("BRAVO"), "/hedging/")
     bravo.get_by_role("link", name="Default of Def Example Bank: Rates").click()
-    expect(bravo.get_by_text("put 5/12 of your firm's contribution")).to_be_visible()
+    expect(bravo.get_by_text("5/12 of your firm's contribution")).to_be_visible()
     expect(bravo.get_by_role("row", name="Bravo")).to_contain_text("4 of 6 missed")
     inspect(bravo, "hedging-ratios")

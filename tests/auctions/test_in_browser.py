@@ -114,7 +114,7 @@ def test_an_amended_auction_with_a_revoked_bid_and_a_residual_settlement(enter, 
     inspect(olga, "amend")
     press(olga, "Ask for approval")
     room.approve(olga, otto)
-    expect(alfa.locator("#head")).to_contain_text("Options are American")
+    expect(alfa.locator("#notices")).to_contain_text("Options are American")
     expect(bravo.locator("#notices")).to_contain_text("may revoke")
     inspect(bravo, "amended")
     assert alfa.get_by_role("button", name="Revoke").count() == 0

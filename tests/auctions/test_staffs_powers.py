@@ -1,11 +1,14 @@
 """Suspension, release, cancelling and defaults stay within what the texts allow."""
 
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
+from django.apps import apps
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from auctions.models import Case
+from auctions.models import Auction, Case
 from auctions.operations.bidding import Submission, place
 from auctions.operations.cases import open_case
 from auctions.orders import read_order
@@ -25,6 +28,7 @@ from tests.support.auctions import (
     drafted,
     firm_post,
     frame,
+    fresh,
     invitee,
     later,
     published,
@@ -228,3 +232,28 @@ def test_the_approver_of_a_publication_is_told_what_looks_wrong():
     assert briefing(proposal)["warnings"] == []
     assert "Sell" in dict(briefing(proposal)["facts"])["The committee was consulted on Rates"]
     approve(proposal)
+
+
+def test_no_member_is_released_whose_price_staff_have_read_in_an_email():
+    auction = published()
+    message = SimpleUploadedFile("bid.eml", b"We pay 1")
+    body = {"firm": "ALFA", "price": "1", "received_at": timezone.now(), "message": message}
+    assert staff_post(auction, "emailed-bids", body, format="multipart").status_code == 202
+    assert "can see a price" in grant(auction, ask(auction, "ALFA")).text
+
+
+def test_the_migration_keeps_decided_outcomes_and_ends_a_defaulters_duty_in_running_auctions():
+    decided = accepted(published(max_spread="5"))
+    running = closed(published(max_spread="5"))
+    approve(staff_post(running, "reopen", WHY | {"expires_at": later(hours=1)}))
+    Auction.objects.update(reopened_at=None)
+    Case.objects.create(defaulter_id="ALFA", defaulted_on=today(), edition="2026-02-02")
+
+    migration = import_module("auctions.migrations.0006_earlier_auctions").Migration
+    for operation in migration.operations:
+        operation.code(apps, None)
+    assert [fresh(each).final_spread_applies for each in (decided, running)] == [True, False]
+    assert [bool(fresh(each).reopened_at) for each in (decided, running)] == [False, True]
+    assert ["ALFA" in duties_in(each) for each in (decided, running)] == [True, False]
+    assert running.exclusions.get().lifted_units == 1
+    assert make.api(make.person()).get(url(running)).status_code == 404

@@ -57,6 +57,20 @@ def test_void_wide_and_one_sided_quotes_do_not_rank():
     assert classes(sale) == {}
 
 
+def test_an_exempt_quote_ranks_at_any_spread_but_still_needs_both_prices():
+    sale = auction(
+        bid("WIDE", 8, mirror_price=-500, spread_exempt=True),
+        bid("ONE-SIDED", 9, spread_exempt=True),
+        **HEDGE,
+    )
+    assert [each.firm for each in ranked(sale)] == ["WIDE"]
+
+
+def test_the_units_of_a_failed_award_do_not_pass_to_the_next_bid():
+    sale = auction(bid("A", 3, units=2, failed=True), bid("B", 2), bid("C", 1), units=3)
+    assert [(won.firm, won.units) for won in awards(sale)] == [("B", 1)]
+
+
 def test_the_best_of_a_members_bids_is_measured_against_a_winner_in_any_capacity():
     sale = auction(
         bid("A", -50), bid("A", -7), bid("B", 1, capacity=Capacity.MEMBER), margin=Decimal(10)
