@@ -5,7 +5,9 @@ from drf_spectacular.views import SpectacularAPIView
 
 import auctions.urls
 import committees.urls
+import defaultfund.client_urls
 import defaultfund.urls
+import porting.urls
 import drills.urls
 import journal.urls
 import participants.urls
@@ -22,7 +24,9 @@ api = [
     *records.urls.api,
     *participants.urls.api,
     *auctions.urls.api,
+    *porting.urls.api,
     *defaultfund.urls.api,
+    *defaultfund.client_urls.api,
     *unsold.urls.api,
     *treasury.urls.api,
     *committees.urls.api,
@@ -39,7 +43,9 @@ urlpatterns = [
     *records.urls.pages,
     *participants.urls.pages,
     *auctions.urls.pages,
+    *porting.urls.pages,
     *defaultfund.urls.pages,
+    *defaultfund.client_urls.pages,
     *unsold.urls.pages,
     *treasury.urls.pages,
     *committees.urls.pages,

@@ -15,6 +15,7 @@ from auctions.models import Auction, Bid, Case
 from committees.models import Committee
 from defaultfund.models import Contribution, Entry
 from participants.models import Appointment, Firm, Person
+from porting.models import PortingPeriod
 from records.models import AuditRow
 
 
@@ -85,6 +86,8 @@ def subjects_of(found: Iterable[AuditRow]) -> dict[str, Subject]:
     for kind, everything in owners.items():
         for owner in everything.alias(key=_chain(kind)).filter(key__in=[*chains, ""]):
             subjects[owner.chain] = Subject(str(owner), owner.get_absolute_url())
+    for period in PortingPeriod.objects.select_related("case__defaulter"):
+        subjects[period.chain] = Subject(str(period), period.get_absolute_url())
     return subjects
 
 
@@ -136,6 +139,7 @@ def _of_case(case_id: UUID) -> Q:
     discarded = AuditRow.objects.filter(chain=own, action="draft.discarded")
     chains = [
         own,
+        PortingPeriod(case_id=case_id).chain,
         *(Auction(id=each).chain for each in discarded.values_list("data__auction", flat=True)),
     ]
     return Q(chain__in=chains) | Q(

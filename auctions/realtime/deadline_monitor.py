@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 
 from django.db import Error as DatabaseError
 from django.db import connection
@@ -37,10 +38,13 @@ class DeadlineMonitor:
         self._has_reported = threading.Event()
         self._reporting = threading.Lock()
 
-    def start(self) -> None:
+    def start(self, *other_deadlines: Callable[[], None]) -> None:
+        """The apps above this one pass in their own checks, which run each second."""
+        for check in other_deadlines:
+            _start(partial(_each_second, check))
         # A thread for each, since the close may be waiting for a lock that another must free.
         for task in (self._report, self._keep_deadlines, self._tend_pages, _free_locks):
-            threading.Thread(target=_repeat, args=[task], name="deadlines", daemon=True).start()
+            _start(task)
 
     def stop(self, *, holds_bids: bool) -> None:
         if self._reporting.acquire(timeout=1) and not holds_bids:
@@ -80,6 +84,15 @@ def _free_locks() -> float:
     if ended := end_hung_transactions():
         logger.warning("Transactions ended because their server had fallen silent: %d", ended)
     return PAUSE_SECONDS
+
+
+def _each_second(check: Callable[[], None]) -> float:
+    check()
+    return PAUSE_SECONDS
+
+
+def _start(task: Callable[[], float]) -> None:
+    threading.Thread(target=_repeat, args=[task], name="deadlines", daemon=True).start()
 
 
 def _repeat(task: Callable[[], float]) -> None:

@@ -49,6 +49,7 @@ def serve(listener: socket.socket, name: str = "daphne-1") -> None:
     # Models load only once Django is set up.
     from auctions.realtime.bid_writer import writer
     from auctions.realtime.deadline_monitor import DeadlineMonitor
+    from porting.operations import periods
 
     def read_arrivals() -> datetime | None:
         reading = asyncio.wait_for(read_all_arrivals(listener), timeout=2)
@@ -62,7 +63,7 @@ def serve(listener: socket.socket, name: str = "daphne-1") -> None:
         adopt_port = cast(Any, reactor).adoptStreamPort
         port = adopt_port(listener.fileno(), listener.family, server.http_factory)
         port.transport = StampingTransport
-        monitor.start()
+        monitor.start(periods.keep_deadlines)
 
     sys.setswitchinterval(SWITCH_SECONDS)
     tcp.prepare(listener)

@@ -6,7 +6,6 @@ from uuid import UUID
 from django.db import connection
 from django.utils import timezone
 
-from auctions.models import Case
 from core.refusals import Refused
 from core.render.formatting import moment
 from porting.models import CaseAccount, PortingPeriod, Stage
@@ -25,8 +24,7 @@ def lock_accounts() -> None:
 def lock_period_if_any(case_id: UUID, *, may_end: bool = True) -> PortingPeriod | None:
     """The period, in the state that the clock has brought it to, with or without a worker."""
     rows = PortingPeriod.objects.select_for_update(no_key=True, of=["self"])
-    found = rows.select_related("case__defaulter").filter(case__in=Case.objects.filter(id=case_id))
-    period = found.first()
+    period = rows.select_related("case__defaulter").filter(case=case_id).first()
     if period is None or period.ended_at:
         return period
     if may_end and period.ends_at + GRACE <= timezone.now():

@@ -151,11 +151,27 @@ class ExtendPeriod(Action, frozen=True, kw_only=True):
         return period
 
 
-def keep_deadlines(*, overdue_by: timedelta = timedelta(0)) -> None:
+def abandon(case: Case) -> None:
+    """The default is annulled, so every account that has not ported stays with its Member."""
+    lock_accounts()
+    if period := lock_period_if_any(case.id, may_end=False):
+        accounts = _accounts(period)
+        staying = [account for account in accounts if not account.is_ported]
+        body = f"the default was declared in error, so it stays with {case.defaulter}."
+        asked = notifications.replacements_of([each for each in staying if not each.is_lost])
+        for to in (notifications.clients_of(staying), asked):
+            notifications.send(period, "abandoned", "Porting is called off", body, to, still_visible=False)
+        notifications.hint_all(accounts)
+        period.ended_at, period.remind_at = period.ended_at or timezone.now(), None
+        period.save()
+    case.client_accounts.exclude(stage=Stage.PORTED).update(is_removed=True)
+
+
+def keep_deadlines() -> None:
     """Remind and end whatever is due. It is harmless however early, late or often it runs."""
-    running = PortingPeriod.objects.filter(ended_at=None, case__in=Case.objects.all())
+    running = PortingPeriod.objects.filter(ended_at=None)
     for case_id, remind_at, ends_at in running.values_list("case", "remind_at", "ends_at"):
-        if (remind_at or ends_at + GRACE) + overdue_by <= timezone.now():
+        if (remind_at or ends_at + GRACE) <= timezone.now():
             with transaction.atomic():
                 _remind_if_due(lock_period(case_id))
 

@@ -57,7 +57,7 @@ def accounts(viewer: Person) -> QuerySet[CaseAccount]:
         return found.none()
     is_client = Exists(CaseClient.objects.filter(account=OuterRef("pk"), firm=firm_id))
     is_named = Q(request__replacement=firm_id, is_lost=False)
-    return found.filter(is_client | is_named, case__in=Case.objects.exclude(porting=None))
+    return found.filter(is_client | is_named, case__porting__isnull=False)
 
 
 def searched(found: QuerySet[CaseAccount], search: str) -> QuerySet[CaseAccount]:

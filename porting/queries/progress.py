@@ -83,6 +83,11 @@ class Progress:
         return {"ported": self.ported, "pending": self.pending, "lost": self.lost}
 
     @property
+    def by_stage(self) -> dict[Stage, Tally]:
+        found = {stage: self._at(stage) + self._at(stage, is_lost=True) for stage in Stage}
+        return {stage: tally for stage, tally in reversed(found.items()) if tally.accounts}
+
+    @property
     def total(self) -> Tally:
         return self.ported + self.pending + self.lost
 
