@@ -7,10 +7,10 @@ import auctions.urls
 import committees.urls
 import defaultfund.client_urls
 import defaultfund.urls
-import porting.urls
 import drills.urls
 import journal.urls
 import participants.urls
+import porting.urls
 import records.urls
 import treasury.urls
 import unsold.urls

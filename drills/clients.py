@@ -12,7 +12,7 @@ from rulebook.case import AccountFigures
 MILLION = Decimal(1_000_000)
 PREFIX = "CLIENT-"
 ANSWERS_WITHIN = 100
-"""Simulated clients answer within this fraction of the Porting Period, which leaves staff the rest."""
+"""Simulated clients answer within this fraction of the period, which leaves staff the rest."""
 
 
 class Script(Enum):
@@ -45,7 +45,7 @@ def script_of(code: str) -> Script:
 def made_up(
     code: str, clients: Sequence[tuple[str, str]], *, group_id: str, currency: str, seed: int
 ) -> tuple[AccountDetails, AccountFigures]:
-    """Its collateral always covers its loss, so the scenario's loss is the same with or without it."""
+    """Its collateral always covers its loss, so it does not change the scenario's."""
     random = Random(f"{seed}/{code}")
     details = AccountDetails(
         code=code,

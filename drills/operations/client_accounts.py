@@ -23,7 +23,7 @@ from porting.queries import replacements
 
 
 def add_client_accounts(drill: Drill, count: int, group_ids: Sequence[str], *, by: Person) -> None:
-    """The drill's defaulter gets these accounts. Opening their Porting Period is part of the drill."""
+    """Staff open their Porting Period themselves, as part of the drill."""
     codes = [clients.code_of(number) for number in range(count)]
     needed = {code: clients.script_of(code).clients for code in codes}
     firms = ((firm.id, firm.name) for firm in simulated_clients(sum(needed.values())))
@@ -93,7 +93,9 @@ def _able_to_sign(case: Case) -> list[Firm]:
     managers = Role.objects.filter(level=Level.MANAGER, group=None).order_by()
     counts = managers.values("person__firm").annotate(managers=Count("id"))
     enough = {row["person__firm"] for row in counts.filter(managers__gte=SIGNATURES_OF_A_FIRM)}
-    return [firm for firm in replacements.candidates(case) if firm.is_simulated or firm.id in enough]
+    return [
+        firm for firm in replacements.candidates(case) if firm.is_simulated or firm.id in enough
+    ]
 
 
 def _choices(account: CaseAccount, members: list[Firm], seed: int) -> list[Firm]:

@@ -160,7 +160,9 @@ def abandon(case: Case) -> None:
         body = f"the default was declared in error, so it stays with {case.defaulter}."
         asked = notifications.replacements_of([each for each in staying if not each.is_lost])
         for to in (notifications.clients_of(staying), asked):
-            notifications.send(period, "abandoned", "Porting is called off", body, to, still_visible=False)
+            notifications.send(
+                period, "abandoned", "Porting is called off", body, to, still_visible=False
+            )
         notifications.hint_all(accounts)
         period.ended_at, period.remind_at = period.ended_at or timezone.now(), None
         period.save()

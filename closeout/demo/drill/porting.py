@@ -12,7 +12,9 @@ PAUSE_SECONDS = 0.5
 
 
 class Replacements:
-    def __init__(self, staff: Client, managers: Mapping[str, Sequence[Client]], case_id: str) -> None:
+    def __init__(
+        self, staff: Client, managers: Mapping[str, Sequence[Client]], case_id: str
+    ) -> None:
         self.staff, self.managers, self.case_id = staff, managers, case_id
         self.declined: set[str] = set()
 
