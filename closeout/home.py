@@ -7,14 +7,17 @@ import auctions.queries.todo
 import committees.queries
 import defaultfund.queries.todo
 import participants.queries.todo
+import porting.queries.todo
 import records.queries
 import unsold.queries.todo
 from core.web import live_parts
 from core.web.pages import Request
+from porting.queries.progress import under_way
 from records.approvals import api_needs_approval
 
 SOURCES = [
     records.queries.todo,
+    porting.queries.todo.todo,
     auctions.queries.todo.todo,
     participants.queries.todo.todo,
     defaultfund.queries.todo.todo,
@@ -28,5 +31,7 @@ def home(request: Request) -> HttpResponse:
     is_wanted = "todo" in live_parts.of(request).parts
     todo = [item for source in SOURCES for item in source(request.user)] if is_wanted else []
     api_takes_one_operator = request.user.is_staff and not api_needs_approval()
-    context = {"todo": todo, "api_takes_one_operator": api_takes_one_operator}
+    context: dict[str, object] = {"todo": todo, "api_takes_one_operator": api_takes_one_operator}
+    if "porting" in live_parts.of(request).parts:
+        context["porting"] = under_way(request.user)
     return render(request, "home.html", context)

@@ -7,6 +7,7 @@ from core.web.forms import MomentField
 from drills.lots import Format, Lot
 from drills.models import Fund
 from drills.operations.starting import (
+    USUAL_CLIENT_ACCOUNTS,
     USUAL_SIMULATED,
     Setup,
 )
@@ -59,6 +60,13 @@ class DrillForm(forms.Form):
         initial=USUAL_SIMULATED,
         help_text="With made-up figures.",
     )
+    client_accounts = forms.IntegerField(
+        label="Client accounts to port",
+        required=False,
+        initial=USUAL_CLIENT_ACCOUNTS,
+        help_text="Their simulated clients name real and simulated members, once you open the "
+        "Porting Period.",
+    )
     commences_at = MomentField(
         label="Bidding opens", required=False, help_text="Left empty, its time runs from now."
     )
@@ -86,6 +94,7 @@ class DrillForm(forms.Form):
         lots = [lot for name, lot in self.lots.items() if data.pop(name, False)]
         if self.errors:
             return data
+        data["client_accounts"] = data["client_accounts"] or 0
         invited = [self.firms[firm_id] for firm_id in data.pop("members")]
         if data.pop("all_members"):
             invited = all_who_could_bid(lots)

@@ -18,6 +18,7 @@ from drills.models import Drill, Move
 from drills.queries.participation import Participation, Step, Tally
 from drills.queries.report import Earlier, Part, Report
 from drills.scenarios import DESCRIPTIONS, Scenario
+from porting.wording import counted
 from rulebook.conduct import BidClass
 
 QUARTERS = ("First quarter", "Second quarter", "Third quarter", "Last quarter")
@@ -73,6 +74,8 @@ def of_report(report: Report) -> Iterator[Section]:
     if report.coverage:
         yield _coverage(report)
     yield _classes(report)
+    if report.client_accounts:
+        yield _porting(report)
     yield _waterfall(report.waterfall)
     if report.participations and report.drill.is_over:
         yield _calls(report)
@@ -232,6 +235,27 @@ def _classes(report: Report) -> Section:
         chart=Chart(bars),
         columns=["Class", "Real firms", "Simulated firms"],
         rows=rows,
+        figures=[1, 2],
+    )
+
+
+def _porting(report: Report) -> Section:
+    if (progress := report.porting) is None:
+        accounts = counted(report.client_accounts, "client account")
+        text = f"The Porting Period has not been opened, so none of {accounts} has ported."
+        return Section(title="Porting", text=text)
+    shares = {"Accounts": progress.share_of_accounts, "Margin": progress.share_of_margin}
+    return Section(
+        title="Porting",
+        text=f"Ported in time: {progress.ported.accounts:,} of {counted(progress.total.accounts)} "
+        f"({_percent(shares['Accounts'])}), with {_percent(shares['Margin'])} of the margin. Some "
+        "simulated clients disagree or close out, and some elect only if they are called.",
+        chart=Chart([Bar(label, share, _percent(share)) for label, share in shares.items()]),
+        columns=["Got as far as", "Accounts", "Margin"],
+        rows=[
+            [stage.label, number(tally.accounts), money(tally.margin)]
+            for stage, tally in progress.by_stage.items()
+        ],
         figures=[1, 2],
     )
 

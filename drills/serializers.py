@@ -12,6 +12,7 @@ from drills.lots import Format
 from drills.models import Fund
 from drills.operations import starting
 from drills.scenarios import Scenario
+from porting.api.serializers import PortingProgress
 from rulebook.conduct import BidClass
 
 SCENARIOS = [scenario.value for scenario in Scenario]
@@ -48,6 +49,9 @@ class NewDrill(StrictSerializer):
     simulated = serializers.IntegerField(
         default=starting.USUAL_SIMULATED,
         help_text="With today's fund, one stands in for each Member that is not invited.",
+    )
+    client_accounts = serializers.IntegerField(
+        default=0, help_text="To port, with simulated clients."
     )
     commences_at = Moment(default=None, allow_null=True)
     minutes = serializers.IntegerField(default=60, help_text="At most a week.")
@@ -144,6 +148,11 @@ class DrillWaterfall(StrictSerializer):
     steps = DrillLayer(source="used", many=True)
 
 
+class DrillPorting(PortingProgress):
+    share_of_accounts = serializers.FloatField(help_text="Ported in time, from 0 to 1.")
+    share_of_margin = serializers.FloatField()
+
+
 class DrillReport(StrictSerializer):
     drill = DrillRow()
     seed = serializers.IntegerField(source="drill.seed")
@@ -154,6 +163,7 @@ class DrillReport(StrictSerializer):
     coverage = DrillCover(many=True)
     classes = DrillClass(many=True)
     waterfall = DrillWaterfall(allow_null=True)
+    porting = DrillPorting(allow_null=True, help_text="Null until the Porting Period opens.")
 
 
 class DrillPart(StrictSerializer):

@@ -29,10 +29,11 @@ from defaultfund.models import Account, Contribution, Entry, Movement, Transacti
 from defaultfund.operations.assessments import record_deliveries
 from defaultfund.operations.payments import record_debt_payment, record_payment
 from defaultfund.operations.penalties import record_penalty_payment
-from defaultfund.queries import assessments, books, ledger, replenishment
+from defaultfund.queries import assessments, books, client_statements, ledger, replenishment
 from defaultfund.queries.debts import debts
 from defaultfund.queries.penalties import penalties
 from participants.models import Firm, Person
+from participants.queries.calendar import business_calendar
 from rulebook.case import ZERO
 from treasury.models import Confirmation, Cutover
 from unsold.models import Share
@@ -49,6 +50,7 @@ class Kind(models.TextChoices):
     RELEASE = "release"
     REPAYMENT = "repayment"
     REFUND = "refund", "Penalty refund"
+    SURPLUS = "surplus", "Client surplus"
 
 
 # Called with `amount`, `value_on`, `reference` and `by`, to book money that has arrived.
@@ -104,6 +106,7 @@ def instructions(viewer: Person) -> list[Instruction]:
         *_demands(viewer),
         *_into_contributions(viewer),
         *_payouts(viewer, since),
+        *_surpluses(viewer),
     ]
     confirmed = dict(Confirmation.objects.values_list("reference").annotate(Sum("amount")))
     firms = Firm.objects.in_bulk()
@@ -315,4 +318,20 @@ def _payouts(viewer: Person, since: datetime) -> Iterator[Instruction]:
             currency=house.currency(),
             amount=total,
             due_on=original.value_on,
+        )
+
+
+def _surpluses(viewer: Person) -> Iterator[Instruction]:
+    """A new statement keeps the reference of the one that it replaces, so payments carry over."""
+    calendar, currency = business_calendar(), house.currency()
+    for each in client_statements.in_force(viewer).filter(account__case__is_drill=False):
+        yield Instruction(
+            kind=Kind.SURPLUS,
+            key=(each.account_id, each.payee_id),
+            firm_id=each.payee_id,
+            description=f"{each.account.title}, in the default of {each.account.case.defaulter}",
+            url=each.get_absolute_url(),
+            currency=currency,
+            amount=-each.amount,
+            due_on=calendar.after(_day(each.realisation.at), business_days=1),
         )

@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from auctions.models import Case
+from closeout.demo.client_accounts import load_accounts
 from closeout.demo.penalty_presets import presets_in
 from core.refusals import Refused
 from defaultfund.models import (
@@ -54,6 +55,7 @@ def load_fund(*, case: Case, source: rules.Case, by: Person) -> None:
     post(Movement.OWN_RESOURCES, from_outside(own), value_on=case.defaulted_on, by=by)
     post(Movement.PAYMENT, from_outside(paid), value_on=case.defaulted_on, by=by)
     _load_further(case, source, by=by)
+    load_accounts(case, source, by=by)
     if source.indemnity:
         indemnity = {Leg(Account.INDEMNITY, source.defaulted): source.indemnity.amount}
         post(Movement.INDEMNITY, from_outside(indemnity), case=case, by=by)

@@ -30,6 +30,9 @@ class RuleChoices(StrictSerializer):
 class ScenarioBody(StrictSerializer):
     losses = serializers.DictField(child=Amount(signed=True), default=dict, help_text="By group.")
     cancelled = serializers.ListField(child=serializers.UUIDField(), default=list)
+    ported = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="Client accounts, as if they had."
+    )
     penalties_paid = PaidPenalty(many=True, default=list)
     edition = serializers.ChoiceField(list(EDITIONS), required=False)
     rules = RuleChoices(source="choices", required=False, help_text="The other way, to compare.")

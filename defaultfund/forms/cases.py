@@ -11,7 +11,7 @@ from defaultfund.forms.books import ReceiptForm, ReferenceField
 from defaultfund.forms.house_rules import parameter_field
 from defaultfund.queries.assessments import Need
 from defaultfund.queries.stored import Decided
-from defaultfund.queries.what_if import CHOICES, Scenario, unpaid_penalties
+from defaultfund.queries.what_if import CHOICES, Scenario, largest_shortfalls, unpaid_penalties
 from rulebook import case as rules
 from rulebook.conduct import Conduct
 from rulebook.editions import EDITIONS, TITLES, ssitg_places
@@ -132,6 +132,11 @@ class WhatIfForm(AmountsForm):
                 required=False,
             )
         self._tick_boxes("cancelled", "Auctions cancelled", list(names.items()))
+        accounts = [
+            (code, f"{code}: shortfall of {money(shortfall)}" if shortfall else code)
+            for code, shortfall in largest_shortfalls(before).items()
+        ]
+        self._tick_boxes("ported", "Client accounts ported after all", accounts)
         owed = [
             (f"{v.auction} {v.member}", f"{v.member} in {names[v.auction]}: {money(v.penalty)}")
             for v in unpaid_penalties(before)
@@ -152,6 +157,7 @@ class WhatIfForm(AmountsForm):
         return Scenario(
             losses=data["amounts"],
             cancelled=data.get("cancelled", ()),
+            ported=data.get("ported", ()),
             penalties_paid=[tuple(each.split(" ", 1)) for each in data.get("penalties_paid", ())],
             edition=data["edition"],
             choices={key: data[key] for key in CHOICES if data[key] != ""},

@@ -12,6 +12,7 @@ from core import house
 from core.refusals import Refused
 from core.render.formatting import day, format_amount, money, today
 from defaultfund.models import Account, CaseFund, Correction, Movement, Replenishment
+from defaultfund.operations.client_statements import require_clients_settled
 from defaultfund.operations.ledger import lock_books, post, real_case
 from defaultfund.operations.realisation import realised_as_it_stands
 from defaultfund.postings import Leg, from_outside
@@ -50,6 +51,7 @@ class CloseProcess(Action, frozen=True, kw_only=True):
             )
         if auction := case.auctions.filter(state__in=Auction.UNDECIDED).first():
             raise Refused(f"“{auction.name}” is {auction.state}. Accept or cancel it first.")
+        require_clients_settled(case)
         waterfall = Waterfall(realised_as_it_stands(case))
         return Proposal(
             chain=case.chain,

@@ -10,10 +10,12 @@ from django.utils import timezone
 from auctions.models import Annulment, Case, FailedSale, Ground, TermsVersion
 from auctions.operations.keys import current_signer
 from defaultfund import packs
-from defaultfund.models import Entry
+from defaultfund.models import ClientStatement, Entry
 from defaultfund.operations.ledger import BOOKS, lock_books
 from defaultfund.queries.case_file import standing_outcome
 from participants.models import Notice, Person
+from porting.models import PortingPeriod
+from porting.queries import record as porting_record
 from records import audit
 from records.models import Approval, AuditRow
 from rulebook.casefile import case_json, outcome_json
@@ -28,6 +30,7 @@ def export_pack(*, case: Case, by: Person) -> bytes:
     auctions = list(case.auctions.all())
     # An auction's audit rows hold its prices, so they stay out while those are sealed.
     chains = [case.chain, *(auction.chain for auction in auctions if auction.is_unsealed)]
+    chains += [period.chain for period in PortingPeriod.objects.filter(case=case)]
     # The fund's chain shows who set the requirements and booked the payments. No drill uses those.
     audited = chains if case.is_drill else [*chains, BOOKS.chain]
     rows = _audit_rows(audited)
@@ -62,6 +65,14 @@ def export_pack(*, case: Case, by: Person) -> bytes:
     }
     if annulments := _annulments(case):
         documents["ANNULMENTS.json"] = annulments
+    documents |= porting_record.documents(case)
+    if statements := list(
+        ClientStatement.objects.filter(account__case=case).values(
+            *("id", "realisation__number", "account__code", "payee"),
+            *("part", "figures", "amount", "replaces"),
+        )
+    ):
+        documents["client-statements.json"] = statements
     for stored in case.realisations.all():
         documents[f"realisations/{stored.number}/case.json"] = stored.file
         documents[f"realisations/{stored.number}/outcome.json"] = stored.outcome

@@ -14,11 +14,14 @@ from core.refusals import Refused
 from core.render.formatting import format_amount, money
 from defaultfund import postings
 from defaultfund.models import Movement, Realisation
+from defaultfund.operations import client_statements
+from defaultfund.operations.authorities import notice_if_first_use
 from defaultfund.operations.corrections import mark_outdated
 from defaultfund.operations.ledger import lock_books, post
 from defaultfund.operations.penalties import book_changes
 from defaultfund.queries import ledger, statements
 from defaultfund.queries.case_file import case_file, decided, standing_outcome
+from defaultfund.queries.client_statements import unissued
 from defaultfund.queries.corrections import outcomes
 from defaultfund.queries.penalties import changes_for
 from defaultfund.queries.stored import Decided, last_realised, pending_corrections, unposted
@@ -68,6 +71,11 @@ class Realise(Action, frozen=True, kw_only=True):
                 ("Covered", money(waterfall.covered)),
                 ("Uncovered", money(waterfall.uncovered)),
                 *(
+                    [("Returned to clients", money(waterfall.returned))]
+                    if waterfall.accounts
+                    else []
+                ),
+                *(
                     (f"Penalty refunded to {p.firm_id}", money(p.refund))
                     for p in penalties
                     if p.refund
@@ -91,6 +99,7 @@ class Realise(Action, frozen=True, kw_only=True):
         lock_books()
         case = Case.objects.select_related("defaulter").get(id=self.case_id)
         require_not_annulled(case)
+        client_statements.require_porting_settled(case)
         file = case_file(case)
         require_indemnity_recorded(case, file)
         # Auctions are accepted under other locks, so `run` has to look again too.
@@ -130,12 +139,14 @@ def realise(case: Case, result: Decided, *, by: Person) -> None:
         others.pop(case, None)
         before.pop(case, None)
         mark_outdated(correction, before=before, after=others)
+    client_statements.issue(realisation, result.file, by=by)
+    notice_if_first_use(realisation, result, last)
     notify(_statement_notices(case, result, last), by_mail=not case.is_practice)
 
 
 def realised_as_it_stands(case: Case) -> Decided:
     result = standing_outcome(case)
-    if unposted(case, result) or pending_corrections(case):
+    if unposted(case, result) or pending_corrections(case) or unissued(case, result.file):
         raise Refused("The outcome as it stands is not in the ledger. Realise the fund first.")
     return result
 

@@ -14,6 +14,7 @@ from defaultfund.queries.case_file import decided
 from defaultfund.queries.penalties import PenaltyChange, in_force
 from defaultfund.queries.stored import last_realised
 from participants.models import Person
+from porting.operations.periods import abandon
 from rulebook.case import ZERO
 
 
@@ -28,14 +29,15 @@ def unwind(case: Case, correction: Correction, *, by: Person) -> None:
         for each in in_force().filter(auction__case=case)
     ]
     book_changes(case, penalties, by=by)
+    abandon(case)
     if last := last_realised(case):
         require_new_realisation(case, correction)
         no_loss = replace(
             last.file,
             groups=tuple(replace(group, loss=ZERO) for group in last.file.groups),
             contributions=tuple(replace(each, further={}) for each in last.file.contributions),
-            accounts=(),
             auctions=(),
+            accounts=(),
         )
         realise(case, decided(no_loss), by=by)
     for set_off in Transaction.objects.filter(case=case, movement=Movement.SET_OFF):

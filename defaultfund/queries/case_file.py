@@ -20,6 +20,7 @@ from defaultfund.queries.penalties import paid_in_case, with_penalties
 from defaultfund.queries.periods import period_of
 from defaultfund.queries.stored import Decided, fund_of, last_realised, pending_corrections
 from participants.models import Firm, Group
+from porting.queries.liquidation import rulebook_accounts
 from rulebook import case as rules
 from rulebook.assessments import is_exempt, within_cap
 from rulebook.capped_period import CappedPeriod
@@ -88,7 +89,7 @@ def standing_outcome(case: Case) -> Decided:
 
 
 def with_auctions(case: Case, file: rules.Case, auctions: Iterable[rules.Auction]) -> rules.Case:
-    """The file with these auctions, today's losses, and every firm that they name."""
+    """The file with these auctions, today's losses and client accounts, and every firm named."""
     margins = {group.id: group.margin for group in file.groups}
     groups = {
         group.id: rules.Group(id=group.id, name=group.name, margin=group.margin, relevant=False)
@@ -101,6 +102,7 @@ def with_auctions(case: Case, file: rules.Case, auctions: Iterable[rules.Auction
         file,
         groups=tuple(groups.values()),
         auctions=tuple(auctions),
+        accounts=rulebook_accounts(case),
         ssitg_after=Step(moved) if moved else None,
     )
     return replace(file, contributions=(*file.contributions, *_empty_contributions(file)))

@@ -118,11 +118,11 @@ class AccountRow:
         return amount(self.result.returned) if self.result else None
 
 
-def account_rows(case: Case, file: rules.Case, *, search: str = "") -> list[AccountRow]:
+def account_rows(case: Case, file: rules.Case) -> list[AccountRow]:
     """Each account that has not ported. Those that still lack figures come first."""
     figures = {account.id: dict(account.groups) for account in file.accounts}
     results = account_results(file)
-    accounts = liquidation.unported(case).filter(code__icontains=search).defer("positions")
+    accounts = liquidation.unported(case).defer("positions")
     rows = [
         AccountRow(account=each, figures=figures.get(each.code, {}), result=results.get(each.code))
         for each in accounts

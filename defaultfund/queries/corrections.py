@@ -14,6 +14,7 @@ from defaultfund.queries import available_resources, ledger, requirements
 from defaultfund.queries.case_file import case_file, decided, delivered_in
 from defaultfund.queries.stored import Decided, fund_of, last_realised, real_cases, realisations
 from participants.models import Person
+from porting.queries import liquidation
 from rulebook import case as rules
 from rulebook.bidding import awards
 from rulebook.case import ZERO
@@ -56,6 +57,7 @@ def disagreements(case: Case) -> list[str]:
         return []
     return [
         *_in_the_terms(case, last.file),
+        *_in_the_client_accounts(case, last.file),
         *_in_the_fund(case, last.file),
         *_in_the_case_accounts(case, last.file),
     ]
@@ -69,6 +71,17 @@ def _in_the_terms(case: Case, file: rules.Case) -> Iterator[str]:
         now = accepted.get(stored.id)
         if now is None or (now.fx, awards(now)) != (stored.fx, awards(stored)):
             yield f"the auction “{stored.name or stored.id}”"
+
+
+def _in_the_client_accounts(case: Case, file: rules.Case) -> Iterator[str]:
+    """An account that has ported since is a later event."""
+    if not file.accounts:
+        return
+    unported = set(liquidation.unported(case).values_list("code", flat=True))
+    now = {account.id: account for account in liquidation.rulebook_accounts(case)}
+    for stored in file.accounts:
+        if stored.id in unported and now.get(stored.id) != stored:
+            yield f"the client account {stored.id}"
 
 
 def _in_the_fund(case: Case, file: rules.Case) -> Iterator[str]:

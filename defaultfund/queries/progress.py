@@ -8,6 +8,7 @@ from core.refusals import Refused
 from defaultfund import postings
 from defaultfund.models import Correction
 from defaultfund.queries.case_file import standing_outcome
+from defaultfund.queries.client_statements import unissued
 from defaultfund.queries.stored import Decided, pending_corrections, realisations, unposted
 from defaultfund.queries.waterfall import Waterfall
 from rulebook.case import ZERO
@@ -19,12 +20,14 @@ class Progress:
     waterfall: Waterfall
     changes: postings.Postings
     corrections: list[Correction]  # that call for a new realisation
+    unissued_statements: int  # to clients
     times_realised: int
     undecided_auctions: int
 
     @property
     def is_realised(self) -> bool:
-        return bool(self.times_realised) and not self.changes and not self.corrections
+        is_outdated = self.changes or self.corrections or self.unissued_statements
+        return bool(self.times_realised) and not is_outdated
 
     @property
     def to_post(self) -> Decimal:
@@ -47,6 +50,7 @@ def progress(case: Case) -> Progress | NoOutcome:
         waterfall=Waterfall(result),
         changes=unposted(case, result),
         corrections=pending_corrections(case),
+        unissued_statements=len(unissued(case, result.file)),
         times_realised=realisations(case).count(),
         undecided_auctions=case.auctions.filter(state__in=Auction.UNDECIDED).count(),
     )

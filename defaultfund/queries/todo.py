@@ -12,7 +12,7 @@ from auctions.models import Auction, Case
 from core.render.formatting import money
 from core.web.pages import Todo
 from defaultfund.models import Contribution, Movement, Realisation, ReleaseRequest, Transaction
-from defaultfund.queries import assessments, penalties, releases, replenishment
+from defaultfund.queries import assessments, authorities, penalties, releases, replenishment
 from defaultfund.queries.agents import awaiting_transfer
 from defaultfund.queries.debts import debts
 from defaultfund.queries.stored import cases_to_realise_again
@@ -65,6 +65,12 @@ def _for_the_books(viewer: Person) -> Iterator[Todo]:
 
 
 def _for_cases(viewer: Person) -> Iterator[Todo]:
+    for notice in authorities.unsent(viewer):
+        text = (
+            f"The default of {notice.case.defaulter} has reached the survivors' contributions. "
+            "Tell the supervisor and the resolution authority."
+        )
+        yield Todo(text=notice.case.marked(text), url=notice.get_absolute_url())
     running = Case.objects.filter(closed_on=None).select_related("defaulter")
     for auction in penalties.to_assess(Auction.objects.filter(case__in=running)):
         yield Todo(

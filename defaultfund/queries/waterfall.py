@@ -39,6 +39,8 @@ class Waterfall:
         self.gaps = [outcome.uncovered[group.id] for group in self.groups]
         self.loss, self.uncovered = sum(self.losses, ZERO), sum(self.gaps, ZERO)
         self.covered = self.loss - self.uncovered
+        self.accounts = len(outcome.returned)
+        self.returned = sum(outcome.returned.values(), ZERO)
         self.repaid = sum((back.amount for back in outcome.repayments), ZERO)
         charged = sum(each.total() for each in repayable(file, outcome.entries).values())
         self.repayable = amount(charged) - self.repaid
@@ -97,6 +99,8 @@ def side_by_side(before: Waterfall, after: Waterfall) -> Iterator[Change]:
         if step in old or step in new:
             yield Change(TITLES[step], old.get(step, ZERO), new.get(step, ZERO))
     yield Change("Uncovered", before.uncovered, after.uncovered)
+    if before.accounts or after.accounts:
+        yield Change("Returned to clients", before.returned, after.returned)
 
 
 @dataclass

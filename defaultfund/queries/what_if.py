@@ -18,10 +18,12 @@ from rulebook.assessments import within_cap
 from rulebook.casefile import rules_json
 from rulebook.conduct import Conduct
 from rulebook.editions import EDITIONS, Step, ssitg_places
+from rulebook.loss import account_results
 from rulebook.money import amount, cents, split, total_cents
 from rulebook.parameters import CapScope
 from rulebook.thresholds import Thresholds, thresholds
 
+ACCOUNTS_OFFERED = 50
 CHOICES = ("cap_scope", "repayment", "bonds_remedy")
 """The parameters that settle where the texts can be read both ways."""
 
@@ -30,6 +32,7 @@ CHOICES = ("cap_scope", "repayment", "bonds_remedy")
 class Scenario:
     losses: Mapping[str, Decimal] = field(default_factory=dict)
     cancelled: Collection[str] = ()
+    ported: Collection[str] = ()  # client accounts
     penalties_paid: Collection[tuple[str, str]] = ()  # auction and Member
     edition: str | None = None
     full_assessments: bool = False
@@ -66,6 +69,15 @@ def baseline(case: Case) -> Decided:
     return decided(with_auctions(case, file, [*file.auctions, *waiting]))
 
 
+def largest_shortfalls(result: Decided) -> dict[str, Decimal]:
+    """The client accounts whose porting would have mattered most, with their shortfalls."""
+    sizes = {
+        key: sum(each.shortfalls.values()) for key, each in account_results(result.file).items()
+    }
+    largest = sorted(sizes, key=lambda key: (-sizes[key], key))[:ACCOUNTS_OFFERED]
+    return {key: amount(sizes[key]) for key in largest}
+
+
 def unpaid_penalties(result: Decided) -> list[Conduct]:
     paid = {(a.id, member) for a in result.file.auctions for member in a.penalties_paid}
     return [v for v in result.outcome.conduct if v.penalty and (v.auction, v.member) not in paid]
@@ -97,6 +109,8 @@ def _require_known(before: Decided, scenario: Scenario) -> None:
         raise Refused(f"The defaulter had no positions in {min(unknown)}.", field="losses")
     if unknown := set(scenario.cancelled) - {auction.id for auction in file.auctions}:
         raise Refused(f"{min(unknown)} is no closed or accepted auction here.", field="cancelled")
+    if unknown := set(scenario.ported) - {account.id for account in file.accounts}:
+        raise Refused(f"{min(unknown)} is no client account in liquidation here.", field="ported")
     owed = {(each.auction, each.member) for each in unpaid_penalties(before)}
     if strays := set(scenario.penalties_paid) - owed:
         auction_id, member = min(strays)
@@ -116,8 +130,10 @@ def _altered(file: rules.Case, scenario: Scenario) -> rules.Case:
         more = {member for paid_in, member in scenario.penalties_paid if paid_in == auction.id}
         return (*auction.penalties_paid, *sorted(more))
 
+    ported = set(scenario.ported)
     altered = replace(
         file,
+        accounts=tuple(account for account in file.accounts if account.id not in ported),
         edition=edition,
         rules=parameters,
         ssitg_after=file.ssitg_after if file.ssitg_after in ssitg_places(edition) else None,

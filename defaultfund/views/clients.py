@@ -6,7 +6,7 @@ from uuid import UUID
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from core.web.pages import Request, operators_only, page_of, staff_only
+from core.web.pages import Request, operators_only, staff_only
 from defaultfund import client_documents
 from defaultfund.forms.clients import AccountFiguresForm
 from defaultfund.operations.account_figures import FiguresFile, SetAccountFigures
@@ -21,15 +21,14 @@ from rulebook.case import ZERO
 
 @staff_only
 def accounts(request: Request, case_id: UUID) -> HttpResponse:
-    case, search = case_for(request, case_id), request.GET.get("q", "").replace("\0", "").strip()
+    case = case_for(request, case_id)
     file = case_file(case)
-    rows = client_statements.account_rows(case, file, search=search)
+    rows = client_statements.account_rows(case, file)
     return case_page(
         request,
         case,
         "client_accounts.html",
-        page=page_of(request, rows),
-        search=search,
+        rows=rows,
         lacking=sum(not row.figures for row in rows),
         returned=sum((row.returned or ZERO for row in rows), ZERO),
         shortfall=sum((row.shortfall or ZERO for row in rows), ZERO),
@@ -68,10 +67,7 @@ def correct(request: Request, case_id: UUID, account_id: UUID) -> HttpResponse:
 
 def statement_list(request: Request) -> HttpResponse:
     found = client_statements.in_force(request.user)
-    if search := request.GET.get("q", "").replace("\0", "").strip():
-        found = found.filter(account__code__icontains=search)
-    context = {"page": page_of(request, found), "search": search}
-    return render(request, "defaultfund/client_statements.html", context)
+    return render(request, "defaultfund/client_statements.html", {"statements": found})
 
 
 def statement(request: Request, statement_id: UUID) -> HttpResponse:

@@ -22,9 +22,10 @@ from defaultfund.operations.realisation import Realise
 from defaultfund.queries.progress import Progress, progress
 from drills.bidders import EXPIRY
 from drills.models import Drill
-from drills.operations import playing
+from drills.operations import client_accounts, playing
 from participants.models import Notice, Person
 from participants.operations.notices import notify
+from porting.models import PortingPeriod
 from records import approvals, audit
 from records.approvals import Action
 from records.models import Approval
@@ -72,6 +73,7 @@ class End(Action, frozen=True):
         _reject_proposals(case, auctions, by=by)
         for auction in auctions:
             _finish(auction, by=by)
+        client_accounts.cut_short(case)
         state = progress(case)
         if isinstance(state, Progress) and state.result.file.auctions and not state.is_realised:
             Realise.of(case).run(by=by)
@@ -108,7 +110,7 @@ def end_finished_practices() -> None:
 
 
 def _reject_proposals(case: Case, auctions: list[Auction], *, by: Person) -> None:
-    chains = [case.chain, *(auction.chain for auction in auctions)]
+    chains = [case.chain, PortingPeriod(case=case).chain, *(auction.chain for auction in auctions)]
     waiting = Approval.objects.filter(state=Approval.State.PENDING, chain__in=chains)
     # One that is locked is being decided, and waits for these auctions: it will lapse by itself.
     for approval in waiting.select_for_update(skip_locked=True):

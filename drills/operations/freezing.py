@@ -23,7 +23,7 @@ def freeze_fund(*, case: Case, source: rules.Case, by: Person) -> None:
     fund, _ = CaseFund.objects.get_or_create(case=case)
     if fund.frozen is not None:
         raise Refused("This drill already has its copy of the fund.")
-    copy = replace(source, edition=case.edition, rules=case.rules, auctions=())
+    copy = replace(source, edition=case.edition, rules=case.rules, auctions=(), accounts=())
     fund.frozen = msgspec.to_builtins(copy)
     fund.ssitg_after = copy.ssitg_after or ""
     fund.save()

@@ -17,7 +17,7 @@ from core.refusals import Refused
 from drills.bidders import EXPIRY, Bidder, PricingTerms, Temperament, assign_temperaments
 from drills.models import Drill, Move
 from participants.credentials import Credential
-from participants.models import Person
+from participants.models import Level, Person
 from rulebook.case import Capacity, Kind
 
 
@@ -62,7 +62,7 @@ def play(auction: Auction, due: Iterable[Move]) -> None:
     if not (moves := list(due)):
         return
     firm_ids = [move.firm_id for move in moves]
-    people = dict(Person.objects.filter(firm__in=firm_ids).values_list("firm", "id"))
+    people = dict(_bidders().filter(firm__in=firm_ids).values_list("firm", "id"))
     invitations = auction.invitations.filter(firm__in=firm_ids).order_by("minimum_units")
     by_firm = {invitation.firm_id: invitation for invitation in invitations}
     seed = _seed(auction)
@@ -83,6 +83,10 @@ def _submission(
     prices = quote.price, quote.bid, quote.ask
     order = Order(move.id, Capacity(invitation.capacity), None, quote.units, *prices)
     return bidding.Submission(order, Credential(person_id), timezone.now())
+
+
+def _bidders() -> QuerySet[Person]:
+    return Person.objects.filter(roles__level=Level.BIDDER)
 
 
 def _seed(auction: Auction) -> int:
@@ -122,7 +126,7 @@ def _answer_offers() -> None:
     )
     offers = ResidualOffer.objects.filter(Exists(present), ResidualOffer.open_now())
     for offer in offers:
-        person = Person.objects.get(firm=offer.firm_id)
+        person = _bidders().get(firm=offer.firm_id)
         with suppress(Refused):  # Another worker has just answered, or the time is up.
             residual.answer_offer(
                 auction_id=offer.auction_id, offer_id=offer.id, accept=True, by=person

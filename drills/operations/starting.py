@@ -23,6 +23,7 @@ from drills import lots, scenarios
 from drills.bidders import BOND_UNIT
 from drills.lots import Lot
 from drills.models import Drill, Fund
+from drills.operations.client_accounts import add_client_accounts
 from drills.operations.freezing import freeze_fund
 from drills.operations.simulating import simulated_firms
 from drills.queries import access
@@ -40,6 +41,7 @@ LONGEST_MINUTES = 7 * 24 * 60
 LONGEST_PRACTICE_MINUTES = 60
 MOST_SIMULATED = 500
 USUAL_SIMULATED = 11
+USUAL_CLIENT_ACCOUNTS = 16
 PRACTICES_A_DAY = 50
 WHO_PRACTISES = "Practice is for a member's bidders and managers, in the groups of its licences."
 
@@ -54,6 +56,7 @@ class Setup:
     fund: Fund = Fund.MADE_UP
     simulated: int = USUAL_SIMULATED  # with today's fund, each Member not invited has a stand-in
     with_appointees: bool = False
+    client_accounts: int = 0
     commences_at: datetime | None = None
     seed: int | None = None
 
@@ -64,6 +67,7 @@ def start_drill(setup: Setup, *, by: Person) -> tuple[Drill, Approval]:
     require_operator(by)
     _require_within(setup.minutes, 1, LONGEST_MINUTES, field="minutes")
     _require_within(setup.simulated, 0, MOST_SIMULATED, field="simulated")
+    _require_within(setup.client_accounts, 0, MOST_SIMULATED, field="client_accounts")
     if not setup.lots:
         raise Refused("Choose at least one auction.", field="auctions")
     if len(set(setup.lots)) < len(setup.lots):
@@ -160,6 +164,8 @@ def _set_up(setup: Setup, invitees: Invitees, *, by: Person) -> tuple[Drill, lis
     fund = replace(fund, contributions=(*fund.contributions, own))
     figures = _with_bonds(scenarios.figures(fund, setup.scenario), drafts)
     cases.correct_figures(case=case, figures=figures, reason="Set by the scenario.", by=by)
+    if setup.client_accounts:
+        add_client_accounts(drill, setup.client_accounts, group_ids, by=by)
     audit.record(case, "drill.started", by=by, title=drill.name, players=players)
     # Last, because it locks the real books until the commit.
     freeze_fund(case=case, source=fund, by=by)

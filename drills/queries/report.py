@@ -22,6 +22,8 @@ from drills.models import Drill, Move
 from drills.queries import access
 from drills.queries.participation import Participation, Tally, participations_in
 from participants.models import Firm, Person
+from porting.queries import progress as porting_progress
+from porting.queries.access import periods
 from rulebook.conduct import BidClass
 
 Key = TypeVar("Key")
@@ -66,6 +68,8 @@ class Report:
     coverage: list[Coverage]
     classes: list[ClassCount]
     waterfall: Waterfall | None
+    porting: porting_progress.Progress | None
+    client_accounts: int
     moves: dict[Temperament, Counter[str]]  # by answer
 
     @property
@@ -103,6 +107,7 @@ def report(viewer: Person, case_id: UUID) -> Report:
     by_firm = sorted(
         _grouped(participations, lambda entry: entry.firm).items(), key=lambda row: row[0].id
     )
+    period = periods(viewer).filter(case=case_id).first()
     return Report(
         drill=drill,
         participations=participations,
@@ -114,6 +119,8 @@ def report(viewer: Person, case_id: UUID) -> Report:
         ],
         classes=_classes(with_simulated),
         waterfall=state.waterfall if isinstance(state, Progress) else None,
+        porting=porting_progress.Progress(period) if period else None,
+        client_accounts=drill.case.client_accounts.count(),
         moves=_moves(drill),
     )
 

@@ -121,7 +121,8 @@ def _client(row: Record) -> Client:
         name=row["client_name"] or "",
         contact=row["contact"] or "",
         email=row["contact_email"] or "",
-        phone=row["contact_phone"] or "",
+        # Our own CSV download puts an apostrophe before a "+", so that it is no formula.
+        phone=(row["contact_phone"] or "").removeprefix("'"),
         margin=row["margin"],
     )
 

@@ -26,12 +26,9 @@ def own_firm_id(viewer: Person) -> str | None:
     return None
 
 
-def register(viewer: Person, *, search: str = "") -> QuerySet[ClientAccount]:
+def register(viewer: Person) -> QuerySet[ClientAccount]:
     """A Member sees its own accounts. Not even an account's back-up member sees another's."""
     found = ClientAccount.objects.select_related("member", "backup")
-    if search:
-        named = Q(code__icontains=search) | Q(clients__icontains=search)
-        found = found.filter(named | Q(member__id__iexact=search))
     return found if viewer.is_staff else found.filter(member__in=[own_firm_id(viewer)])
 
 
@@ -58,13 +55,6 @@ def accounts(viewer: Person) -> QuerySet[CaseAccount]:
     is_client = Exists(CaseClient.objects.filter(account=OuterRef("pk"), firm=firm_id))
     is_named = Q(request__replacement=firm_id, is_lost=False)
     return found.filter(is_client | is_named, case__porting__isnull=False)
-
-
-def searched(found: QuerySet[CaseAccount], search: str) -> QuerySet[CaseAccount]:
-    """For staff alone: it would tell a client of an omnibus account who the others are."""
-    clients = CaseClient.objects.filter(account=OuterRef("pk"), name__icontains=search)
-    named = Q(code__icontains=search) | Q(request__replacement__id__iexact=search)
-    return found.filter(named | Exists(clients)) if search else found
 
 
 def with_people(found: QuerySet[CaseAccount]) -> QuerySet[CaseAccount]:

@@ -13,7 +13,7 @@ from django.urls import reverse
 from core.render.formatting import instant
 from core.web.arrival import arrived_at
 from core.web.forms import ReasonForm
-from core.web.pages import Request, form_page, page_of, require_operator
+from core.web.pages import Request, form_page, require_operator
 from participants.operations.notices import mark_read
 from porting import documents
 from porting.forms import AcceptanceForm, DeclineForm, ElectionForm, PaperElectionForm
@@ -38,8 +38,8 @@ def index(request: Request) -> HttpResponse:
         mark_read(viewer, *(period.chain for period in periods))
         found = access.with_people(access.accounts(viewer).defer("positions"))
         # Not by margin, which would hint at the size of an omnibus account.
-        page = page_of(request, found.order_by("-case__opened_at", "code"))
-        context |= {"page": page, "views": [access.AccountView(each, viewer) for each in page]}
+        ordered = found.order_by("-case__opened_at", "code")
+        context["views"] = [access.AccountView(each, viewer) for each in ordered]
     return render(request, "porting/index.html", context)
 
 
@@ -52,7 +52,6 @@ def account_page(request: Request, account_id: UUID) -> HttpResponse:
         "account": account,
         "case": account.case,
         "period": period,
-        "page": page_of(request, view.positions or ()),
         "is_manager": viewer.manages(),
         "may_sign": todo.to_sign(viewer).filter(id=account.id).exists(),
         "obstacle": "" if account.is_lost else present_obstacle(account),

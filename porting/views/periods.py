@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from auctions.models import Case
 from auctions.queries.access import cases
-from core.web.pages import Request, operators_only, page_of, staff_only
+from core.web.pages import Request, operators_only, staff_only
 from porting import documents
 from porting.forms import DeadlineForm, ExtensionForm
 from porting.operations.periods import ExtendPeriod, OpenPeriod, proposed_deadline
@@ -24,8 +24,8 @@ from records.pages import proposal_button, proposal_form
 def overview(request: Request, case_id: UUID) -> HttpResponse:
     case, viewer = _case(request, case_id), request.user
     period = access.periods(viewer).filter(case=case).first()
-    search, outcome = request.GET.get("q", "").replace("\0", "").strip(), request.GET.get("outcome")
-    found = access.searched(access.accounts(viewer).filter(case=case), search).defer("positions")
+    outcome = request.GET.get("outcome")
+    found = access.accounts(viewer).filter(case=case).defer("positions")
     if outcome in OUTCOMES:
         found = found.filter(OUTCOMES[outcome])
     pending = records.pending(viewer).filter(action__startswith="porting.")
@@ -33,10 +33,8 @@ def overview(request: Request, case_id: UUID) -> HttpResponse:
         "case": case,
         "period": period,
         "progress": period and Progress(period),
-        "page": page_of(request, access.with_people(found)),
-        "search": search,
-        "outcome": outcome,
-        "outcomes": list(OUTCOMES),
+        "accounts": found.prefetch_related("clients"),
+        "outcome": outcome if outcome in OUTCOMES else None,
         "pending": pending.filter(chain__in=[case.chain, period.chain if period else ""]),
     }
     return render(request, "porting/overview.html", context)
@@ -45,10 +43,8 @@ def overview(request: Request, case_id: UUID) -> HttpResponse:
 @staff_only
 def calls(request: Request, case_id: UUID) -> HttpResponse:
     period = get_object_or_404(access.periods(request.user), case=case_id)
-    page = page_of(request, Progress(period).calls)
-    return render(
-        request, "porting/calls.html", {"case": period.case, "period": period, "page": page}
-    )
+    context = {"case": period.case, "period": period, "calls": Progress(period).calls}
+    return render(request, "porting/calls.html", context)
 
 
 @operators_only

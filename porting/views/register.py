@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from core.web.pages import Request, operators_only, page_of
+from core.web.pages import Request, operators_only
 from porting import documents
 from porting.operations.register import ChangeAccounts
 from porting.operations.uploads import Accounts, Positions
@@ -14,10 +14,8 @@ from records.uploads import upload_page
 
 
 def accounts(request: Request) -> HttpResponse:
-    search = request.GET.get("q", "").replace("\0", "").strip()
-    found = access.register(request.user, search=search).defer("positions")
-    context = {"page": page_of(request, found), "search": search}
-    return render(request, "porting/register.html", context)
+    found = access.register(request.user).defer("positions")
+    return render(request, "porting/register.html", {"accounts": found})
 
 
 def accounts_file(request: Request, extension: str) -> HttpResponse:
@@ -27,8 +25,7 @@ def accounts_file(request: Request, extension: str) -> HttpResponse:
 
 def account(request: Request, account_id: UUID) -> HttpResponse:
     found = get_object_or_404(access.register(request.user), id=account_id)
-    context = {"account": found, "page": page_of(request, found.position_list)}
-    return render(request, "porting/registered_account.html", context)
+    return render(request, "porting/registered_account.html", {"account": found})
 
 
 @operators_only

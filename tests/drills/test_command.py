@@ -28,8 +28,11 @@ def test_a_small_drill_plays_every_kind_and_class_and_its_file_replays_to_its_ou
         *("sufficient", "medium", "insufficient", "no_bid", "met", "short")
     }
     assert {"defaulter", "dedicated", "junior"} <= {entry["step"] for entry in outcome["entries"]}
+    assert "Client accounts: 10 of 16 ported in time." in done.stdout
+    assert len(outcome["returned"]) == 6
     pages = drills.pdf_pages((out / "report.pdf").read_bytes())
     assert all(DRILL_MARK in page for page in pages)
+    assert "Ported in time: 10 of 16 accounts" in " ".join(pages)
 
 
 def test_an_output_folder_that_cannot_be_written_is_refused_before_anything_starts(tmp_path):

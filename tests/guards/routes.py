@@ -11,7 +11,9 @@ from django.urls import resolve
 
 from tests.guards.visitors import is_api
 from tests.guards.world import (
+    CLIENT_SURPLUS,
     LOSING_PRICE,
+    PORTING_MARGIN,
     SEALED_PRICE,
     UNITS_ON_SALE,
     WINNING_PRICE,
@@ -320,6 +322,47 @@ TABLE["/committees/meetings/{meeting}/advice/hedge/ ."] = rule(
     Access(OPERATOR | ADVISER, among=STAFF)
 )
 
+# Client accounts. ALFA keeps one, and is named to take another. No viewer here is a client.
+
+TABLE["""
+    / client-accounts/ client-accounts.csv porting/ client-statements/
+    /api/v1/ client-accounts/ porting/accounts/ client-statements/
+"""] = rule(SIGNED_IN)
+TABLE["""
+    / client-accounts/{client_account}/
+    /porting/accounts/{account}/ . positions.csv
+    /api/v1/ client-accounts/{client_account}/
+    /api/v1/porting/accounts/{account}/ . replacements/
+"""] = rule(STAFF | MANAGER)
+TABLE["""
+    /cases/{case}/ porting/ porting/calls/ porting/transfers.csv client-accounts/
+    /cases/{case}/authority-notice/ . pdf/
+    /client-statements/{client_statement}/ . pdf/
+    /api/v1/client-statements/{client_statement}/ . pdf/
+"""] = rule(STAFF)
+TABLE["""
+    /client-accounts/ upload/ positions/ {client_account}/remove/
+    /cases/{case}/porting/ open/ extend/ confirm/
+    /cases/{case}/client-accounts/ upload/ {account}/
+    /cases/{case}/authority-notice/ assessment/ dispatches/
+    /porting/accounts/{account}/ paper-election/ confirm/ reverse/
+"""] = rule(OPERATORS)
+TABLE["""
+    /api/v1/client-accounts/ upload/ positions/ {client_account}/remove/
+    /api/v1/cases/{case}/porting/ . extend/ calls/ confirm/ transfers.csv
+    /api/v1/cases/{case}/client-accounts/ . upload/ {account}/
+    /api/v1/cases/{case}/authority-notice/ . pdf/ dispatches/
+    /api/v1/porting/accounts/{account}/ paper-election/ reverse/
+"""] = rule(STAFF, OPERATORS)
+TABLE["""
+    / cases/{case}/porting/accept/ porting/accounts/{account}/decline/
+    /api/v1/ cases/{case}/porting/accept/ porting/accounts/{account}/decline/
+"""] = rule(Access(MANAGER, among=STAFF))
+TABLE["""
+    /porting/accounts/{account}/elect/ .
+    /api/v1/porting/accounts/{account}/elect/ .
+"""] = rule(Access(set(), among=STAFF | MANAGER))
+
 # Drills
 
 TABLE["/drills/ ."] = rule(SIGNED_IN)
@@ -353,6 +396,9 @@ SECRETS = {
     LOSING_PRICE.strip("-")[:-3]: STAFF | UNBARRED,
     WINNING_PRICE.strip("-")[:-3]: STAFF | RIVAL,
     str(UNITS_ON_SALE): STAFF,
+    str(PORTING_MARGIN): STAFF | MANAGER,
+    str(CLIENT_SURPLUS): STAFF,
+    "own@example.test": STAFF | MANAGER,
     "bidder@example.test": STAFF | FIRM,
     "cleo@example.test": STAFF | FIRM | RIVAL,
 }

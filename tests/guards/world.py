@@ -34,6 +34,7 @@ LONG_AGO = today() - timedelta(days=200)
 # Who may know each of these is in routes.py.
 SEALED_PRICE, LOSING_PRICE, WINNING_PRICE = "-7310517.00", "-8642097.00", "-5283941.00"
 UNITS_ON_SALE = 864_213
+PORTING_MARGIN, CLIENT_SURPLUS = 6_192_837, 4_738_291
 
 
 def awkward(text, *, end="\r\nBcc: all@example.test"):
@@ -69,7 +70,9 @@ class World:
         self._past_auctions()
         self._unsold()
         self._committee()
+        self._client_accounts()
         self._fund()
+        self._porting()
         self._drill()
         self.things["notice"] = Notice.objects.filter(firm=ALFA, group="RATES")[0].id
         self.things["approval"] = self.do("POST /auctions/{closed}/accept/", "second", waits=True)[
@@ -315,6 +318,35 @@ class World:
         self.do("POST /cases/{case}/assessments/", amounts={"RATES": str(10 * M)})
         self.things["demand"] = self.first("/fund/demands/")
         self.do("POST /cases/{case}/realise/")
+
+    def _client_accounts(self):
+        header = "Member ID,Account,Type,Client ID,Client Name,Contact,Contact E-mail,Margin"
+        rows = [
+            [member, cell(code), "individual", code, cell("Client"), cell("Contact"), email, margin]
+            for member, code, email, margin in [
+                (ALFA, "OWN", "own@example.test", 1),
+                ("DEF", "PORTS", "ports@example.test", PORTING_MARGIN),
+                ("DEF", "STAYS", "stays@example.test", 1),
+            ]
+        ]
+        self.do("POST /client-accounts/upload/", file=table(header, *rows))
+        header = "Member ID,Account,Liquidation Group,Product,Currency,Quantity"
+        row = ["DEF", cell("PORTS"), "RATES", cell("Swap"), "EUR", 5]
+        self.do("POST /client-accounts/positions/", file=table(header, row))
+        self.things["client_account"] = self.first("/client-accounts/")
+        header, row = "Account,Liquidation Group,Loss,Collateral,Share", [cell("STAYS"), "RATES"]
+        figures = table(header, [*row, 0, CLIENT_SURPLUS, 0])
+        self.do("POST /cases/{case}/client-accounts/upload/", file=figures)
+
+    def _porting(self):
+        self.things["client_statement"] = self.first("/client-statements/", "operator")
+        self.do("PUT /cases/{case}/authority-notice/", assessment=awkward("Assessment"))
+        self.do("POST /cases/{case}/porting/", ends_at=later())
+        self.things["account"] = self.first("/porting/accounts/", "operator")
+        paper = {"client": "PORTS", "replacement": ALFA, "reference": awkward("Fax")}
+        self.do(
+            "POST /porting/accounts/{account}/paper-election/", received_at=timezone.now(), **paper
+        )
 
     def _drill(self):
         lot = {"group": "RATES", "format": "single"}

@@ -165,6 +165,23 @@ TABLE["""
     /api/v1/cases/{}/what-if/ .
     */auctions/{}/reference-price/ .
 """] = one("It decides nothing.")
+
+# Client accounts
+
+TABLE["""
+    /cases/{}/porting/open/ .
+    /api/v1/cases/{}/porting/ .
+    */cases/{}/porting/ extend/ confirm/
+    */porting/accounts/{}/ paper-election/ reverse/
+    /porting/accounts/{}/confirm/ .
+"""] = TWO
+TABLE["*/client-accounts/ upload/ positions/ {}/remove/"] = People(2, "Before its member defaults.")
+TABLE["*/cases/{}/client-accounts/ upload/ {}/"] = People(2, "In a drill.")
+TABLE["""
+    /cases/{}/authority-notice/assessment/ .
+    /api/v1/cases/{}/authority-notice/ .
+    */cases/{}/authority-notice/dispatches/ .
+"""] = one("It moves nobody's money or rights.")
 # fmt: on
 
 

@@ -285,7 +285,7 @@ def test_staffs_first_page_shows_what_has_ported_and_whom_to_call():
     porting.ported("PENSION", "A1", "ALFA")
     elected("JULIETT", "OMNI", "ALFA")
     text = fund.words(make.staff(), "/")
-    assert "Kilo Example Partners Kai +1 555 0103 Has not signed in yet" in text
+    assert "Kilo Example Partners Kai+1 555 0103 Has not signed in yet" in text
     assert "Juliett" not in text
     assert "Whom to call" not in fund.words(make.person("ALFA"), "/")
 

@@ -50,7 +50,9 @@ def members(ruled=None):
 
 def send(path, text, **body):
     file = SimpleUploadedFile("upload.csv", text.encode())
-    return make.api(make.staff()).post(f"/api/v1/{path}", {"file": file, **body})
+    return make.api(make.staff()).post(
+        f"/api/v1/{path}", {"file": file, **body}, format="multipart"
+    )
 
 
 def upload(path, text):

@@ -41,6 +41,7 @@ class Cast:
     proposer: str
     approver: str
     members: dict[str, str]
+    deputies: dict[str, str]  # a second manager, at the Members that can take any client account
 
 
 @transaction.atomic
@@ -70,8 +71,12 @@ def build(*, members: int, seed: int) -> Cast:
         for firm in licensed[:PANEL_SIZE] if Format.HEDGING in formats else ():
             load_agreement(firm=firm, group=group, by=proposer)
     people = {firm.id: _person(firm.id.lower(), firm=firm) for firm in firms}
+    deputies = {firm.id: _person(f"{firm.id.lower()}-deputy", firm=firm) for firm in everywhere}
     return Cast(
-        _token(proposer), _token(approver), {key: _token(each) for key, each in people.items()}
+        _token(proposer),
+        _token(approver),
+        {key: _token(each) for key, each in people.items()},
+        {key: _token(each) for key, each in deputies.items()},
     )
 
 

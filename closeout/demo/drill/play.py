@@ -13,6 +13,7 @@ from websockets.exceptions import WebSocketException
 
 from closeout.demo.drill.clients import PATIENCE_SECONDS, BidderClient, Client, checked
 from closeout.demo.drill.market import GROUPS, Cast
+from closeout.demo.drill.porting import Replacements
 from closeout.demo.drill.progress import Steps
 from closeout.stack import StackError
 from core.render.formatting import money
@@ -21,6 +22,8 @@ from drills.bidders import Bidder, assign_temperaments
 T = TypeVar("T")
 
 AT_ONCE = 8
+CLIENT_ACCOUNTS = 16
+PORTING_MINUTES = 5
 MINUTES = 120  # ample, since staff bring the end forward once everyone has bid
 
 
@@ -45,11 +48,17 @@ class Play:
     def __init__(self, http: httpx.AsyncClient, cast: Cast, seed: int, steps: Steps) -> None:
         self.proposer, self.approver = Client(http, cast.proposer), Client(http, cast.approver)
         self.members = {firm_id: Client(http, token) for firm_id, token in cast.members.items()}
+        self.signatories = {
+            firm_id: [self.members[firm_id], Client(http, token)]
+            for firm_id, token in cast.deputies.items()
+        }
         self.seed, self.steps = seed, steps
 
     async def run(self) -> Result:
         self.steps.begin("Drafting and publishing")
         drill = await self._start()
+        self.steps.begin("Porting client accounts")
+        await self._port(drill["id"])
         auctions = [(await self.proposer.get(f"auctions/{a}/")).json() for a in drill["auctions"]]
         clients = self._clients(auctions)
         await self._each("Bidding over sockets", BidderClient.join, clients, at_once=AT_ONCE)
@@ -57,7 +66,6 @@ class Play:
         await self._each("Closing", BidderClient.leave, clients, at_once=len(clients))
         await self._each("Accepting", self._accept, auctions)
         self.steps.begin("Realising the fund")
-        await self._approved(f"cases/{drill['id']}/realise/")
         await self._approved(f"drills/{drill['id']}/end/")
         self.steps.begin("Writing the report")
         return await self._result(drill["id"], clients)
@@ -72,12 +80,19 @@ class Play:
             ],
             "all_members": True,
             "simulated": 0,
+            "client_accounts": CLIENT_ACCOUNTS,
             "minutes": MINUTES,
             "seed": self.seed,
         }
         drill = await self.proposer.post("drills/", setup)
         await self.approver.post(f"approvals/{drill['approval']}/approve/")
         return drill
+
+    async def _port(self, case_id: str) -> None:
+        ends_at = datetime.now(UTC) + timedelta(minutes=PORTING_MINUTES)
+        await self._approved(f"cases/{case_id}/porting/", {"ends_at": ends_at.isoformat()})
+        if await Replacements(self.proposer, self.signatories, case_id).answer_all():
+            await self._approved(f"cases/{case_id}/porting/confirm/")
 
     def _clients(self, auctions: Sequence[dict[str, Any]]) -> list[BidderClient]:
         """Those who bid, the earliest first."""
@@ -109,8 +124,8 @@ class Play:
         if auction["margin"]:
             await self._approved(f"auctions/{auction['id']}/penalties/")
 
-    async def _approved(self, path: str) -> None:
-        proposed = await self.proposer.post(path, {})
+    async def _approved(self, path: str, body: object = None) -> None:
+        proposed = await self.proposer.post(path, body or {})
         await self.approver.post(f"approvals/{proposed['approval']}/approve/")
 
     async def _each(
@@ -135,6 +150,8 @@ class Play:
         case = (await self.proposer.get(f"cases/{case_id}/file/")).json()
         outcome = (await self.proposer.get(f"cases/{case_id}/outcome/")).json()
         report = await self.proposer.get(f"drills/{case_id}/report/pdf/")
+        porting = (await self.proposer.get(f"cases/{case_id}/porting/")).json()
+        ported, returned = porting["ported"]["accounts"], _total(outcome.get("returned", {}))
         loss, uncovered = (_total(outcome[key]) for key in ("losses", "uncovered"))
         lines = [
             f"This was a drill: {len(case['contributions'])} Members, {len(case['groups'])} "
@@ -142,6 +159,8 @@ class Play:
             f"Answers to bids: {_counted(Counter(str(client.answer) for client in clients))}.",
             f"Classes: {_counted(Counter(row['class'] for row in outcome['conduct']))}.",
             f"Loss: {money(loss)}, of which {money(uncovered)} is uncovered.",
+            f"Client accounts: {ported} of {CLIENT_ACCOUNTS} ported in time. The rest were "
+            f"liquidated, and {money(returned)} goes back to their clients.",
         ]
         files = {"case.json": _json(case), "outcome.json": _json(outcome)}
         return Result(files | {"report.pdf": report.content}, "\n".join(lines))
