@@ -133,8 +133,5 @@ def _changes(
 
 
 def _duties(viewer: Person, version: TermsVersion) -> dict[str, Cell]:
-    return {
-        f"Minimum units of {firm_id}": f"{units:,}"
-        for firm_id, units in version.duties.items()
-        if viewer.is_staff or firm_id == viewer.firm_id
-    }
+    firm_ids = version.duties if viewer.is_staff else version.duties.keys() & {viewer.firm_id}
+    return {f"Minimum units of {each}": f"{version.duties[each]:,}" for each in firm_ids}

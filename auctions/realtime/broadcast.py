@@ -26,7 +26,7 @@ from participants.models import Person
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 1
-PAUSE_SECONDS = 0.1
+PAUSE_SECONDS = 0.2
 PRESENCE_SECONDS = 10
 EARLY_ANSWERS = 10_000
 GONE = 4404

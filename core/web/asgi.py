@@ -7,6 +7,7 @@ cancels it because the client has left, it never returns the request's database 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import IO, Any
 
 from django.contrib.staticfiles import finders
@@ -27,9 +28,10 @@ THREADS = 1000
 # Sent with a request that no person is waiting for. Only a few of those run at a time, and none
 # starts while a click is being answered. Staff's have a queue of their own.
 BACKGROUND_HEADER = b"background"
-BACKGROUND_SLOTS = {b"members": 3, b"staff": 1}
+BACKGROUND_SLOTS = {b"members": 2, b"staff": 1}
 # A request that takes longer than this is waiting for something, and holds up no other.
 TURN_SECONDS = 0.25
+LONGEST_WAIT_SECONDS = 1
 
 
 class Handler(ASGIHandler):
@@ -46,8 +48,7 @@ class Handler(ASGIHandler):
             return
         if turn := self._turns.get(dict(scope["headers"]).get(BACKGROUND_HEADER, b"")):
             async with turn:
-                if self._clicks:
-                    await asyncio.wait(self._clicks, timeout=TURN_SECONDS)
+                await self._wait_for_a_lull()
                 response = self._start(scope, body)
                 await asyncio.wait([response], timeout=TURN_SECONDS)
         else:
@@ -60,6 +61,12 @@ class Handler(ASGIHandler):
         response.add_done_callback(self._clicks.discard)
         asyncio.get_running_loop().call_later(TURN_SECONDS, self._clicks.discard, response)
         return response
+
+    async def _wait_for_a_lull(self) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(LONGEST_WAIT_SECONDS):
+                while self._clicks:
+                    await asyncio.wait(self._clicks, timeout=TURN_SECONDS)
 
     def _start(self, scope: Scope, body: IO[bytes]) -> asyncio.Future[HttpResponseBase]:
         return asyncio.wrap_future(self._threads.submit(self._respond, scope, body))
