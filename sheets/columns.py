@@ -144,8 +144,8 @@ def _number(
     if not column.is_signed and value < column.least:
         cause = "is negative" if value < 0 else "is too small"
         raise ValueError(f"{quoted(text)} {cause}. Enter {column.least} or more.")
-    if column.most is not None and value > column.most:
-        raise ValueError(f"{quoted(text)} is over the limit of {column.most:,}.")
+    if column.most is not None and value > (most := column.most * (100 if percent else 1)):
+        raise ValueError(f"{quoted(text)} is over the limit of {most:,}.")
     if column.kind is Kind.RATE:
         return Decimal(format_number(value / 100 if percent else value))
     return value if places else int(value)

@@ -110,6 +110,7 @@ def _welcome(address: str, logins: Mapping[str, Any], logins_file: Path) -> str:
     rivals = logins.get("rivals", [])
     people += [("Auditor", logins["auditor"])]
     people += [(firm, login) for firm, login in logins["firms"].items() if firm not in rivals]
+    people += [(f"{firm_id}, deputy", login) for firm_id, login in logins["deputies"].items()]
     rows = [("Who", "Username", "Password")]
     rows += [(who, login["username"], login["password"]) for who, login in people]
     who_width, name_width = (max(len(row[column]) for row in rows) for column in (0, 1))

@@ -37,12 +37,21 @@ def add_managers(firms: Iterable[Firm]) -> dict[str, Person]:
     return people
 
 
-def listing(usernames: Mapping[str, str]) -> dict[str, Any]:
-    people = Person.objects.in_bulk([*STAFF, AUDITOR, *usernames.values()], field_name="username")
+def add_deputy(firm_id: str) -> Person:
+    """A second manager, for whatever takes two signatures. `add_managers` sets the password."""
+    return _add(
+        f"{slugify(firm_id)}-deputy", f"Deputy at {firm_id}", firm=Firm.objects.get(id=firm_id)
+    )
+
+
+def listing(usernames: Mapping[str, str], deputies: Mapping[str, str]) -> dict[str, Any]:
+    wanted = [*STAFF, AUDITOR, *usernames.values(), *deputies.values()]
+    people = Person.objects.in_bulk(wanted, field_name="username")
     return {
         "staff": [_login(people[username]) for username in STAFF],
         "auditor": _login(people[AUDITOR]),
         "firms": {firm_id: _login(people[name]) for firm_id, name in sorted(usernames.items())},
+        "deputies": {firm_id: _login(people[name]) for firm_id, name in deputies.items()},
     }
 
 
