@@ -1,6 +1,6 @@
 """Tells open pages that something has changed, without telling what.
 
-Each viewer follows one topic: its firm's, or staff's. A write counts a change against the topics
+Each viewer follows staff's topic, or its firm's and its own. A write counts a change against those
 that may know of it, in its own transaction, and each server reads those counts every second. A
 message through Redis only makes the servers look sooner, so it may be lost at any time.
 """
@@ -15,7 +15,7 @@ from typing import Any, cast
 
 from channels.layers import get_channel_layer
 from django.db import connection, transaction
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.utils.crypto import salted_hmac
 
 from core.models import Change
@@ -25,6 +25,8 @@ logger = logging.getLogger(__name__)
 
 STAFF = "staff"
 ACTIVITY = "activity of "
+PERSON = "person:"
+AND = "\0"  # It joins two topics, and no id can hold it.
 GROUP = "hints"
 PUBLISH_TIMEOUT_SECONDS = 2
 RETRY_SECONDS = 1
@@ -44,9 +46,13 @@ def firm_topics(firm_ids: Iterable[str]) -> list[str]:
     return [f"firm:{firm_id}" for firm_id in firm_ids]
 
 
-def topic_of(firm_id: str | None, *, is_staff: bool) -> str:
-    """Someone who belongs to neither follows a topic that never changes."""
-    return STAFF if is_staff else f"firm:{firm_id or ''}"
+def person_topics(usernames: Iterable[str]) -> list[str]:
+    """For what a person's colleagues must not learn of, such as a committee's work."""
+    return [PERSON + username for username in usernames]
+
+
+def topic_of(firm_id: str | None, *, is_staff: bool, username: str) -> str:
+    return STAFF if is_staff else f"firm:{firm_id or ''}{AND}{PERSON}{username}"
 
 
 def hint(*topics: str) -> None:
@@ -65,15 +71,20 @@ def hint_activity(*topics: str) -> None:
 
 def revisions(topics: Collection[str]) -> dict[str, str]:
     """`MAIN.ACTIVITY` for each topic. Neither half tells how many changes there have been."""
-    rows = Change.objects.filter(topic__in=[*topics, *(ACTIVITY + topic for topic in topics)])
+    shared = {topic.partition(AND)[0] for topic in topics}
+    wanted = Q(topic__in=[*shared, *(ACTIVITY + topic for topic in shared)])
+    rows = Change.objects.filter(wanted | Q(topic__startswith=PERSON))
     counts = dict(rows.values_list("topic").annotate(Sum("count")))
     day = today()  # What is due, or in force, also changes at midnight.
-    return {
-        topic: ".".join(
-            _opaque(f"{each} {counts.get(each)} {day}") for each in (topic, ACTIVITY + topic)
-        )
-        for topic in topics
-    }
+    found = {}
+    for topic in topics:
+        main, _, own = topic.partition(AND)
+        # With no change of their own, colleagues have the same revision.
+        personal = f" {own} {counts[own]}" if own in counts else ""
+        changes = _opaque(f"{main} {counts.get(main)} {day}{personal}")
+        activity = _opaque(f"{ACTIVITY}{main} {counts.get(ACTIVITY + main)} {day}")
+        found[topic] = f"{changes}.{activity}"
+    return found
 
 
 @lru_cache(maxsize=20_000)

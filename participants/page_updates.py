@@ -146,7 +146,7 @@ def _revisions_for(asking: Collection[Presented]) -> dict[Presented, str]:
 
 
 def _topic(rights: Rights) -> str:
-    return live.topic_of(rights.firm_id, is_staff=bool(rights.staff_role))
+    return live.topic_of(rights.firm_id, is_staff=bool(rights.staff_role), username=rights.username)
 
 
 async def _tell(socket: PageConsumer) -> None:

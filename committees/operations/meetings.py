@@ -11,7 +11,7 @@ from auctions.operations.portfolios import File, store_file
 from auctions.queries.access import cases
 from committees import queries
 from committees.models import Meeting, Paper
-from committees.operations.seats import lock_committee, mail
+from committees.operations.seats import lock_committee, mail, update_pages
 from core.refusals import Refused
 from core.web.pages import require_operator
 from participants.models import Person
@@ -124,6 +124,7 @@ def lock_meeting(meeting_id: UUID) -> Meeting:
 
 def record_in(meeting: Meeting, action: str, /, *, by: Person, **data: object) -> None:
     audit.record(meeting, action, by=by, meeting=meeting.id, **data)
+    update_pages(meeting.committee_id)
 
 
 def _announced(paper: Paper, *, by: Person) -> Paper:

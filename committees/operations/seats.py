@@ -16,6 +16,7 @@ from django.db.models import Q
 from auctions.models import BiddingRestriction
 from committees.models import Committee, Seat
 from committees.models.seats import NOTICE_MONTHS
+from core import live
 from core.refusals import Refused
 from core.render import formatting
 from core.web.pages import require_operator
@@ -210,6 +211,13 @@ def lock_committee(committee_id: UUID) -> Committee:
     return committee
 
 
+def update_pages(committee_id: UUID) -> None:
+    """Prompt the open pages of the committee's people, and not those of their colleagues."""
+    seats = Seat.objects.filter(committee=committee_id)
+    pairs = seats.values_list("holder__username", "deputy__username")
+    live.hint(*live.person_topics(name for pair in pairs for name in pair if name))
+
+
 def mail(people: Iterable[Person], *, subject: str, url: str) -> None:
     body = f"This is for you alone, not for your colleagues:\n\n{settings.PUBLIC_URL}{url}\n"
     outbox.queue(Mail(to=person.email, subject=subject, body=body) for person in people)
@@ -270,3 +278,4 @@ def _require_since(selected_on: date, day: date, *, field: str) -> None:
 
 def _record_seat(seat: Seat, action: str, *, by: Person, **data: object) -> None:
     audit.record(seat.committee, action, by=by, seat=seat.id, title=str(seat.firm), **data)
+    update_pages(seat.committee_id)

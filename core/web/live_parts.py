@@ -49,7 +49,8 @@ def read(request: HttpRequest) -> Live:
     is_fragment = "HX-Request" in request.headers
     if is_fragment or request.path_info.startswith("/api/v1/") or not request.user.is_authenticated:
         return Live()
-    topic = live.topic_of(request.user.firm_id, is_staff=request.user.is_staff)
+    user = request.user
+    topic = live.topic_of(user.firm_id, is_staff=user.is_staff, username=user.username)
     return Live(revision=live.revisions([topic])[topic])
 
 

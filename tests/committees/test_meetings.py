@@ -222,3 +222,15 @@ def test_lists_take_as_many_queries_for_many_rows_as_for_few():
         return len(captured)
 
     assert grow_and_count([0]) == grow_and_count([1, 2, 3])
+
+
+def test_a_meeting_updates_its_peoples_pages_and_not_their_colleagues():
+    def revisions():
+        people = expert(), make.person()
+        return [make.pages(each).get("/notices/").context["live"].revision for each in people]
+
+    meeting = committees.meeting(committees.committee("ALFA"), None)
+    holders, colleagues = revisions()
+    add_file(meeting)
+    assert revisions()[0] != holders
+    assert revisions()[1] == colleagues

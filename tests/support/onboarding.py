@@ -139,7 +139,7 @@ def approve(second_operator, title):
     second_operator.goto("/")
     second_operator.get_by_role("listitem").filter(has_text=title).get_by_role("link").click()
     press(second_operator, "Approve")
-    expect(second_operator.get_by_text("Approved:")).to_be_visible()
+    expect(second_operator.get_by_role("status").filter(has_text="Approved:")).to_be_visible()
 
 
 def invite_manager(operator, second_operator, firm_name):

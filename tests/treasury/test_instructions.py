@@ -10,7 +10,7 @@ from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from auctions.models import Auction, BiddingRestriction
+from auctions.models import Award, BiddingRestriction
 from core.render.formatting import today
 from defaultfund.models import Transaction
 from defaultfund.operations.ledger_corrections import CorrectEntry
@@ -106,14 +106,21 @@ def test_a_firm_sees_only_its_own_and_a_committee_member_no_settlement():
     assert due(person=adviser) == due(person=make.person("CHARLIE")) == []
 
 
-def test_what_was_paid_for_an_auction_that_is_then_cancelled_is_due_back():
-    sold()
+def test_what_was_paid_for_an_acceptance_that_is_then_annulled_is_due_back():
+    auction = sold()
     alfa = reference("ALFA", "settlement")
     assert booked(line("120.50", alfa, currency="USD")) == (1, [])
-    Auction.objects.update(state="cancelled")
+    fund.done(f"auctions/{auction.id}/annul/", reason="Accepted in error.")
     assert due() == [("ALFA", "settlement", "out", "120.50")]
     booked(line("-120.50", alfa, currency="USD"))
     assert due() == []
+
+
+def test_a_failed_award_is_no_longer_to_be_paid():
+    auction = sold()
+    award = Award.objects.get(firm="BRAVO")
+    fund.done(f"auctions/{auction.id}/awards/{award.pk}/fail/", reason="It did not settle.")
+    assert due() == [("ALFA", "settlement", "in", "120.50")]
 
 
 def test_lines_are_booked_against_demands_once_however_often_the_file_is_sent():
