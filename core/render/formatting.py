@@ -1,5 +1,6 @@
 """How figures are worded, for templates (as built-in filters) and for Python alike."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
@@ -84,6 +85,11 @@ def instant(value: datetime) -> str:
 @register.filter
 def at(mapping: dict[Any, Any], key: Any) -> Any:
     return mapping.get(key)
+
+
+@register.filter
+def nth(items: Sequence[Any] | None, position: int) -> Any:
+    return items[position] if items and position < len(items) else ""
 
 
 @register.simple_tag

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django.utils import timezone
@@ -18,6 +19,8 @@ from sheets.writing import Cell as ExportedCell
 _NOT_CONTENT = re.compile(r'<span class="unseen">.*?</span>|<(button|select)\b.*?</\1>', re.DOTALL)
 _BLOCK_TAG = re.compile(r"</?(?:small|div|p|li|br|summary|dt|dd)\b[^>]*>")
 _TAG = re.compile(r"<[^>]*>")
+_BADGE = re.compile(r'<span class="badge[^>]*>(.*?)</span>', re.DOTALL)
+_FIGURE = re.compile(r"(?:[A-Z]{3} )?(-?[0-9][0-9,]*(?:\.[0-9]+)?)%?")
 _DIGITS = re.compile(r"([0-9]{1,30})")
 
 
@@ -43,20 +46,29 @@ class Cell:
 
     @property
     def text(self) -> str:
-        content = _BLOCK_TAG.sub(" ", _NOT_CONTENT.sub("", self.markup))
-        return " ".join(html.unescape(_TAG.sub("", content)).split())
+        return _text_of(self.markup)
+
+    @property
+    def choice(self) -> str:
+        """What a filter offers for it: its value, its badge, or its text before any small print."""
+        if self.value:
+            return str(self.value)
+        badge = _BADGE.search(self.markup)
+        return _text_of(badge[1] if badge else self.markup.partition("<small")[0])
 
     @property
     def sort_key(self) -> tuple[int, Any]:
-        """Figures, then days, times and text. In text, `M2` comes before `M10`."""
+        """Text, then figures, days and times. In text, `M2` comes before `M10`."""
         value = self.value if self.sort_value is None else self.sort_value
-        if isinstance(value, int | Decimal):
+        if isinstance(value, int | Decimal | Fraction):
             return 1, value
         if isinstance(value, datetime):
             return 3, value
         if isinstance(value, date):
             return 2, value
         text = str(value) if value else self.text
+        if figure := _FIGURE.fullmatch(text):
+            return 1, Decimal(figure[1].replace(",", ""))
         parts = _DIGITS.split(text.casefold())
         natural = [int(part) if index % 2 else part for index, part in enumerate(parts)]
         return 0, natural
@@ -72,6 +84,11 @@ class Cell:
 
 # Evaluates one row, in the columns at these positions.
 ReadRow = Callable[[Any, list[int]], list[Cell]]
+
+
+def _text_of(markup: str) -> str:
+    content = _BLOCK_TAG.sub(" ", _NOT_CONTENT.sub("", markup))
+    return " ".join(html.unescape(_TAG.sub("", content)).split())
 
 
 def total_of(values: list[Any]) -> str:

@@ -17,7 +17,7 @@ ROWS_PER_PAGE = 50
 MIN_ROWS_FOR_TOOLS = 6
 # Reading every cell of more rows would hold up the process that takes bids. A longer list is
 # searched and sorted only by the database, through the fields that its table names.
-MAX_ROWS_READ = 5_000
+MAX_ROWS_READ = 3_000
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Listing:
     query: QueryDict
     search_fields: list[str]
     per_page: int
+    is_plain: bool  # An overview, which gets its tools only if it needs a second page.
     is_whole: bool  # Every row is on the page, in its given order.
 
     def parameter(self, name: str) -> str:
@@ -62,7 +63,7 @@ class Listing:
 
     @property
     def is_long(self) -> bool:
-        return self.count >= MIN_ROWS_FOR_TOOLS
+        return self.count > self.per_page if self.is_plain else self.count >= MIN_ROWS_FOR_TOOLS
 
     @property
     def has_tools(self) -> bool:
@@ -96,7 +97,7 @@ class Listing:
             return {}
         rows = [self.read(row, positions) for row in self.source]
         return {
-            position: [str(cells[index].value or cells[index].text) for cells in rows]
+            position: [cells[index].choice for cells in rows]
             for index, position in enumerate(positions)
         }
 
@@ -162,7 +163,10 @@ class Listing:
             rows = rows.filter(reduce(or_, matches))
         position, descends = self.sorting
         if position is not None:
-            rows = rows.order_by(("-" if descends else "") + self.columns[position].order_by, "pk")
+            rows = rows.order_by(
+                ("-" if descends else "") + self.columns[position].order_by,
+                *rows.query.order_by or ["pk"],
+            )
         return rows
 
     @cached_property

@@ -30,7 +30,7 @@ register = template.Library()
 
 COLLECTOR = "table_collector"
 EXPORT = "table_export"
-TABLE_FLAGS = {"whole", "cards"}
+TABLE_FLAGS = {"whole", "plain", "cards"}
 TABLE_OPTIONS = {"key", "per_page", "search", "class"}
 COLUMN_FLAGS = {"header", "num", "filter", "total", "control"}
 COLUMN_OPTIONS = {"value", "sort", "order_by", "class"}
@@ -99,7 +99,7 @@ class ColumnNode(Node):
 class TableNode(Node):
     title: FilterExpression
     source: FilterExpression
-    variable: str
+    variables: list[str]  # With several, each row is unpacked into them.
     flags: set[str]
     options: Options
     nodelist: NodeList
@@ -128,6 +128,7 @@ class TableNode(Node):
             query=request.GET if request else QueryDict(),
             search_fields=(_resolve(self.options, "search", context) or "").split(),
             per_page=_resolve(self.options, "per_page", context) or ROWS_PER_PAGE,
+            is_plain="plain" in self.flags,
             # No link leads back to the answer to a POST.
             is_whole="whole" in self.flags or request is None or request.method == "POST",
         )
@@ -152,7 +153,8 @@ class TableNode(Node):
         return frame.render(context.new(values))
 
     def _collect(self, context: Context, row: Any, collector: Collector) -> Collector:
-        with context.push({self.variable: row, COLLECTOR: collector}):
+        parts = [row] if len(self.variables) == 1 else row or [None] * len(self.variables)
+        with context.push(dict(zip(self.variables, parts, strict=True)), **{COLLECTOR: collector}):
             self.nodelist.render(context)
         return collector
 
@@ -194,7 +196,7 @@ def table(parser: Parser, token: Token) -> TableNode:
     while (section := parser.next_token().contents) != "endtable":
         sections[section] = parser.parse([*sections, "endtable"])
     title, source = parser.compile_filter(words[1]), parser.compile_filter(words[2])
-    return TableNode(title, source, words[4], flags, options, body, **sections)
+    return TableNode(title, source, words[4].split(","), flags, options, body, **sections)
 
 
 @register.tag

@@ -94,7 +94,7 @@ TABLE["""
 TABLE["""
     / approvals/ approvals/{approval}/ firms/ staff/ groups/ activity/ notices/log/ cases/
     / receipt-keys/ audit/ audit/?firm={firm} audit.csv audit.xlsx api/v1/audit/ api/v1/audit.csv
-    /cases/{case}/ . timeline/ unsold/ statements/
+    /cases/{case}/ . calls/ timeline/ unsold/ statements/
     /cases/{case}/fund/ . summary/ what-if/ penalties/ assessments/ aftermath/
     /cases/{case}/fund/ case.json pack.zip waterfall.csv waterfall.xlsx rules/
     /fund/ rules/ corrections/
@@ -132,7 +132,7 @@ TABLE["""
     /auctions/{two_way}/attachments/ new/ {attachment}/remove/
     /auctions/{closed}/ reopen/ accept/ reference-price/
     /auctions/{accepted}/ annul/ awards/{award}/fail/
-    /cases/{case}/ annul/ redate/
+    /cases/{case}/ annul/ redate/ calls/{firm}/
     /auctions/{accepted}/ offer-residual/ settle/ fund/penalties/
     /hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
     /hedging/ groups/{group}/appoint/ groups/{group}/survey/ surveys/{survey}/remind/

@@ -164,6 +164,7 @@ TABLE["""
     /fund/requirements/upload/ .
     /api/v1/cases/{}/what-if/ .
     */auctions/{}/reference-price/ .
+    /cases/{}/calls/{}/ .
 """] = one("It decides nothing.")
 
 # Client accounts
