@@ -13,6 +13,8 @@ from rulebook.loss import proceeds
 from rulebook.money import amount, total_cents
 from rulebook.parameters import PARAMETERS, factor_text, in_words
 
+MAX_ACCOUNTS_LISTED = 10
+
 
 class Input(Enum):
     """Those that one person could most easily misuse come first."""
@@ -102,17 +104,34 @@ def _in_groups(before: Case, after: Case) -> Iterator[Difference]:
 
 def _in_accounts(before: Case, after: Case) -> Iterator[Difference]:
     old, new = ({account.id: account for account in each.accounts} for each in (before, after))
-    for key in old | new:
-        if old.get(key) != new.get(key):
-            undone = {**new, key: old.get(key)}
-            yield Difference(
-                Input.CLIENT_ACCOUNT,
-                key,
-                f"Client account {key}",
-                _account(old.get(key)),
-                _account(new.get(key)),
-                partial(replace, accounts=tuple(each for each in undone.values() if each)),
-            )
+    changed = [key for key in old | new if old.get(key) != new.get(key)]
+    if len(changed) > MAX_ACCOUNTS_LISTED:
+        yield Difference(
+            Input.CLIENT_ACCOUNT,
+            "",
+            f"{len(changed):,} client accounts",
+            _all_accounts(before),
+            _all_accounts(after),
+            partial(replace, accounts=before.accounts),
+        )
+        return
+    for key in changed:
+        undone = {**new, key: old.get(key)}
+        yield Difference(
+            Input.CLIENT_ACCOUNT,
+            key,
+            f"Client account {key}",
+            _account(old.get(key)),
+            _account(new.get(key)),
+            partial(replace, accounts=tuple(each for each in undone.values() if each)),
+        )
+
+
+def _all_accounts(case: Case) -> str:
+    rows = [figures for account in case.accounts for figures in account.groups.values()]
+    loss = _figure(amount(total_cents(each.loss for each in rows)))
+    collateral = _figure(amount(total_cents(each.collateral for each in rows)))
+    return f"{len(case.accounts):,} accounts: a loss of {loss}, with collateral of {collateral}"
 
 
 def _in_auctions(before: Case, after: Case) -> Iterator[Difference]:

@@ -344,7 +344,7 @@ _LOSSES = Layout(
             Kind.AMOUNT,
             aliases=("Margin Collateral",),
             example="250000000.00",
-            help="The defaulter's margin collateral for the group, in EUR.",
+            help="The defaulter's own margin collateral, in EUR. Leave its clients' out.",
         ),
     ),
     key=("liquidation_group",),

@@ -72,7 +72,7 @@ def test_a_worked_case_played_on_the_server_comes_out_as_its_file_does(name):
         play(logins, auction)
     exported = client(logins["staff"][0]).get(f"/api/v1/cases/{logins['case']}/file/").content
     played, expected = decide(read_case(exported)), decide(worked(name))
-    for part in ("entries", "standings", "repayments", "losses", "uncovered"):
+    for part in ("entries", "standings", "repayments", "losses", "uncovered", "returned"):
         assert getattr(played, part) == getattr(expected, part), json.loads(exported)
 
 
@@ -83,6 +83,15 @@ def test_the_sample_has_each_kind_of_auction_open_and_keeps_its_sign_ins():
     assert {(each["kind"], each["state"]) for each in seen} == {
         (kind, "open") for kind in ("dm", "hedging", "bonds")
     }
+    india = client(logins["firms"]["INDIA"])
+    [account] = india.get("/api/v1/porting/accounts/").json()["results"]
+    choice = {"replacement": account["backup"]}
+    india.post(f"/api/v1/porting/accounts/{account['id']}/elect/", choice, format="json")
+    for login in (logins["firms"]["ALFA"], logins["deputies"]["ALFA"]):
+        [asked] = client(login).get("/api/v1/porting/accounts/").json()["results"]
+        signing = f"/api/v1/cases/{logins['case']}/porting/accept/"
+        client(login).post(signing, {"requests": [asked["request"]]}, format="json")
+    assert india.get("/api/v1/porting/accounts/").json()["results"][0]["stage"] == "confirming"
 
 
 def test_the_demo_leaves_real_data_alone():

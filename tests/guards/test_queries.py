@@ -15,6 +15,7 @@ from committees import models as committees
 from defaultfund import models as fund
 from drills.models import Drill
 from participants import models as participants
+from porting import models as porting
 from records import models as records
 from tests.guards.routes import ROUTES
 from tests.guards.world import ALFA
@@ -125,6 +126,22 @@ def add_to_one_firm(things, more):
     more(one(committees.Advice, id=things["advice"]))
 
 
+def add_client_accounts(things, more):
+    """Accounts that ALFA keeps, is asked to take, or that have been liquidated."""
+    more(one(porting.ClientAccount, id=things["client_account"]), code=str)
+    requests = {number: uuid4() for number in more.numbers}
+    account = more(
+        one(porting.CaseAccount, id=things["account"]), code=str, request_id=requests.get
+    )
+    more(one(porting.PortingRequest), id=requests.get, account_id=account)
+    election = more(one(porting.Election), account_id=account)
+    more(
+        one(porting.CaseClient, account=things["account"]), account_id=account, election_id=election
+    )
+    more(one(porting.LiquidationFigures), account_id=account)
+    more(one(fund.ClientStatement), account_id=account)
+
+
 def one(model, **which):
     return model.objects.filter(**which)[0]
 
@@ -152,6 +169,7 @@ def grow(world, numbers):
     tamper("SELECT 1")  # It leaves the triggers off until the commit.
     add_firms(world.things, Copier(numbers))
     add_to_one_firm(world.things, Copier(numbers))
+    add_client_accounts(world.things, Copier(numbers))
 
 
 @pytest.mark.parametrize("rows", [15, pytest.param(1000, marks=pytest.mark.exhaustive)])

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from rulebook.business_days import Calendar
 from rulebook.case import Account, AccountFigures
 from rulebook.casefile import CaseFileError, case_json, outcome_json, read_case, read_outcome
+from rulebook.differences import differences
 from rulebook.loss import account_results, group_proceeds, net_losses
 from rulebook.money import amount, cents, total_cents
 from rulebook.outcome import decide
@@ -216,3 +217,11 @@ def test_the_statement_of_a_whole_account_adds_up_to_its_result(case):
         result = account_results(case)[each.id]
         net = total_cents(line.net for line in statement_lines(each, result, Fraction(1)))
         assert net == result.returned - sum(result.shortfalls.values())
+
+
+def test_many_changed_accounts_are_one_difference_with_their_totals():
+    before = case([group("A")], [])
+    after = replace(before, accounts=tuple(account(f"C{n}", A=(2, 3, 0)) for n in range(11)))
+    [found] = differences(before, after)
+    assert found.after == "11 accounts: a loss of 22.00, with collateral of 33.00"
+    assert found.undo(after) == before
