@@ -1,18 +1,19 @@
 import pytest
 from playwright.sync_api import expect
 
-from records.models import Mail
+from records.models import Approval, Mail
 from tests.support import make, porting
 from tests.support.browsing import inspect
+from tests.support.server import eventually
 
 pytestmark = pytest.mark.slow
 
 
 def approve(page):
-    page.goto("/")
-    page.get_by_role("link", name="Review").first.click()
+    eventually(Approval.objects.filter(state="pending").exists)
+    page.goto(Approval.objects.get(state="pending").get_absolute_url())
     page.get_by_role("button", name="Approve").click()
-    expect(page.locator(".badge.approved")).to_be_visible()
+    expect(page.get_by_role("status").filter(has_text="Approved")).to_be_visible()
 
 
 def elect(page, member):
@@ -67,8 +68,8 @@ def test_one_account_ports_an_omnibus_fails_for_want_of_agreement_and_its_surplu
     figures = "\n".join(porting.FIGURES.splitlines()[::2]).encode()
     file = {"name": "figures.csv", "mimeType": "text/csv", "buffer": figures}
     olga.locator("input[type=file]").set_input_files(file)
-    olga.locator("form[data-upload] button").first.click()
-    olga.get_by_role("button", name="Propose").click()
+    olga.get_by_role("button", name="Check the file").click()
+    olga.get_by_role("button", name="Propose these changes").click()
     inspect(olga, "porting-figures-proposal")
     approve(otto)
     olga.goto(f"/cases/{case.id}/client-accounts/")
