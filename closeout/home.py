@@ -1,5 +1,7 @@
 """The first page: what this person must do next, gathered from every app."""
 
+from functools import partial
+
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -10,10 +12,9 @@ import participants.queries.todo
 import porting.queries.todo
 import records.queries
 import unsold.queries.todo
+from closeout.control_room.views import control_room
 from core.web import live_parts
-from core.web.pages import Request
-from porting.queries.progress import under_way
-from records.approvals import api_needs_approval
+from core.web.pages import Request, Todo
 
 SOURCES = [
     records.queries.todo,
@@ -27,11 +28,11 @@ SOURCES = [
 
 
 def home(request: Request) -> HttpResponse:
-    # No bid or visit changes what waits for staff.
+    if request.user.is_staff:
+        return control_room(request, todo=partial(_todo, request))
     is_wanted = "todo" in live_parts.of(request).parts
-    todo = [item for source in SOURCES for item in source(request.user)] if is_wanted else []
-    api_takes_one_operator = request.user.is_staff and not api_needs_approval()
-    context: dict[str, object] = {"todo": todo, "api_takes_one_operator": api_takes_one_operator}
-    if "porting" in live_parts.of(request).parts:
-        context["porting"] = under_way(request.user)
-    return render(request, "home.html", context)
+    return render(request, "home.html", {"todo": _todo(request) if is_wanted else []})
+
+
+def _todo(request: Request) -> list[Todo]:
+    return [item for source in SOURCES for item in source(request.user)]

@@ -11,12 +11,13 @@ from core.render.charts import ROW_HEIGHT, WIDTH, Chart
 from drills import sections
 from drills.models import Drill
 from drills.queries.report import Part, Report
+from drills.verdict import verdict
 
 TONES = {
     "": pdf.ACCENT,
     "soft": HexColor("#8db3d8"),
-    "neutral": HexColor("#7d8894"),
-    "bad": HexColor("#a11d1d"),
+    "neutral": HexColor("#7f8da0"),
+    "bad": HexColor("#b3261e"),
 }
 LETTERS: dict[str, Any] = {"fontName": pdf.FONT, "fontSize": 14.5, "fillColor": pdf.INK}
 # A drawing cannot break across pages.
@@ -24,7 +25,9 @@ BARS_IN_A_DRAWING = 20
 
 
 def report_pdf(report: Report) -> bytes:
-    return _render(report.drill, report.title, sections.of_report(report))
+    found = verdict(report)
+    first = sections.Section(title=f"Verdict: {found.headline}", text=" ".join(found.findings))
+    return _render(report.drill, report.title, [first, *sections.of_report(report)])
 
 
 def part_pdf(part: Part) -> bytes:
@@ -33,7 +36,6 @@ def part_pdf(part: Part) -> bytes:
 
 def _render(drill: Drill, title: str, parts: Iterable[sections.Section]) -> bytes:
     document = pdf.Document(title, drill=True)
-    document.facts([("Drill", drill.name), *sections.facts(drill)])
     for section in parts:
         document.heading(section.title)
         if section.text:
@@ -42,6 +44,8 @@ def _render(drill: Drill, title: str, parts: Iterable[sections.Section]) -> byte
             document.drawing(drawing)
         if section.rows:
             document.table(section.columns, section.rows, figures=section.figures)
+    document.heading("The drill")
+    document.facts([("Drill", drill.name), *sections.facts(drill)])
     return document.render()
 
 

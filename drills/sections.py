@@ -63,8 +63,8 @@ def facts(drill: Drill) -> list[tuple[str, str]]:
 
 
 def of_report(report: Report) -> Iterator[Section]:
-    """While the drill runs, the calls are what to do next. Afterwards the results come first."""
-    if report.participations and not report.drill.is_over:
+    """What follows the verdict. Whom to call comes first."""
+    if report.participations:
         yield _calls(report)
     if report.participations:
         yield _turnout(report.tally, report.earlier)
@@ -77,8 +77,6 @@ def of_report(report: Report) -> Iterator[Section]:
     if report.client_accounts:
         yield _porting(report)
     yield _waterfall(report.waterfall)
-    if report.participations and report.drill.is_over:
-        yield _calls(report)
     if report.participations:
         yield _attendance(report)
     if report.moves:

@@ -9,13 +9,14 @@ from django.urls import reverse
 from auctions.queries import overview
 from core.render.formatting import today
 from core.web.downloads import download
-from core.web.pages import Request, button_press, form_page, operators_only, page_of
+from core.web.pages import Request, button_press, form_page, operators_only
 from drills import documents, sections
 from drills.forms import DrillForm, PracticeForm
 from drills.lots import Format
 from drills.operations import ending, starting
 from drills.queries import access
 from drills.queries.report import part, report
+from drills.verdict import verdict
 from participants.operations.notices import mark_notice_read
 from participants.queries.notices import unread
 from records.pages import proposal_button
@@ -24,7 +25,7 @@ from records.queries import pending
 
 def drill_list(request: Request) -> HttpResponse:
     context = {
-        "page": page_of(request, access.drills(request.user)),
+        "rows": access.drills(request.user),
         "may_practise": access.may_practise(request.user),
     }
     if request.user.is_staff:
@@ -103,6 +104,7 @@ def report_page(request: Request, case_id: UUID) -> HttpResponse:
         "drill": found.drill,
         "case": found.drill.case,
         "facts": sections.facts(found.drill),
+        "verdict": verdict(found),
         "sections": sections.of_report(found),
         "pdf": reverse("drill_report_pdf", args=[case_id]),
     }

@@ -4,12 +4,13 @@ import smtplib
 from collections.abc import Iterable
 from datetime import timedelta
 
-from django.core.mail import EmailMessage, get_connection
+from django.core.mail import EmailMultiAlternatives, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from core import live
+from records.mail_layout import as_html
 from records.models import Mail
 
 BATCH = 50
@@ -42,8 +43,12 @@ def _send_batch() -> bool:
         with get_connection() as server:
             for mail in mails:
                 subject = " ".join(mail.subject.split())
+                message = EmailMultiAlternatives(
+                    subject, mail.body, to=[mail.to], connection=server
+                )
+                message.attach_alternative(as_html(subject, mail.body), "text/html")
                 try:
-                    EmailMessage(subject, mail.body, to=[mail.to], connection=server).send()
+                    message.send()
                 except (OSError, ValueError) as error:
                     mail.error = str(error)
                     if _is_final(error):

@@ -28,7 +28,7 @@ from core.web import held_files
 from core.web.api import StaffEndpoint
 from core.web.downloads import download
 from core.web.forms import UploadField
-from core.web.pages import HasPage, Request, button_press, form_page, page_of, require_operator
+from core.web.pages import HasPage, Request, button_press, form_page, require_operator
 from core.web.scopes import Scope
 from core.web.serializers import StrictSerializer
 from core.web.serializers import Upload as UploadedFile
@@ -216,10 +216,10 @@ def _preview_page(request: Request, importer: Importer, context: dict[str, Any])
         if request.method == "POST":
             return button_press(request, confirm, back=request.get_full_path())
         found = preview(importer, upload)
-        context |= {"preview": found, "page": page_of(request, found.changes)}
+        context |= {"preview": found, "rows": found.changes}
     except SheetError as error:
         faults = error.faults
-        context |= {"faults": faults, "page": page_of(request, faults)}
+        context |= {"faults": faults, "rows": faults}
     except Refused as refusal:
         messages.error(request, refusal.message)
         return redirect(request.path)

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from core.refusals import Refused
 from core.web.forms import ReasonForm
-from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, button_press, form_page, operators_only, staff_only
 from records import approvals, queries
 from records.briefings import briefing_for
 from records.models import Approval
@@ -19,7 +19,7 @@ def approval_list(request: Request) -> HttpResponse:
     decided = queries.approvals(request.user).exclude(state=Approval.State.PENDING)
     context = {
         "pending": queries.pending(request.user),
-        "page": page_of(request, decided),
+        "rows": decided,
         "api_needs_approval": approvals.api_needs_approval(),
     }
     return render(request, "records/approvals.html", context)

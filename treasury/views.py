@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from core.render.formatting import today
-from core.web.pages import Request, operators_only, page_of
+from core.web.pages import Request, operators_only
 from defaultfund.operations.ledger import BOOKS
 from records.queries import pending
 from records.uploads import upload_page
@@ -22,7 +22,7 @@ def instruction_list(request: Request) -> HttpResponse:
     for each in found:
         totals[each.direction, each.currency] += each.outstanding
     context = {
-        "page": page_of(request, found),
+        "rows": found,
         "totals": [(*key, total) for key, total in sorted(totals.items()) if total],
         "shows_all": shows_all,
         "today": today(),

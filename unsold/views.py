@@ -53,7 +53,7 @@ def overview(request: Request, case_id: UUID) -> HttpResponse:
         "groups": [
             (group, obstacles[group.id]) for group in Group.objects.filter(id__in=obstacles)
         ],
-        "page": page_of(request, access.measures(request.user).filter(case=case)),
+        "measures": access.measures(request.user).filter(case=case),
         "pending": records.pending(request.user, about=case).filter(action=Measure.ACTION),
         "tools": TOOLS.values(),
     }

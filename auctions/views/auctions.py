@@ -32,15 +32,14 @@ from auctions.views.shared import auction_or_404
 from core.render import formatting
 from core.web import live_parts
 from core.web.downloads import table_download
-from core.web.pages import Request, page_of, staff_only
+from core.web.pages import Request, staff_only
 from records.queries import history, pending
 
 RECENT_EVENTS = 12
 
 
 def auction_list(request: Request) -> HttpResponse:
-    page = page_of(request, access.auctions(request.user).reverse())
-    context = {"page": page, "lines": overview.lines(request.user, page)}
+    context = {"lines": overview.lines(request.user, access.auctions(request.user).reverse())}
     return render(request, "auctions/list.html", context)
 
 
@@ -59,7 +58,7 @@ def _for_staff(request: Request, auction: Auction) -> HttpResponse:
         "portfolio": auction.portfolio_id,
         "pending": pending(viewer, about=auction),
         "ranking": ranked,
-        "page": page_of(request, ranked.rows if ranked else access.bids(viewer, auction).reverse()),
+        "bids": ranked.rows if ranked else access.bids(viewer, auction).reverse(),
         "late_bids": auction.late_bids.all(),
         "release_requests": access.release_requests(viewer, auction),
         "declarations": access.declarations(viewer, auction),

@@ -13,7 +13,7 @@ from auctions.operations.loss_upload import Losses
 from auctions.queries import access, overview
 from auctions.views.shared import case_or_404
 from core.web.forms import ReasonForm
-from core.web.pages import Request, operators_only, page_of, staff_only
+from core.web.pages import Request, operators_only, staff_only
 from participants.models import Firm
 from records.pages import proposal_button, proposal_form
 from records.queries import history, pending
@@ -24,8 +24,8 @@ RECENT_EVENTS = 12
 
 @staff_only
 def case_list(request: Request) -> HttpResponse:
-    page = page_of(request, access.cases(request.user))
-    return render(request, "auctions/cases/list.html", {"page": page})
+    rows = access.cases(request.user)
+    return render(request, "auctions/cases/list.html", {"rows": rows})
 
 
 @staff_only
@@ -53,9 +53,9 @@ def case_page(request: Request, case_id: UUID) -> HttpResponse:
 def timeline(request: Request, case_id: UUID) -> HttpResponse:
     case = case_or_404(request, case_id)
     auctions = list(case.auctions.all())
-    page = page_of(request, history(request.user, case, *auctions).exclude(action="bid.received"))
+    rows = history(request.user, case, *auctions).exclude(action="bid.received")
     names = {auction.chain: auction.name for auction in auctions}
-    context = {"case": case, "page": page, "history": page, "names": names}
+    context = {"case": case, "history": rows, "names": names}
     return render(request, "auctions/cases/timeline.html", context)
 
 

@@ -11,7 +11,7 @@ from auctions.operations import hedging as operations
 from auctions.queries import hedging as queries
 from auctions.queries import ratios, surveys
 from core.web.forms import ReasonForm
-from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, button_press, form_page, operators_only, staff_only
 from participants.models import Group
 from records.pages import proposal_form
 
@@ -24,7 +24,7 @@ def overview(request: Request) -> HttpResponse:
         "agreements": queries.agreements(viewer),
         "may_sign": queries.signable_groups(viewer).exists(),
         "results": ratios.latest_results(viewer),
-        "page": page_of(request, surveys.surveys(viewer)),
+        "rows": surveys.surveys(viewer),
     }
     return render(request, "auctions/hedging/overview.html", context)
 
@@ -47,7 +47,7 @@ def panel_page(request: Request, group_id: str) -> HttpResponse:
         "group": group,
         "size": queries.participants_in(group.id).count(),
         "in_default": queries.default_in_progress(),
-        "page": page_of(request, agreements.order_by(F("ended_at").desc(), "firm_id")),
+        "rows": agreements.order_by(F("ended_at").desc(), "firm_id"),
     }
     return render(request, "auctions/hedging/panel.html", context)
 

@@ -4,14 +4,14 @@ from django.urls import reverse
 
 from auctions.models import ReceiptKey
 from auctions.operations import keys
-from core.web.pages import Request, button_press, operators_only, page_of, staff_only
+from core.web.pages import Request, button_press, operators_only, staff_only
 
 
 @staff_only
 def key_list(request: Request) -> HttpResponse:
     keys.current_signer()
-    page = page_of(request, ReceiptKey.objects.all())
-    return render(request, "auctions/keys.html", {"page": page})
+    rows = ReceiptKey.objects.all()
+    return render(request, "auctions/keys.html", {"rows": rows})
 
 
 @operators_only

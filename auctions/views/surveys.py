@@ -9,7 +9,7 @@ from auctions.operations import surveys as operations
 from auctions.queries import surveys as queries
 from core.render import formatting
 from core.web.downloads import table_download
-from core.web.pages import Request, button_press, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, button_press, form_page, operators_only, staff_only
 from participants.models import Group
 
 
@@ -34,7 +34,7 @@ def survey_page(request: Request, survey_id: UUID) -> HttpResponse:
     if viewer.is_staff:
         context = {
             "survey": survey,
-            "page": page_of(request, answers),
+            "rows": answers,
             "owing": queries.owed_answers(viewer).filter(survey=survey).count(),
             "is_past_due": formatting.today() > survey.due_on,
             "quoted": queries.quoted(viewer, survey),

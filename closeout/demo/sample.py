@@ -109,6 +109,7 @@ def get_under_way(
         firm.street, firm.city, firm.country = f"{number} Sample Street", "Sampletown", "DE"
         firm.coordinator, firm.deputy = f"{firm.id.title()} desk", f"{firm.id.title()} back office"
         firm.coordinator_phone = f"+1 555 01{number % 100:02}"
+        firm.deputy_phone = f"+1 555 01{(number + 50) % 100:02}"
         firm.save()
     soon: dict[str, Any] = {"ends_in": SOON, "ran": 2 * SOON if is_halfway else None}
     later: dict[str, Any] = {"ends_in": LATER, "ran": LATER / 2 if is_halfway else None}

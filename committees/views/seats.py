@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from committees import forms, queries
 from committees.operations import seats as operations
 from core.web.forms import ReasonForm
-from core.web.pages import Request, form_page, operators_only, page_of
+from core.web.pages import Request, form_page, operators_only
 from records import queries as records
 from records.pages import proposal_form
 
@@ -18,7 +18,7 @@ def committee_list(request: Request) -> HttpResponse:
     committees = queries.committees(viewer)
     if not viewer.is_staff and not committees.exists():
         raise Http404
-    context = {"todo": queries.todo(viewer), "page": page_of(request, committees)}
+    context = {"todo": queries.todo(viewer), "rows": committees}
     return render(request, "committees/list.html", context)
 
 
@@ -29,7 +29,7 @@ def committee_page(request: Request, committee_id: UUID) -> HttpResponse:
         "committee": committee,
         "seats": queries.seats(viewer).filter(committee=committee),
         "can_meet": queries.sitting().filter(committee=committee).exists(),
-        "page": page_of(request, queries.meetings(viewer).filter(committee=committee)),
+        "rows": queries.meetings(viewer).filter(committee=committee),
         "pending": records.pending(viewer, about=committee),
         "history": records.history(viewer, committee)[:100],
     }

@@ -21,11 +21,13 @@ from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemp
 
 FONT, BOLD = "SourceSans", "SourceSans-Semibold"
 INK, MUTED, LINE, ACCENT, WARN = map(
-    colors.HexColor, ("#18222d", "#55616e", "#d9dee4", "#14558f", "#7a4b00")
+    colors.HexColor, ("#14202e", "#55657a", "#dde3ea", "#1b5fb8", "#8f5400")
 )
+NAVY, WASH, WARN_WASH = map(colors.HexColor, ("#0f2238", "#f3f5f8", "#fdf0d8"))
 DRILL_MARK = "This is a drill. Nothing here binds anyone, and no money moves."
 MARGIN = 50
 PADDING = 4
+BAND_HEIGHT = 28
 
 # PDF readers bring these fonts themselves. Each stands with an encoding of what it can draw.
 _READERS_FONTS = {
@@ -84,8 +86,10 @@ class Document:
         widths = _column_widths([line for line, _ in lines], self.width)
         rules = [
             ("LINEBELOW", (0, 0), (-1, -1), 0.4, LINE),
-            ("LINEBELOW", (0, 0), (-1, 0), 0.6, MUTED),
+            ("BACKGROUND", (0, 0), (-1, 0), WASH),
         ]
+        if total:
+            rules.append(("LINEABOVE", (0, -1), (-1, -1), 0.6, MUTED))
         self._grid(cells, widths, rules, header=True)
 
     def drawing(self, drawing: Drawing) -> None:
@@ -117,7 +121,7 @@ class Document:
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("LEFTPADDING", (0, 0), (-1, -1), PADDING),
             ("RIGHTPADDING", (0, 0), (-1, -1), PADDING),
-            ("LEFTPADDING", (0, 0), (0, -1), 0),
+            ("LEFTPADDING", (0, 0), (0, -1), PADDING if header else 0),
             *rules,
         ]
         table = Table(cells, widths, style=style, repeatRows=int(header), splitInRow=1)
@@ -125,13 +129,19 @@ class Document:
 
     def _frame(self, canvas: Canvas, _: object) -> None:
         width, height = self._size
+        canvas.setFillColor(WARN_WASH if self.drill else NAVY)
+        canvas.rect(0, height - BAND_HEIGHT, width, BAND_HEIGHT, stroke=0, fill=1)
+        baseline = height - 0.65 * BAND_HEIGHT
+        canvas.setFont(BOLD, 11)
+        canvas.setFillColor(NAVY if self.drill else colors.white)
+        canvas.drawString(MARGIN + 6, baseline, "Closeout")
         canvas.setFont(FONT, 8)
         canvas.setFillColor(MUTED)
         canvas.drawRightString(width - MARGIN, MARGIN / 2, f"Page {canvas.getPageNumber()}")
         if self.drill:
             canvas.setFont(BOLD, 10)
             canvas.setFillColor(WARN)
-            canvas.drawCentredString(width / 2, height - 0.65 * MARGIN, DRILL_MARK)
+            canvas.drawCentredString(width / 2, baseline, DRILL_MARK)
 
 
 def _column_widths(lines: list[Sequence[object]], available: float) -> list[float]:

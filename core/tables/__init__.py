@@ -10,5 +10,5 @@
 
 A table works on the rows and cells that its page shows, so it can find and export nothing that the
 viewer may not see. Its state is in the address, and it needs no script. `tags` reads the template,
-`columns` evaluates cells, and `listing` picks the rows. docs/architecture.md lists the options.
+`columns` evaluates cells, and `listing` picks the rows. CONTRIBUTING.md lists the options.
 """

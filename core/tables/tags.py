@@ -129,8 +129,7 @@ class TableNode(Node):
             search_fields=(_resolve(self.options, "search", context) or "").split(),
             per_page=_resolve(self.options, "per_page", context) or ROWS_PER_PAGE,
             is_plain="plain" in self.flags,
-            # No link leads back to the answer to a POST.
-            is_whole="whole" in self.flags or request is None or request.method == "POST",
+            is_whole="whole" in self.flags or not _has_address(request),
         )
         if (extension := listing.parameter("export")) and listing.can_read_matches:
             name = f"DRILL {title}" if _is_drill(context) else title
@@ -258,6 +257,11 @@ def _resolve(options: Options, name: str, context: Context) -> Any:
 
 def _attribute(name: str, value: str) -> str:
     return f' {name}="{conditional_escape(value)}"' if value else ""
+
+
+def _has_address(request: HttpRequest | None) -> bool:
+    """No link leads back to the answer to a POST, or to a fragment that htmx has loaded."""
+    return request is not None and request.method != "POST" and "HX-Request" not in request.headers
 
 
 def _is_drill(context: Context) -> bool:

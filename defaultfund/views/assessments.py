@@ -11,7 +11,7 @@ from auctions.models import Case
 from core.refusals import Refused
 from core.render.formatting import money, number, today
 from core.web.forms import ReasonForm
-from core.web.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
+from core.web.pages import HasPage, Request, form_page, operators_only, staff_only
 from defaultfund.forms.books import PaymentForm
 from defaultfund.forms.cases import AssessmentForm, DeliveriesForm
 from defaultfund.operations.assessments import Assess, record_deliveries
@@ -41,7 +41,7 @@ def overview(request: Request, case_id: UUID) -> HttpResponse:
         overdue=made.filter(is_overdue=True).count(),
         payers=made.order_by("contribution_id").values_list("contribution", flat=True).distinct(),
         selections=assessments.SELECTIONS,
-        page=page_of(request, _listed(request, case)),
+        rows=_listed(request, case),
     )
 
 

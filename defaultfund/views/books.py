@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from core import house
 from core.render.formatting import today
 from core.web.downloads import table_download
-from core.web.pages import Request, page_of
+from core.web.pages import Request
 from defaultfund.forms.books import AsOfForm
 from defaultfund.operations.releases import may_request
 from defaultfund.queries import assessments, books, exports, penalties, periods, replenishment
@@ -28,7 +28,7 @@ def balances(request: Request) -> HttpResponse:
     return books_page(
         request,
         "balances.html",
-        page=page_of(request, found),
+        rows=found,
         totals=books.totals(found),
         own=books.own_resources(on=on) if viewer.is_staff else None,
         todo=[] if viewer.is_staff else list(owed_by(viewer)),
@@ -39,13 +39,13 @@ def balances(request: Request) -> HttpResponse:
 def requirements(request: Request) -> HttpResponse:
     on, dated = as_of(request)
     found = books.requirements_seen(request.user, on=on)
-    return books_page(request, "requirements.html", page=page_of(request, found), **dated)
+    return books_page(request, "requirements.html", rows=found, **dated)
 
 
 def ledger(request: Request) -> HttpResponse:
     on, dated = as_of(request)
-    page = page_of(request, books.history(request.user, until=on))
-    return books_page(request, "ledger.html", page=page, **books.LABELS, **dated)
+    rows = books.history(request.user, until=on)
+    return books_page(request, "ledger.html", rows=rows, **books.LABELS, **dated)
 
 
 def contribution(request: Request, contribution_id: str) -> HttpResponse:
@@ -62,7 +62,7 @@ def contribution(request: Request, contribution_id: str) -> HttpResponse:
         awaits_transfer=found in awaiting_transfer(),
         may_request=may_request(viewer, found),
         requirement_sets=books.requirement_history(found),
-        page=page_of(request, books.history(viewer, until=on, contribution_id=found.id)),
+        rows=books.history(viewer, until=on, contribution_id=found.id),
         **books.LABELS,
         **dated,
     )
@@ -86,7 +86,7 @@ def claims(request: Request) -> HttpResponse:
     return books_page(
         request,
         "claims.html",
-        page=page_of(request, demands),
+        rows=demands,
         penalties=owed,
         calls=calls,
         debts=debts(viewer),
@@ -106,8 +106,8 @@ def capped_periods(request: Request) -> HttpResponse:
 
 
 def statements(request: Request) -> HttpResponse:
-    page = page_of(request, cases_with_statements(request.user))
-    return books_page(request, "statement_cases.html", page=page)
+    rows = cases_with_statements(request.user)
+    return books_page(request, "statement_cases.html", rows=rows)
 
 
 def as_of(request: Request) -> tuple[date, dict[str, Any]]:

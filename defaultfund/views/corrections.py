@@ -12,7 +12,7 @@ from auctions.queries import access
 from core.refusals import Refused
 from core.render.formatting import day, money, number
 from core.web.forms import ReasonForm
-from core.web.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
+from core.web.pages import HasPage, Request, form_page, operators_only, staff_only
 from defaultfund import postings
 from defaultfund.forms import corrections as forms
 from defaultfund.forms.books import PaymentForm
@@ -31,8 +31,8 @@ BUTTON = "Propose the correction"
 
 @staff_only
 def correction_list(request: Request) -> HttpResponse:
-    page = page_of(request, Correction.objects.select_related("case__defaulter"))
-    return books_page(request, "corrections.html", page=page, outdated=cases_to_realise_again())
+    rows = Correction.objects.select_related("case__defaulter")
+    return books_page(request, "corrections.html", rows=rows, outdated=cases_to_realise_again())
 
 
 @operators_only

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from auctions.models import Auction
 from auctions.queries import access
 from core.render.formatting import money
-from core.web.pages import HasPage, Request, form_page, operators_only, page_of, staff_only
+from core.web.pages import HasPage, Request, form_page, operators_only, staff_only
 from defaultfund.forms.books import ReceiptForm
 from defaultfund.forms.cases import PenaltiesForm
 from defaultfund.operations.penalties import AssessPenalties, record_penalty_payment
@@ -29,7 +29,7 @@ def penalty_list(request: Request, case_id: UUID) -> HttpResponse:
         "penalties.html",
         to_assess=penalties.to_assess(auctions),
         assessed=auctions.exclude(penalty_review=None),
-        page=page_of(request, penalties.penalties(request.user).filter(auction__case=case)),
+        rows=penalties.penalties(request.user).filter(auction__case=case),
     )
 
 

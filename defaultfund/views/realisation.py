@@ -1,20 +1,22 @@
 import json
 from functools import partial
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
 
 from core.refusals import Refused
 from core.web.downloads import download, table_download
-from core.web.pages import Request, operators_only, page_of, staff_only
+from core.web.pages import Request, operators_only, staff_only
 from defaultfund.forms.cases import IndemnityForm, SsitgForm
 from defaultfund.operations.packs import export_pack
 from defaultfund.operations.realisation import Realise
 from defaultfund.operations.recoveries import Indemnify
 from defaultfund.operations.ssitg import MoveSsitg
 from defaultfund.queries.case_file import case_file, standing_outcome
+from defaultfund.queries.layers import Layers
 from defaultfund.queries.progress import Progress, progress
-from defaultfund.queries.stored import fund_of, realisations
+from defaultfund.queries.stored import Decided, fund_of, realisations
 from defaultfund.queries.waterfall import payers
 from defaultfund.views.pages import case_for, case_page, tab
 from records.pages import proposal_button, proposal_form
@@ -31,11 +33,29 @@ def waterfall(request: Request, case_id: UUID) -> HttpResponse:
         case,
         "waterfall.html",
         progress=found,
-        page=page_of(request, payers(found.result) if isinstance(found, Progress) else []),
+        **(_breakdown(request, found.result) if isinstance(found, Progress) else {}),
         realisations=realisations(case),
         ssitg_after=TITLES[Step(fund.ssitg_after)] if fund.ssitg_after else None,
         may_move_ssitg=bool(fund.tool_in_use and ssitg_places(case.edition)),
     )
+
+
+def _breakdown(request: Request, decided: Decided) -> dict[str, Any]:
+    """All layers, or the groups of `?layer=`, or the payers of its `?group=` or of all of it."""
+    layers = Layers(decided)
+    context: dict[str, Any] = {"layers": layers, "payers": payers(decided)}
+    if layer := layers.get(request.GET.get("layer", "")):
+        groups = layers.by_group(layer)
+        group = next((each for each in groups if each.id == request.GET.get("group")), None)
+        by_member = "members" in request.GET
+        context |= {
+            "layer": layer,
+            "group": group,
+            "by_member": by_member,
+            "parts": layers.by_payer(group or layer) if group or by_member else groups,
+            "shows_pooled": bool(layer.used_elsewhere),
+        }
+    return context
 
 
 @operators_only

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
 from core.render.formatting import money
-from core.web.pages import HasPage, Request, form_page, operators_only, page_of
+from core.web.pages import HasPage, Request, form_page, operators_only
 from defaultfund.forms.books import DeclineForm, ReleaseForm
 from defaultfund.operations.releases import (
     Release,
@@ -20,8 +20,8 @@ from records.pages import proposal_form
 
 
 def request_list(request: Request) -> HttpResponse:
-    page = page_of(request, releases.requests(request.user))
-    return books_page(request, "releases.html", page=page)
+    rows = releases.requests(request.user)
+    return books_page(request, "releases.html", rows=rows)
 
 
 def ask(request: Request, contribution_id: str) -> HttpResponse:

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from core.web.downloads import download
-from core.web.pages import Request, page_of, staff_only
+from core.web.pages import Request, staff_only
 from defaultfund import documents
 from defaultfund.queries import statements
 from defaultfund.queries.stored import last_realised, realisations
@@ -16,9 +16,9 @@ from participants.models import Firm
 def statement_list(request: Request, case_id: UUID) -> HttpResponse:
     case = case_for(request, case_id)
     last = last_realised(case)
-    page = page_of(request, list(statements.totals(last).items()) if last else [])
-    firms = Firm.with_simulated.in_bulk([member for member, _ in page])
-    return case_page(request, case, "statements.html", page=page, firms=firms)
+    rows = list(statements.totals(last).items()) if last else []
+    firms = Firm.with_simulated.in_bulk([member for member, _ in rows])
+    return case_page(request, case, "statements.html", rows=rows, firms=firms)
 
 
 def statement(request: Request, case_id: UUID, member_id: str) -> HttpResponse:

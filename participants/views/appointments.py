@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from core.render import formatting
 from core.web.downloads import download
 from core.web.forms import ReasonForm
-from core.web.pages import Request, form_page, operators_only, page_of
+from core.web.pages import Request, form_page, operators_only
 from participants.documents import appointment_pdf, progress_of
 from participants.forms.appointments import (
     AcceptanceForm,
@@ -41,7 +41,7 @@ def appointment_list(request: Request) -> HttpResponse:
     if firm_id := request.GET.get("firm", "").replace("\0", ""):
         found = found.filter(appointer=firm_id) | found.filter(appointee=firm_id)
     context = {
-        "page": page_of(request, found),
+        "rows": found,
         "firm_id": firm_id,
         "manages": viewer.manages(),
         "papers": [

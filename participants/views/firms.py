@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from core.web.pages import Request, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, form_page, operators_only, staff_only
 from participants.forms.firms import ContactsForm, FirmForm, NewFirmForm
 from participants.operations import firms as operations
 from participants.queries import firms as queries
@@ -18,12 +18,10 @@ RECENT_ROWS = 20
 
 @staff_only
 def firm_list(request: Request) -> HttpResponse:
-    search = request.GET.get("search", "").replace("\0", "").strip()
-    found = queries.firms(request.user, search=search)
+    found = queries.firms(request.user)
     if "unreachable" in request.GET:
         found = found.filter(id__in=queries.unreachable_firms())
-    context = {"page": page_of(request, found), "search": search}
-    return render(request, "participants/firms.html", context)
+    return render(request, "participants/firms.html", {"rows": found})
 
 
 def firm_page(request: Request, firm_id: str) -> HttpResponse:
@@ -98,10 +96,10 @@ def contacts(request: Request, firm_id: str) -> HttpResponse:
 
 @staff_only
 def group_list(request: Request) -> HttpResponse:
-    return render(request, "participants/groups.html", {"page": page_of(request, queries.groups())})
+    return render(request, "participants/groups.html", {"rows": queries.groups()})
 
 
 @staff_only
 def activity_list(request: Request) -> HttpResponse:
-    page = page_of(request, queries.activity(request.user))
-    return render(request, "participants/activity.html", {"page": page})
+    rows = queries.activity(request.user)
+    return render(request, "participants/activity.html", {"rows": rows})

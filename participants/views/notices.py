@@ -5,7 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from core.web.pages import Request, form_page, operators_only, page_of, staff_only
+from core.web.pages import Request, form_page, operators_only, staff_only
 from participants.forms.firms import AnnouncementForm
 from participants.operations import notices as operations
 from participants.queries import notices as queries
@@ -14,8 +14,8 @@ from participants.queries import notices as queries
 def inbox(request: Request) -> HttpResponse:
     if request.user.is_staff:
         return redirect("notice_log")
-    page = page_of(request, queries.inbox(request.user))
-    return render(request, "participants/inbox.html", {"page": page})
+    rows = queries.inbox(request.user)
+    return render(request, "participants/inbox.html", {"rows": rows})
 
 
 def notice_page(request: Request, notice_id: UUID) -> HttpResponse:
@@ -29,7 +29,7 @@ def notice_log(request: Request) -> HttpResponse:
     about = request.GET.get("about", "").replace("\0", "")
     delayed, refused = queries.delayed_mail(), queries.refused_mail()
     context = {
-        "page": page_of(request, queries.notices(request.user, about=about)),
+        "rows": queries.notices(request.user, about=about),
         "about": about,
         "delayed": delayed[:10],
         "delayed_count": delayed.count(),

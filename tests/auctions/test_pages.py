@@ -193,4 +193,4 @@ def test_an_operator_replaces_the_key_that_signs_receipts():
     old = bid(auction, "ALFA", "1")["signing_key"]
     page = pages.post("/receipt-keys/replace/", follow=True)
     new = bid(auction, "ALFA", "2")["signing_key"]
-    assert [key.id for key in page.context["page"]] == [new, old]
+    assert [key.id for key in page.context["rows"]] == [new, old]

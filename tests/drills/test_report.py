@@ -1,5 +1,7 @@
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
+from types import SimpleNamespace
 
 import pytest
 from django.db import connection
@@ -12,6 +14,7 @@ from auctions.operations.presence import THIS_SERVER
 from auctions.orders import read_order
 from core.render.pdf import DRILL_MARK
 from drills.queries.report import report
+from drills.verdict import verdict
 from participants.credentials import Credential
 from participants.models import NoticeRead
 from participants.operations.notices import mark_read
@@ -76,6 +79,20 @@ def test_the_report_tells_who_read_connected_and_bid_how_soon_and_who_needs_a_ca
     assert sum(Decimal(step["amount"]) for step in found["waterfall"]["steps"]) == sum(
         Decimal(entry["amount"]) for entry in outcome["entries"]
     )
+
+
+def test_the_report_begins_with_its_verdict_and_whom_to_call(case):
+    words = fund.words(make.staff(), f"/drills/{case.id}/report/")
+    found = report(make.staff(), case.id)
+    covered = replace(found, waterfall=SimpleNamespace(uncovered=0))
+    assert f"Verdict: {verdict(found).headline}" in words
+    assert "Real firms met 2 of 3 duties to bid. Who needs a call 2 of 3 firms" in words
+    assert verdict(covered).headline == "Passed, with firms to call"
+    assert verdict(replace(covered, attendance=[])).headline == "Passed"
+    unsold = replace(covered, coverage=[replace(found.coverage[0], units_sold=0)])
+    assert verdict(unsold).findings[0] == "1 of 1 auctions did not sell every unit to a bid."
+    short = replace(found, waterfall=SimpleNamespace(uncovered=Decimal(5)))
+    assert verdict(short).headline == verdict(unsold).headline == "Not passed"
 
 
 def test_the_next_drill_is_compared_with_this_one_and_not_with_a_practice(case):

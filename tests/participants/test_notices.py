@@ -26,7 +26,7 @@ def test_a_groups_notice_reaches_that_groups_people_and_its_mail_holds_no_figure
     page = send(group_id="FX").get_absolute_url()
     for person in readers:
         [message] = mailbox.to(person.email)
-        assert page in message.get_content()
+        assert page in message.get_body(["plain"]).get_content()
         assert "1,250" not in message.as_string()
         assert b"1,250.50" in make.pages(person).get(page).content
     for person in others:

@@ -24,7 +24,9 @@ def let_the_pause_pass():
 def test_a_mail_goes_out_once_and_its_body_is_then_forgotten(mailbox):
     queue(KIM)
     outbox.send_due(), let_the_pause_pass()
-    assert [message.get_content().strip() for message in mailbox.to(KIM)] == ["Grüße"]
+    assert [message.get_body(["plain"]).get_content().strip() for message in mailbox.to(KIM)] == [
+        "Grüße"
+    ]
     assert Mail.objects.get().body == ""
 
 

@@ -49,7 +49,9 @@ class Mailbox:
         """Wait for a mail with such a link, and return the newest."""
 
         def links():
-            text = " ".join(message.get_content() for message in self.to(address))
+            text = " ".join(
+                message.get_body(["plain"]).get_content() for message in self.to(address)
+            )
             return [link for link in re.findall(r"http\S+", text) if containing in link]
 
         return eventually(links)[-1]

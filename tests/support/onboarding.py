@@ -3,6 +3,7 @@
 Each step takes the page of whoever does it, and uses only what that person can see and click.
 """
 
+import re
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -106,7 +107,7 @@ def set_up_app(page):
     page.get_by_label("Authenticator code").fill(totp.code(secret))
     press(page, "Activate")
     follow(page, "Go on")
-    expect(page.get_by_role("heading", level=1)).to_have_text("What is next")
+    expect(page.get_by_role("heading", level=1)).to_have_text(re.compile("What is next|Readiness"))
 
 
 def join(page, link):
