@@ -15,10 +15,8 @@ from typing import Any, cast
 
 from channels.layers import get_channel_layer
 from django.db import connection, transaction
-from django.db.models import Q, Sum
 from django.utils.crypto import salted_hmac
 
-from core.models import Change
 from core.render.formatting import today
 
 logger = logging.getLogger(__name__)
@@ -31,6 +29,10 @@ GROUP = "hints"
 PUBLISH_TIMEOUT_SECONDS = 2
 RETRY_SECONDS = 1
 
+COUNTS = """
+    SELECT topic, sum(count)::bigint FROM core_change
+    WHERE topic = ANY(%s) OR starts_with(topic, %s) GROUP BY topic
+"""
 COMPACT = """
     WITH merged AS (
         DELETE FROM core_change
@@ -72,10 +74,10 @@ def hint_activity(*topics: str) -> None:
 def revisions(topics: Collection[str]) -> dict[str, str]:
     """`MAIN.ACTIVITY` for each topic. Neither half tells how many changes there have been."""
     shared = {topic.partition(AND)[0] for topic in topics}
-    wanted = Q(topic__in=[*shared, *(ACTIVITY + topic for topic in shared)])
-    rows = Change.objects.filter(wanted | Q(topic__startswith=PERSON))
-    counts = dict(rows.values_list("topic").annotate(Sum("count")))
-    day = today()  # What is due, or in force, also changes at midnight.
+    with connection.cursor() as cursor:
+        cursor.execute(COUNTS, [[*shared, *(ACTIVITY + topic for topic in shared)], PERSON])
+        counts = dict(cursor.fetchall())
+    day = today().isoformat()  # What is due, or in force, also changes at midnight.
     found = {}
     for topic in topics:
         main, _, own = topic.partition(AND)

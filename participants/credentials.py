@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.contrib.sessions.models import Session
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.utils import timezone
 from knox.models import AuthToken
 
+from core.db.precompiled import Precompiled
 from core.web.scopes import ALL_SCOPES, Scope
 from participants.models import Person, Token
 from participants.models.people import BIDDING_LEVELS
@@ -62,18 +63,13 @@ def scopes_of(token: Any) -> frozenset[str]:
 def current_rights(credentials: Collection[Credential]) -> dict[Credential, Rights]:
     """The rights behind each credential that is still good, in at most three queries."""
     now = timezone.now()
-    tokens = AuthToken.objects.filter(
-        Q(expiry=None) | Q(expiry__gt=now),
-        digest__in={credential.token_digest for credential in credentials} - {None},
-    )
-    sessions = Session.objects.filter(
-        expire_date__gt=now,
-        session_key__in={credential.session_key for credential in credentials} - {None},
-    )
-    stored_scopes = Subquery(Token.objects.filter(digest=OuterRef("pk")).values("scopes"))
-    scopes = {digest: _or_all(stored) for digest, stored in tokens.values_list("pk", stored_scopes)}
-    scopes[None] = ALL_SCOPES
-    session_keys = {None, *sessions.values_list("pk", flat=True)}
+    digests = {each.token_digest for each in credentials if each.token_digest}
+    scopes: dict[str | None, frozenset[str]] = {None: ALL_SCOPES}
+    for digest, expiry, stored in _tokens(digests):
+        if expiry is None or expiry > now:
+            scopes[digest] = _or_all(stored)
+    sessions = _sessions({each.session_key for each in credentials if each.session_key})
+    session_keys = {None, *(key for key, expiry in sessions if expiry > now)}
     rights = _rights_of({credential.person_id for credential in credentials})
     return {
         credential: rights[credential.person_id]._replace(scopes=scopes[credential.token_digest])
@@ -88,12 +84,30 @@ def _or_all(scopes: list[str] | None) -> frozenset[str]:
     return ALL_SCOPES if scopes is None else frozenset(scopes)
 
 
-def _rights_of(person_ids: Collection[UUID]) -> dict[UUID, Rights]:
-    rows = Person.objects.filter(id__in=person_ids, is_active=True).values_list(
+@Precompiled
+def _tokens(digests: set[str]) -> QuerySet[Any, Any]:
+    scopes = Subquery(Token.objects.filter(digest=OuterRef("pk")).values("scopes"))
+    found: QuerySet[Any] = AuthToken.objects.filter(pk__in=digests)
+    return found.values_list("pk", "expiry", scopes)
+
+
+@Precompiled
+def _sessions(keys: set[str]) -> QuerySet[Session, Any]:
+    return Session.objects.filter(pk__in=keys).values_list("pk", "expire_date")
+
+
+@Precompiled
+def _people_and_roles(ids: set[UUID]) -> QuerySet[Person, Any]:
+    people = Person.objects.filter(id__in=ids, is_active=True).order_by()
+    return people.values_list(
         "id", "username", "firm", "staff_role", "password", "roles__group", "roles__level"
     )
+
+
+def _rights_of(person_ids: set[UUID]) -> dict[UUID, Rights]:
+    rows = _people_and_roles(person_ids)
     people, roles = {}, defaultdict(set)
-    for person_id, username, firm_id, staff_role, password_hash, group_id, level in rows.order_by():
+    for person_id, username, firm_id, staff_role, password_hash, group_id, level in rows:
         people[person_id] = (username, firm_id, staff_role, password_hash)
         if level:
             roles[person_id].add((group_id, level))

@@ -24,7 +24,7 @@ from participants.presented import Presented, credentials_for, presented_in
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 1
-PAUSE_SECONDS = 0.1
+PAUSE_SECONDS = 0.25
 # Every bid changes staff's revision. They all hear of it together, and so share what is rendered.
 STAFF_PAUSE_SECONDS = 1
 # A page that hears nothing for longer than this takes its socket for dead, and asks instead.

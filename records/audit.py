@@ -14,9 +14,11 @@ from typing import Any, NamedTuple, Protocol
 
 import msgspec
 from django.db import connection
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core import live
+from core.db.precompiled import Precompiled
 from core.users import User
 from records.models import AuditRow
 
@@ -68,8 +70,7 @@ def record_all(subject: Chained, events: Iterable[Event]) -> None:
     # Django does not translate the errors of a COPY by itself.
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [chain])
-        last = AuditRow.objects.filter(chain=chain).order_by("-position")
-        position, previous = last.values_list("position", "hash").first() or (0, "")
+        position, previous = next(iter(_last_row(chain)), (0, ""))
         at = timezone.now()
         approver, proposer = _approval.get() or (None, None)
         # COPY, because the closing second brings hundreds of rows at a time.
@@ -83,6 +84,15 @@ def record_all(subject: Chained, events: Iterable[Event]) -> None:
                 previous = link(previous, chain, position, at, actor, action, data)
                 row = (chain, position, at, actor, action, canonical(data).decode(), previous)
                 copy.write_row(row)
+
+
+@Precompiled
+def _last_row(chain: str) -> QuerySet[AuditRow, tuple[int, str]]:
+    return (
+        AuditRow.objects.filter(chain=chain)
+        .order_by("-position")
+        .values_list("position", "hash")[:1]
+    )
 
 
 def canonical(value: Any) -> bytes:

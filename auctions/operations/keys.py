@@ -3,19 +3,26 @@
 import secrets
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from auctions import receipts
 from auctions.models import ReceiptKey
+from core.db.precompiled import Precompiled
 from participants.models import Person
 from records import audit
 
 
 def current_signer() -> receipts.Signer:
     """The newest key. There is a new one at first, and after a change of the secret key."""
-    key = ReceiptKey.objects.first()
+    key = next(iter(_newest_key()), None)
     if key is None or receipts.signer(key.salt).key_id != key.id:
         key = replace_key(by=None)
     return receipts.signer(key.salt)
+
+
+@Precompiled
+def _newest_key() -> QuerySet[ReceiptKey]:
+    return ReceiptKey.objects.all()[:1]
 
 
 @transaction.atomic

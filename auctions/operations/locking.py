@@ -5,12 +5,14 @@ from datetime import datetime
 from uuid import UUID
 
 from django.db import connection
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from auctions.models import Auction, State
 from auctions.queries.access import invitee_ids
 from auctions.queries.servers import awaits_servers
 from core import live
+from core.db.precompiled import Precompiled
 from core.refusals import Refused
 from records import audit
 
@@ -46,8 +48,13 @@ def end_hung_transactions() -> int:
 
 
 def lock_row(auction_id: UUID) -> Auction | None:
+    return next(iter(_for_update(auction_id)), None)
+
+
+@Precompiled
+def _for_update(auction_id: UUID) -> QuerySet[Auction]:
     rows = Auction.objects.select_for_update(no_key=True, of=["self"]).select_related("case")
-    return rows.filter(id=auction_id).order_by("id").first()
+    return rows.filter(id=auction_id).order_by()
 
 
 def lock(auction_id: UUID) -> Auction:

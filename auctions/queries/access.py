@@ -144,6 +144,12 @@ def _restrictions_on(person_id: UUID, *scope: object) -> QuerySet[BiddingRestric
     return _restrictions_in(*scope).filter(person=person_id).order_by("id")
 
 
+@Precompiled
+def restriction_reasons(*scope: object) -> QuerySet[BiddingRestriction, tuple[UUID, str]]:
+    """By person, for an auction's id, case and group."""
+    return _restrictions_in(*scope).values_list("person", "reason")
+
+
 def restrictions_in(auction: Auction) -> QuerySet[BiddingRestriction]:
     return _restrictions_in(auction.id, auction.case_id, auction.group_id)
 
