@@ -11,7 +11,6 @@ from functools import partial
 from typing import Any
 
 from django import template
-from django.core.paginator import Page
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.template import Context, Node, NodeList, TemplateSyntaxError
@@ -108,8 +107,6 @@ class TableNode(Node):
 
     def render(self, context: Context) -> str:
         source = self.source.resolve(context)
-        if isinstance(source, Page):
-            source = source.paginator.object_list
         if not isinstance(source, QuerySet):
             source = list(source or [])
         count = source.count() if isinstance(source, QuerySet) else len(source)

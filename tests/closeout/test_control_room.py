@@ -127,3 +127,19 @@ def test_it_follows_a_default_from_its_opening(visit):
     page.get_by_label("No answer").check()
     page.get_by_role("button", name="Note the call").click()
     expect(page.locator("#calls")).to_contain_text("by olga: no answer")
+
+
+def test_an_update_keeps_what_is_being_typed_in_a_search(visit):
+    for number in range(9):
+        make.firm(f"F{number}")
+    page = visit(make.staff())
+    table = page.locator("#contact-missing-table")
+    table.get_by_role("searchbox").fill("f")
+    make.firm("LATE")
+    live.hint(live.STAFF)
+    expect(table).to_contain_text("Rows 1 to 8 of 10")
+    page.keyboard.type("7\n")
+    expect(table).to_contain_text("1 row")
+    with page.expect_download() as download:
+        table.get_by_role("link", name="CSV").click()
+    assert len(download.value.path().read_text().splitlines()) == 2
