@@ -58,7 +58,7 @@ class Round:
         async with connected(url, self.tokens) as sockets:
 
             async def answers() -> list[tuple[int, str]]:
-                found = []
+                found: list[tuple[int, str]] = []
                 for count, socket in enumerate(sockets, 1):
                     while len(found) < count * (BIDS_EACH + 1):
                         if (frame := json.loads(await socket.recv()))["type"] != "snapshot":

@@ -13,7 +13,7 @@ import httpx
 from websockets.asyncio.client import ClientConnection
 
 from benchmarks import reading, rig
-from benchmarks.crowd import bid_frame, crowd
+from benchmarks.sockets import bid_frame, connected
 
 if TYPE_CHECKING:
     from benchmarks.scene import Scene
@@ -51,7 +51,7 @@ async def _measure(world: "Scene", product: rig.Daphne, table: bytes) -> bool:
     }
     url = f"ws://{product.address}/ws/v1/auctions/{world.open_auction().id}/"
     rates = []
-    async with crowd(url, [token_for(person) for person in world.people]) as sockets:
+    async with connected(url, [token_for(person) for person in world.people]) as sockets:
         for name, work in works.items():
             seconds, waits = await _bid_during(asyncio.to_thread(work), sockets)
             rates.append(len(waits) / seconds)

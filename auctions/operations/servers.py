@@ -1,6 +1,7 @@
 """The web servers' reports. They are no record, so they have no audit rows."""
 
 from datetime import datetime
+from typing import Any
 
 from django.db import connection, transaction
 from django.utils import timezone
@@ -24,7 +25,11 @@ REPORT = """
 
 @transaction.atomic
 def report(name: str, *, complete_until: datetime, overflowed_at: datetime | None = None) -> None:
-    values = {"name": name, "complete_until": complete_until, "overflowed_at": overflowed_at}
+    values: dict[str, Any] = {
+        "name": name,
+        "complete_until": complete_until,
+        "overflowed_at": overflowed_at,
+    }
     with connection.cursor() as cursor:
         # Losing a report only makes a close wait, so it need not wait for the disk.
         cursor.execute("SET LOCAL synchronous_commit = off")

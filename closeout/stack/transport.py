@@ -21,6 +21,7 @@ class StampingTransport(Server):
     connections: ClassVar[set["StampingTransport"]] = set()
     recorder: ClassVar[ArrivalRecorder | None] = None
 
+    protocol: Any
     stamp = 0.0
     is_left_unread = False  # because its client does not take its answers
     _read_bytes = 0
@@ -69,7 +70,7 @@ class StampingTransport(Server):
         if self.connected and not (self.dataBuffer or self._tempDataBuffer):
             with suppress(OSError):
                 data = data[self.socket.send(data) :]
-        super().write(data)
+        super().write(data)  # type: ignore[no-untyped-call]
 
     def connectionLost(self, reason: Any) -> None:
         self.connections.discard(self)

@@ -40,7 +40,7 @@ class Precompiled(Generic[P, Row]):
 
     def __init__(self, build: Callable[P, QuerySet[Any, Row]]) -> None:
         self._build: Callable[..., Any] = build
-        self._compiled = lru_cache(MOST_KEPT)(self._compile)
+        self._compiled: Callable[..., Any] = lru_cache(MOST_KEPT)(self._compile)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> list[Row]:
         sets = {position: [*each] for position, each in enumerate(args) if isinstance(each, Set)}

@@ -10,6 +10,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
 
+from core.db.waiting import release_connection
 from participants.models import Person
 from participants.signin import secrets
 from participants.signin.second_factor import PASSED, factors_of
@@ -45,6 +46,10 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
 
 class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
+    def get_requests_session(self) -> Any:
+        release_connection()  # The provider may be slow to answer.
+        return super().get_requests_session()
+
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
         # A link to another identity would be a way in that no reset or removal takes away.
         if sociallogin.state.get("process") == "connect":
