@@ -45,7 +45,7 @@ def run(args: Namespace) -> int:
     for name in [name for name in os.environ if name.startswith(SETTINGS)]:
         del os.environ[name]
     os.environ.setdefault("PYTHONWARNINGS", "ignore:You're running the worker with superuser")
-    from closeout.demo.drill.progress import Steps
+    from closeout.progress import Steps
     from closeout.stack.server import prepared
 
     with Steps() as steps, TemporaryDirectory(prefix="closeout-drill-") as data:

@@ -14,7 +14,8 @@ from core.render.formatting import instant
 from core.web.arrival import arrived_at
 from core.web.forms import ReasonForm
 from core.web.pages import Request, form_page, require_operator
-from participants.operations.notices import mark_read
+from participants.operations.notices import mark_notice_read, mark_read
+from participants.queries.notices import unread
 from porting import documents
 from porting.forms import AcceptanceForm, DeclineForm, ElectionForm, PaperElectionForm
 from porting.models import CaseAccount, Stage
@@ -47,6 +48,8 @@ def account_page(request: Request, account_id: UUID) -> HttpResponse:
     view, viewer = _view(request, account_id), request.user
     account = view.account
     period = getattr(account.case, "porting", None)
+    for notice in unread(viewer).filter(url=account.get_absolute_url()):
+        mark_notice_read(viewer, notice_id=notice.id)
     context = {
         "view": view,
         "account": account,

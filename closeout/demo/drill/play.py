@@ -14,7 +14,7 @@ from websockets.exceptions import WebSocketException
 from closeout.demo.drill.clients import PATIENCE_SECONDS, BidderClient, Client, checked
 from closeout.demo.drill.market import GROUPS, Cast
 from closeout.demo.drill.porting import Replacements
-from closeout.demo.drill.progress import Steps
+from closeout.progress import Steps
 from closeout.stack import StackError
 from core.render.formatting import money
 from drills.bidders import Bidder, assign_temperaments
