@@ -52,7 +52,7 @@ def test_a_winner_that_fails_to_settle_leaves_its_units_unsold(enter):
     otto.get_by_label("I have checked").check()
     press(otto, "Approve")
 
-    follow(otto, "Mark as failed: ALFA")
+    otto.get_by_role("row", name="ALFA").get_by_role("link", name="Mark as failed").click()
     fill(otto, {"Reason": "Its payment did not come"})
     press(otto, "Ask for approval")
     inspect(otto, "failed-award-approval")
@@ -81,7 +81,8 @@ def test_a_reviewed_bid_is_not_sent_after_a_new_portfolio_or_a_colleagues_same_b
 
     review(first)
     review(second)
-    second.route("**/bid/", lambda route: route.abort())  # So that only Confirm can notice.
+    # The page's refreshes bring nothing, so that only Confirm can notice.
+    second.route("**/bid/", lambda route: route.fulfill(status=204))
     room.confirm(first)
     second.get_by_label("I give these representations").check()
     second.get_by_role("button", name="Confirm").click()
