@@ -47,6 +47,15 @@ _NO_CENTS = re.compile(r"(?<=[0-9][.,])--?$")
 _SCIENTIFIC = re.compile(r"[-+(]?[1-9](?:[.,](?P<decimals>\d+))?E\+(?P<exponent>\d\d?)[-)]?", re.I)
 # From this exponent on, a spreadsheet shortens a number without being asked to.
 _SHORTENED_FROM = 11
+# As powers of ten. "mil" is left out, since it is a thousand in Spanish.
+_SCALES = {
+    **dict.fromkeys(["K", "TSD", "THOUSAND"], 3),
+    **dict.fromkeys(["M", "MM", "MN", "MIO", "MLN", "MILLION", "MILLIONS", "MILLIONEN"], 6),
+    **dict.fromkeys(["B", "BN", "BLN", "MRD", "BILLION", "BILLIONS"], 9),
+}
+_SCALED = re.compile(
+    rf"(?P<before>.*[0-9]) ?(?P<scale>{'|'.join(_SCALES)})\.?(?![A-Z])(?P<after>[^0-9.,]*)"
+)
 
 
 def _grammar(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
@@ -72,17 +81,60 @@ def parse_amount(
 
     Raises ValueError with a message for the person who typed it.
     """
+    found = _readings_in(currency, text, number=text)
+    return _rounded(text, _choose(text, found, number_format), places)
+
+
+def parse_typed_amount(
+    text: str, *, usual_format: NumberFormat | None = None, places: int = 2, currency: str = "EUR"
+) -> Decimal:
+    """The same for what a person types, which may also be `45m`, `45 mio`, `1.2bn` or `750k`.
+
+    Their `usual_format` only settles what could be read both ways, such as `900,000`.
+    """
+    number, power = _split_scale(text)
+    found = _readings_in(currency, text, number=number)
+    found = {key: value.scaleb(power, EXACT) for key, value in found.items()}
+    if usual_format is None or len(set(found.values())) == 1:
+        return _rounded(text, _choose(text, found, None), places)
+    value, larger = found[usual_format], max(found.values(), key=Decimal.copy_abs)
+    if value != larger and not power and places < 3:
+        # Money has no third decimal, so `900.000` is more likely a slip than 900.
+        raise AmbiguousError(
+            f"{quoted(text)} could mean {format_number(larger)} or {format_number(value)}.",
+            f"Your number format is {_EXAMPLES[usual_format]}, so write it that way.",
+        )
+    return _rounded(text, value, places)
+
+
+def example_of(number_format: NumberFormat) -> str:
+    return _EXAMPLES[number_format]
+
+
+def _split_scale(text: str) -> tuple[str, int]:
+    """The text without a word such as `mio`, and the power of ten that the word stands for."""
+    plain = " ".join(text.translate(_LOOKALIKES).upper().split())
+    if len(text) > MAX_LENGTH or not (match := _SCALED.fullmatch(plain)):
+        return text, 0
+    return match["before"] + match["after"], _SCALES[match["scale"]]
+
+
+def _readings_in(currency: str, text: str, *, number: str) -> dict[NumberFormat, Decimal]:
+    """At least one reading of `number`, which is `text` or a part of it."""
     if not text.strip():
         raise ValueError("The amount is missing. Enter a number.")
-    found = readings(text, currency=currency)
+    found = readings(number, currency=currency)
     if not found:
         raise ValueError(f"{quoted(text)} is not a number. Write it like 1250000.50.")
-    body, named = split_currency(text, expected=currency)
+    body, named = split_currency(number, expected=currency)
     if named not in ("", currency):
         raise ValueError(f"{quoted(text)} is not in {currency}. Give the amount in {currency}.")
     if is_shortened(body):
         raise shortened_error(text)
-    value = _choose(text, found, number_format)
+    return found
+
+
+def _rounded(text: str, value: Decimal, places: int) -> Decimal:
     if value.copy_abs() >= LIMIT:
         raise ValueError(f"{quoted(text)} is too large. The limit is 15 digits (below 10^15).")
     rounded = value.quantize(Decimal(1).scaleb(-places), context=EXACT)

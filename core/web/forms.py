@@ -12,7 +12,7 @@ from django.utils import timezone
 from core import house
 from core.db.fields import YEARS
 from core.render import formatting
-from sheets.amounts import parse_amount
+from sheets.amounts import NumberFormat, parse_typed_amount
 from sheets.limits import MAX_BYTES
 
 
@@ -25,9 +25,17 @@ class AmountField(forms.Field):
     widget = forms.TextInput(attrs={"inputmode": "decimal", "class": "num", "autocomplete": "off"})
 
     def __init__(
-        self, *, signed: bool = False, places: int = 2, currency: str | None = None, **options: Any
+        self,
+        *,
+        signed: bool = False,
+        places: int = 2,
+        currency: str | None = None,
+        usual_format: NumberFormat | None = None,
+        **options: Any,
     ) -> None:
+        """Give `usual_format` only where the page shows how the amount was read."""
         super().__init__(**options)
+        self.usual_format = usual_format
         self.signed, self.places, self.currency = signed, places, currency
 
     def prepare_value(self, value: object) -> object:
@@ -44,8 +52,11 @@ class AmountField(forms.Field):
         if not text:
             return None
         try:
-            parsed = parse_amount(
-                text, places=self.places, currency=self.currency or house.currency()
+            parsed = parse_typed_amount(
+                text,
+                usual_format=self.usual_format,
+                places=self.places,
+                currency=self.currency or house.currency(),
             )
         except ValueError as error:
             raise forms.ValidationError(str(error)) from None
