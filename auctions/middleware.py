@@ -14,7 +14,8 @@ from auctions.queries.servers import awaits_servers
 from core.db.waiting import release_connection
 
 # The views that can end a session, a token, a role or an appointment are all in these packages.
-PACKAGES = ("participants.", "allauth.")
+# So are those that can make a bid need a release.
+PACKAGES = ("participants.", "allauth.", "auctions.views.release_rule", "auctions.api.release_rule")
 SIGN_IN = ("account_login", "mfa_authenticate", "openid_connect_login")
 LONGEST_WAIT_SECONDS = 5
 PAUSE_SECONDS = 0.1

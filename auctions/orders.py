@@ -13,7 +13,19 @@ from rulebook.case import Capacity
 KEY = re.compile(r"[0-9a-fA-F]{8}(-?)(?:[0-9a-fA-F]{4}\1){3}[0-9a-fA-F]{12}")
 CONDITIONS = ("version", "max_duplicates")
 KEYS = frozenset(
-    {"type", "key", "units", "capacity", "for", "affirm", "price", "bid", "ask", *CONDITIONS}
+    {
+        "type",
+        "key",
+        "units",
+        "capacity",
+        "for",
+        "affirm",
+        "price",
+        "bid",
+        "ask",
+        "release",
+        *CONDITIONS,
+    }
 )
 CAPACITIES = {capacity.value: capacity for capacity in Capacity}
 
@@ -27,6 +39,7 @@ class Code(StrEnum):
     KEY_REUSED = "key_reused"
     TERMS_CHANGED = "terms_changed"
     DUPLICATE = "duplicate"
+    NOT_HELD = "not_held"
     TOO_MANY = "too_many"
     UNAVAILABLE = "unavailable"
 
@@ -56,6 +69,7 @@ class Order(NamedTuple):
     ask: Decimal | None = None
     version: int | None = None  # of the terms that were priced
     max_duplicates: int | None = None  # how many identical bids of the firm the bidder knows of
+    is_release: bool = False  # of the held bid with this key, by a second person
 
     @property
     def content(self) -> tuple[object, ...]:
@@ -75,6 +89,7 @@ class Order(NamedTuple):
             "units": self.units,
             **{name: f"{value:.2f}" for name, value in prices.items() if value is not None},
             **{name: value for name in CONDITIONS if (value := getattr(self, name)) is not None},
+            **({"release": True} if self.is_release else {}),
         }
 
 
@@ -102,7 +117,10 @@ def read_order(body: Any) -> Order:
         raise _malformed('Give either "price" or, in a two-way auction, both "bid" and "ask".')
     version = _whole_number(body, "version", least=1)
     max_duplicates = _whole_number(body, "max_duplicates", least=0)
-    return Order(UUID(key), *_role(body), units, price, bid, ask, version, max_duplicates)
+    if not isinstance(is_release := body.get("release"), bool | None):
+        raise _malformed('"release" must be true or false.')
+    conditions = version, max_duplicates, bool(is_release)
+    return Order(UUID(key), *_role(body), units, price, bid, ask, *conditions)
 
 
 def is_one_quote(*, price: Decimal | None, bid: Decimal | None, ask: Decimal | None) -> bool:

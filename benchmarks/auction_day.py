@@ -56,7 +56,7 @@ async def _measure(
     for price in range(QUIET_REVIEWS):
         await first.review(1000 + price)
         await asyncio.sleep(0.05)
-    quiet = median(each.seconds for each in first.exchanges if each.method == "POST")
+    quiet = median(each.seconds for each in first.exchanges if each.path.endswith("/bid/"))
     await first.close()
     bidders[0] = Page(server.address, auction.get_absolute_url(), first.session_key)
     none = await _idle(server)

@@ -80,7 +80,7 @@ class Page:
         await self._stack.aclose()
 
     async def review(self, price: int) -> str:
-        """Returns the review step, to be confirmed."""
+        """Type a price, have it read, and return the review step, to be confirmed."""
         form = self._html[self._html.index('id="ticket"') :].partition("</form>")[0]
         typed = {
             "0-price_direction": "pay",
@@ -89,6 +89,7 @@ class Page:
             "step": "review",
         }
         fields = {name: html.unescape(value) for name, value in HIDDEN.findall(form)} | typed
+        await self._request("POST", "/ticket/read/", {"HX-Request": "true"}, fields)
         return await self._request("POST", f"{self._path}bid/", {"HX-Request": "true"}, fields)
 
     async def confirm(self, review: str) -> dict[str, Any]:

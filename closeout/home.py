@@ -3,7 +3,6 @@
 from functools import partial
 
 from django.http import HttpResponse
-from django.shortcuts import render
 
 import auctions.queries.todo
 import committees.queries
@@ -12,11 +11,11 @@ import participants.queries.todo
 import porting.queries.todo
 import records.queries
 import unsold.queries.todo
+from closeout import member_home
 from closeout.control_room.views import control_room
-from core.web import live_parts
 from core.web.pages import Request, Todo
 
-SOURCES = [
+STAFF_SOURCES = [
     records.queries.todo,
     porting.queries.todo.todo,
     auctions.queries.todo.todo,
@@ -30,9 +29,8 @@ SOURCES = [
 def home(request: Request) -> HttpResponse:
     if request.user.is_staff:
         return control_room(request, todo=partial(_todo, request))
-    is_wanted = "todo" in live_parts.of(request).parts
-    return render(request, "home.html", {"todo": _todo(request) if is_wanted else []})
+    return member_home.page(request)
 
 
 def _todo(request: Request) -> list[Todo]:
-    return [item for source in SOURCES for item in source(request.user)]
+    return [item for source in STAFF_SOURCES for item in source(request.user)]

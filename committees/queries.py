@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Case, State
 from committees.models import Advice, Attendance, Committee, Matter, Meeting, Paper, Seat
+from core.db.existence import exists
 from core.render import formatting
 from core.web.pages import Todo
 from participants.models import Person
@@ -106,6 +107,8 @@ def standing_against_trades(case: Case, group_id: str) -> list[Advice]:
 def todo(viewer: Person) -> list[Todo]:
     if viewer.is_staff:
         return list(_staff_todo(viewer)) if viewer.is_operator else []
+    if not exists(Seat, firm=viewer.firm_id, ended_on=None):
+        return []
     called = meetings(viewer).filter(
         meets_at__gte=timezone.now() - CALLED_FOR, case__closed_on=None
     )

@@ -14,6 +14,7 @@ PERSON = "people/<uuid:person_id>/"
 
 pages = [
     path("account/", account.account_page, name="account"),
+    path("account/number-format/", account.number_format, name="number_format"),
     path("account/tokens/new/", account.make_token, name="token_make"),
     path("account/tokens/<uuid:token_id>/revoke/", account.revoke_token, name="token_revoke"),
     path("join/<slug:secret>/", account.join, name="join"),

@@ -15,13 +15,15 @@ from rulebook.standing import hedging_ratios, standing
 class Stake:
     """`junior` is the part of `contribution`, its money for the group, that would pay first.
 
-    The penalty is None where staff would set it.
+    The penalty is None where staff would set it. `junior_if_met` would pay first even after a
+    sufficient bid in a DM or bonds auction, for hedging bids that were missed.
     """
 
     contribution: Decimal
     fraction: Fraction
     junior: Decimal
     penalty: Decimal | None
+    junior_if_met: Decimal = ZERO
 
 
 def at_stake(case: Case, auction: Auction, member: str) -> Stake:
@@ -38,6 +40,10 @@ def at_stake(case: Case, auction: Auction, member: str) -> Stake:
         ),
         dm_fraction=Fraction(0 if is_hedging else 1),
     ).junior
+    if_met = hedging_ratios(others, member=member, group=auction.group, rules=case.rules)
+    fraction_if_met = standing(
+        member=member, group=auction.group, hedging=if_met, dm_fraction=Fraction(0)
+    ).junior
     provided = (each for each in case.contributions if each.member == member)
     in_group = sum(
         (
@@ -53,4 +59,5 @@ def at_stake(case: Case, auction: Auction, member: str) -> Stake:
         fraction=fraction,
         junior=amount(round_half_away(in_group * fraction)),
         penalty=ZERO if is_hedging else penalties.get(member),
+        junior_if_met=ZERO if is_hedging else amount(round_half_away(in_group * fraction_if_met)),
     )

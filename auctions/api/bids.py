@@ -22,6 +22,7 @@ from auctions.api.serializers import (
 from auctions.models import Auction, Bid, ReceiptKey, StoredFile
 from auctions.operations import corrections, keys
 from auctions.operations.bidding import Answer, Submission
+from auctions.operations.holding import Held
 from auctions.operations.portfolios import File
 from auctions.orders import BidRefused, Code, Order, key_of, read_order
 from auctions.queries import access
@@ -47,6 +48,7 @@ STATUSES = {
     Code.KEY_REUSED: 409,
     Code.TERMS_CHANGED: 409,
     Code.DUPLICATE: 409,
+    Code.NOT_HELD: 409,
     Code.TOO_MANY: 429,
     Code.UNAVAILABLE: 503,
 }
@@ -73,6 +75,9 @@ class NewBid(PricedQuote):
         required=False,
         help_text="Refuse it if more identical bids of your firm than this already stand.",
     )
+    release = serializers.BooleanField(
+        required=False, help_text="Release the held bid that has this key and content."
+    )
 
 
 class EmailedBid(PricedQuote):
@@ -89,6 +94,14 @@ class BidReceipt(StrictSerializer):
     signed = serializers.CharField(help_text="The bid as JSON text, which the signature covers.")
     signature = serializers.CharField(help_text="Ed25519, in base64.")
     signing_key = serializers.CharField()
+
+
+class HeldAnswer(StrictSerializer):
+    type = serializers.ChoiceField(["held"])
+    key = serializers.CharField()
+    id = serializers.UUIDField()
+    held_at = Moment()
+    message = serializers.CharField()
 
 
 class BidRow(Quote):
@@ -115,6 +128,8 @@ class PublicKey(StrictSerializer):
 def status_of(answer: Answer) -> int:
     if isinstance(answer, BidRefused):
         return STATUSES[answer.code]
+    if isinstance(answer, Held):
+        return 202
     return 200 if answer.is_repeat else 201
 
 
@@ -144,7 +159,9 @@ class Bids(Endpoint):
         rows = [_row(bid, auction, with_prices=with_prices) for bid in bids]
         return Response({"results": rows, "next": pages.get_next_link()})
 
-    @extend_schema(summary="Bid", request=NewBid, responses={201: BidReceipt, 200: BidReceipt})
+    @extend_schema(
+        summary="Bid", request=NewBid, responses={201: BidReceipt, 200: BidReceipt, 202: HeldAnswer}
+    )
     def post(self, request: Request, auction_id: UUID) -> Response:
         try:
             body: Any = request.data

@@ -3,13 +3,16 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
+from uuid import UUID
 
+import msgspec
 from django import forms
 
 from auctions.models import Auction
 from core.web.forms import AmountField
 from rulebook.money import amount, cents, round_half_away
+from sheets.amounts import NumberFormat
 
 # With at most three digits before it, a point or a comma can only be the decimal mark.
 PERCENT = re.compile(r"([0-9]{1,3}(?:[.,][0-9]{1,6})?)\s*%?")
@@ -42,8 +45,36 @@ class PercentField(forms.Field):
         return amount(round_half_away(cents(self.nominal) * Fraction(percent) / 100))
 
 
+class Pricing(msgspec.Struct, frozen=True, array_like=True):
+    """All that the reading of a typed price needs to know of an auction."""
+
+    auction_id: UUID
+    currency: str
+    is_single_unit: bool
+    nominal: Decimal | None
+    max_spread: Decimal | None
+    spread_exempt_roles: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, auction: Auction, nominal: Decimal | None, *spread_exempt_roles: str) -> Self:
+        terms = auction.currency, auction.format.is_single_unit, nominal, auction.max_spread
+        return cls(auction.id, *terms, spread_exempt_roles)
+
+    @property
+    def is_two_way(self) -> bool:
+        return self.max_spread is not None
+
+    def field(self, usual_format: NumberFormat | None = None) -> forms.Field:
+        if self.nominal:
+            return PercentField(label="Per cent of nominal", nominal=self.nominal)
+        each = "" if self.is_single_unit else " for each unit"
+        field = AmountField(
+            label=f"{self.currency}{each}", currency=self.currency, usual_format=usual_format
+        )
+        # A phone's keypad for decimals has no m or k.
+        field.widget.attrs |= {"inputmode": "text", "autocapitalize": "off", "spellcheck": "false"}
+        return field
+
+
 def price_field(auction: Auction, nominal: Decimal | None) -> forms.Field:
-    if nominal:
-        return PercentField(label="Per cent of nominal", nominal=nominal)
-    each = "" if auction.format.is_single_unit else " for each unit"
-    return AmountField(label=f"{auction.currency}{each}", currency=auction.currency)
+    return Pricing.of(auction, nominal).field()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import cached_property
 from typing import Any
 from uuid import UUID, uuid4, uuid5
 
@@ -12,7 +12,9 @@ from django import forms
 
 from auctions.forms.direction import direction_field
 from auctions.forms.pasting import read_ladder
+from auctions.forms.prices import Pricing
 from auctions.forms.quotes import QuoteForm
+from auctions.forms.reading import Data, Reading, missing_name, pack, typed_row, usual_format_in
 from auctions.models import Auction
 from auctions.operations.bid_checks import is_held_to_spread
 from auctions.orders import Order
@@ -21,10 +23,9 @@ from auctions.queries.portfolios import nominals
 from auctions.queries.price_checks import nominal_of
 from auctions.queries.versions import substantive_changes
 from participants.models import Firm
+from sheets.amounts import example_of
 
 MOST_ROWS = 100
-
-Data = Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,11 @@ class Entry:
 
 @dataclass(frozen=True)
 class Row:
+    """`form` is the one that is shown. `typed` has read the row, if it holds a price."""
+
+    auction: Auction
     form: QuoteForm
+    typed: QuoteForm | None
     invitations: Sequence[InvitationCoverage]
 
 
@@ -61,9 +66,27 @@ class Ticket(forms.Form):
         field.error_messages["required"] = "Choose the role in which you bid."
         if not is_choice:
             field.widget = forms.HiddenInput()
-        auctions = dict.fromkeys(row.form.auction for row in rows)
+        self.usual_format = usual_format_in(typed)
+        self._role = typed.get("role", "") if is_choice else next(iter(held))
+        auctions = dict.fromkeys(row.auction for row in rows)
         self.changes = substantive_changes(auctions)
         self.versions = {each.id: self._priced_version(each, typed) for each in auctions}
+
+    @cached_property
+    def reading(self) -> Reading:
+        missing = {
+            missing_name(row.auction.id, each.code): each.missing_units
+            for row in self.rows
+            for each in row.invitations
+            if each.minimum_units
+        }
+        return Reading({str(row.form.prefix): row.typed for row in self.rows}, missing, self._role)
+
+    def packed_pricing(self) -> str:
+        return pack((str(row.form.prefix), row.form.pricing) for row in self.rows)
+
+    def format_example(self) -> str:
+        return example_of(self.usual_format)
 
     def clean(self) -> dict[str, Any]:
         filled = self._filled()
@@ -71,7 +94,7 @@ class Ticket(forms.Form):
             raise forms.ValidationError("Enter a price.")
         if len(filled) > MOST_ROWS:
             raise forms.ValidationError(f"Confirm at most {MOST_ROWS} bids at a time.")
-        self._check_versions(dict.fromkeys(row.form.auction for row in filled))
+        self._check_versions(dict.fromkeys(row.auction for row in filled))
         for row in filled:
             if "role" in self.cleaned_data and row.form.is_valid() and not self._role_in(row):
                 row.form.add_error(None, "Your firm does not hold this role in this auction.")
@@ -86,8 +109,8 @@ class Ticket(forms.Form):
             form, role = row.form, self._role_in(row)
             assert role is not None
             order = form.order(uuid5(seed, str(form.prefix)), role.invitation)
-            order = order._replace(version=form.auction.version)
-            found.append(Entry(form.auction, role, order, form.nominal))
+            order = order._replace(version=row.auction.version)
+            found.append(Entry(row.auction, role, order, form.nominal))
         return found
 
     def _priced_version(self, auction: Auction, typed: Data) -> int:
@@ -134,19 +157,24 @@ def _row(
     check: bool,
 ) -> Row:
     """A row that shows what was typed in it. It is checked only if it holds a price."""
-    role = _chosen_role(invitations, data.get("role"))
-    is_held = role is None or is_held_to_spread(auction, bound_kind=role.bound.kind)
-    make_form = partial(
-        QuoteForm,
-        auction=auction,
-        nominal=nominal,
-        max_spread=auction.max_spread if is_held else None,
-        prefix=prefix,
-    )
-    form = make_form(data)
-    if form.is_blank or not check:
-        form = make_form(initial={name: form[name].data for name in form.fields if form[name].data})
-    return Row(form, invitations)
+    exempt = [
+        each.code
+        for each in invitations
+        if not is_held_to_spread(auction, bound_kind=each.bound.kind)
+    ]
+    pricing = Pricing.of(auction, nominal, *exempt)
+    typed = typed_row(pricing, data, prefix)
+    if typed and check:
+        return Row(auction, typed, typed, invitations)
+    form = QuoteForm(pricing=pricing, prefix=prefix)
+    form.initial = {name: text for name in form.fields if (text := data.get(f"{prefix}-{name}"))}
+    return Row(auction, form, typed, invitations)
+
+
+def _missing_units(invitations: Sequence[InvitationCoverage], data: Data) -> int:
+    """What the chosen role's duty still needs or, until one is chosen, the most that any does."""
+    chosen = _chosen_role(invitations, data.get("role"))
+    return max((each.missing_units for each in ([chosen] if chosen else invitations)), default=0)
 
 
 def ladder(
@@ -154,10 +182,13 @@ def ladder(
 ) -> Ticket:
     """A ticket for one auction, with a row for each price."""
     nominal = nominal_of(auction)
-    rows = [
-        _row(auction, invitations, data, prefix=str(number), nominal=nominal, check=check)
-        for number in range(row_count(data))
-    ]
+    rows, missing = [], _missing_units(invitations, data)
+    for number in range(row_count(data)):
+        row = _row(auction, invitations, data, prefix=str(number), nominal=nominal, check=check)
+        row.form.initial.setdefault("units", max(1, missing))
+        if row.typed and row.typed.is_valid():
+            missing -= row.typed.unit_count
+        rows.append(row)
     return Ticket(data, rows, check=check)
 
 
@@ -173,8 +204,7 @@ def sheet(
     for auction, invitations in held.items():
         nominal = stated.get(auction.shown_id)
         row = _row(auction, invitations, data, prefix=str(auction.id), nominal=nominal, check=check)
-        missing = max((each.missing_units for each in invitations), default=0)
-        row.form.initial.setdefault("units", missing or 1)
+        row.form.initial.setdefault("units", _missing_units(invitations, data) or 1)
         rows.append(row)
     return Ticket(data, rows, check=check)
 
@@ -205,6 +235,7 @@ class PasteForm(forms.Form):
                     self.auction,
                     direction=data.get("direction", ""),
                     in_percent=nominal_of(self.auction) is not None,
+                    usual_format=usual_format_in(self.data),
                 )
             except ValueError as error:
                 self.add_error("pasted", str(error))

@@ -13,7 +13,9 @@ from auctions.models.bids import (
 from auctions.models.cases import Case, CaseGroup, IndependentTrade, Player, TradeRestriction
 from auctions.models.exclusions import Exclusion, TerminationEvent
 from auctions.models.hedging import HedgingAgreement, Survey, SurveyAnswer
+from auctions.models.held_bids import HeldBid, HeldBidDecision, ReleaseRule
 from auctions.models.portfolios import Portfolio, PortfolioBlock, PortfolioExport, StoredFile
+from auctions.models.questions import Question, QuestionAnswer
 from auctions.models.replies import (
     Declaration,
     ReleaseRequest,
@@ -37,6 +39,8 @@ __all__ = [
     "FailedSale",
     "Ground",
     "HedgingAgreement",
+    "HeldBid",
+    "HeldBidDecision",
     "IndependentTrade",
     "Invitation",
     "LateBid",
@@ -45,9 +49,12 @@ __all__ = [
     "PortfolioBlock",
     "PortfolioExport",
     "Presence",
+    "Question",
+    "QuestionAnswer",
     "ReceiptKey",
     "ReferencePrice",
     "ReleaseRequest",
+    "ReleaseRule",
     "ResidualOffer",
     "SpreadRecommendation",
     "State",

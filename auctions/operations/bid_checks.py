@@ -51,6 +51,10 @@ class BidChecker:
 
     def check(self, firm_id: str, order: Order, received_at: datetime) -> None:
         """Raise BidRefused, or else count the bid as made when the next ones are checked."""
+        self.check_only(firm_id, order, received_at)
+        self.passed.append((firm_id, order))
+
+    def check_only(self, firm_id: str, order: Order, received_at: datetime) -> None:
         terms = self._terms_at(received_at)
         invitee = Invitee(firm_id, order.capacity, order.appointer)
         self._check_time(terms, received_at)
@@ -61,7 +65,6 @@ class BidChecker:
         if self.counts[firm_id] >= BIDS_FOR_A_FIRM:
             message = f"A firm may make at most {BIDS_FOR_A_FIRM:,} bids in one auction."
             raise BidRefused(Code.TOO_MANY, message)
-        self.passed.append((firm_id, order))
 
     def version_at(self, received_at: datetime) -> int:
         return self._terms_at(received_at).number

@@ -9,8 +9,9 @@ from uuid import UUID
 from django.db import connection, transaction
 
 from auctions import receipts
-from auctions.models import Auction, Bid, LateBid, State
+from auctions.models import Auction, Bid, HeldBid, LateBid, State
 from auctions.operations.bid_checks import BidChecker
+from auctions.operations.holding import Held, Holder
 from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock_row, open_if_due, secure_transaction
 from auctions.orders import BidRefused, Code, Order
@@ -24,7 +25,7 @@ from records import audit
 
 COLUMNS = [field.attname for field in Bid._meta.concrete_fields]
 
-Answer = Receipt | BidRefused
+Answer = Receipt | Held | BidRefused
 
 # For a bid that came after expiry, while a timely copy may still be on its way to the database.
 NOT_YET = BidRefused(Code.UNAVAILABLE, "The auction is closing. Send the bid again.")
@@ -61,7 +62,7 @@ class Batch:
         keys = [submission.order.key for submission in submissions]
         earlier = auction.bids.filter(firm__in=self.checker.counts, key__in=keys).order_by()
         self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
-        self.signer = current_signer()
+        self.holder = Holder(auction, firm_ids, keys)
         self.taken: list[tuple[Bid, str]] = []
         self.late: dict[tuple[str, UUID], LateBid] = {}
 
@@ -80,6 +81,12 @@ class Batch:
             return receipts.receipt_for(earlier, self.auction)
         if received_at > self.auction.expires_at and self._is_closing:
             return NOT_YET
+        held = self.holder.find(firm_id, order)
+        if held and order.is_release:
+            self.holder.check_releaser(held, credential.person_id)
+            order = held.order
+        elif held or self.holder.must_hold(firm_id, order, credential):
+            return self._hold(firm_id, submission, held)
         self.checker.check(firm_id, order, received_at)
         if self.auction.state != State.OPEN:
             late = LateBid(
@@ -96,14 +103,31 @@ class Batch:
             order,
             self.signer,
             firm_id=firm_id,
-            person_id=credential.person_id,
+            person_id=held.person_id if held else credential.person_id,
             received_at=received_at,
             version=self.checker.version_at(received_at),
         )
         self.known[firm_id, order.key] = receipt.bid
         self.checker.counts[firm_id] += 1
-        self.taken.append((receipt.bid, rights.username))
+        if held:
+            self.holder.release(held, credential.person_id, received_at)
+        # The audit row does not show a release, which would tell staff that the bid is a large one.
+        self.taken.append((receipt.bid, held.person.username if held else rights.username))
         return receipt
+
+    def _hold(self, firm_id: str, submission: Submission, held: HeldBid | None) -> Held:
+        """The order is checked now, so that a fault shows at once, and again at its release."""
+        order, credential, received_at = submission
+        self.checker.check_only(firm_id, order, received_at)
+        if self.auction.state != State.OPEN:
+            raise BidRefused(Code.EXPIRED, "Bidding has ended, so this can no longer be released.")
+        order = order._replace(version=self.checker.version_at(received_at))
+        return Held(held or self.holder.hold(firm_id, order, credential.person_id, received_at))
+
+    @cached_property
+    def signer(self) -> receipts.Signer:
+        """Not before a bid needs it: a new key has an audit row, and a held bid must leave none."""
+        return current_signer()
 
     @cached_property
     def _is_closing(self) -> bool:
@@ -123,6 +147,7 @@ class Batch:
         return rights.firm_id, rights
 
     def save(self) -> None:
+        self.holder.save()
         if self.taken:
             insert_bids(self.auction, self.taken)
         if self.late:

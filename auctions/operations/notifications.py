@@ -1,7 +1,10 @@
 from collections.abc import Iterable
 
+from django.utils import timezone
+
 from auctions.models import Auction
 from auctions.queries.access import invitee_ids
+from core.render import formatting
 from participants.models import Notice
 from participants.operations.notices import notify
 
@@ -22,4 +25,12 @@ def notify_invitees(
         )
         for firm_id in sorted(invitee_ids(auction) if to is None else set(to))
     )
-    notify(notices, by_mail=not auction.case.is_practice)
+    notify(notices, by_mail=not auction.case.is_practice, deadline=_deadline(auction))
+
+
+def _deadline(auction: Auction) -> str:
+    """In the clearing house's zone, since a mail's reader has none that is known."""
+    if not auction.is_live:
+        return ""
+    with timezone.override(timezone.get_default_timezone()):
+        return f"Bidding ends {formatting.moment(auction.expires_at)}."

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from auctions.models import Survey, SurveyAnswer
 from auctions.queries.hedging import in_force
+from core.db.existence import exists
 from core.render import formatting
 from core.web.pages import Todo
 from participants.models import Person
@@ -93,6 +94,8 @@ def quoted(viewer: Person, survey: Survey) -> list[Quoted]:
 def todo(viewer: Person) -> list[Todo]:
     if viewer.is_staff:
         return _overdue(viewer) if viewer.is_operator else []
+    if not exists(SurveyAnswer, firm=viewer.firm_id, answered_on=None):
+        return []
     may_answer = viewer.roles.filter(
         Q(group=None) | Q(group=OuterRef("survey__group")), level__in=BIDDING_LEVELS
     )

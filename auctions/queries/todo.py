@@ -1,33 +1,42 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from auctions.models import Auction, Award, Bid, Declaration, ReleaseRequest, ResidualOffer, State
+from auctions.models import (
+    Auction,
+    Award,
+    Bid,
+    Declaration,
+    ReleaseRequest,
+    ResidualOffer,
+    SpreadRecommendation,
+    State,
+)
 from auctions.models.replies import Answer
 from auctions.queries import access, hedging, overview, surveys
+from auctions.queries.questions import unanswered
+from core.db.existence import exists
+from core.db.precompiled import Precompiled
 from core.web.pages import Todo
 from participants.models import Person
-from participants.models.people import BIDDING_LEVELS
 from records.queries import pending
 from rulebook.case import Capacity
 
 SETTLEMENT_WARNING = timedelta(hours=2)
+ENDED = (*Auction.DECIDED, State.CANCELLED)
 
 
 def todo(viewer: Person) -> list[Todo]:
+    """A firm's duties to bid are not among these. `agenda` has them."""
     if viewer.is_staff:
         own = list(_for_operators(viewer)) if viewer.is_operator else []
     else:
-        groups = set(viewer.roles.filter(level__in=BIDDING_LEVELS).values_list("group", flat=True))
-        own = [
-            item
-            for source in (_bids_due, _replies_due, _declarations_due)
-            for auction, item in source(viewer)
-            if groups & {None, auction.group_id}
-        ]
+        due = [*_replies_due(viewer), *_declarations_due(viewer)]
+        own = [item for auction, item in due if viewer.may_bid_in(auction.group_id)]
     own.sort(key=lambda item: (item.due is None, item.due))
     return own + hedging.todo(viewer) + surveys.todo(viewer)
 
@@ -58,6 +67,14 @@ def _for_operators(viewer: Person) -> Iterator[Todo]:
     )
     for request in requests.select_related("auction__case"):
         yield _item(request.auction, f"{request}.", "Answer", due=request.auction.expires_at)
+    for question in unanswered():
+        auction = question.auction
+        yield Todo(
+            text=f"{auction}: {question.firm_id} has a question.",
+            url=reverse("question_answer", args=[auction.id, question.id]),
+            button="Answer",
+            due=auction.expires_at,
+        )
     warnings = Declaration.objects.filter(
         kind=Declaration.Kind.UNABLE, auction__state__in=overview.UNFINISHED
     )
@@ -65,22 +82,10 @@ def _for_operators(viewer: Person) -> Iterator[Todo]:
         yield _item(each.auction, f"{each.firm_id} cannot give its representations.", "Read")
 
 
-def _bids_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
-    lines = overview.lines(viewer, overview.current(viewer).filter(state=State.OPEN))
-    short = [line.auction for line in lines if line.duty and line.duty.missing_units]
-    # The one screen for all bonds takes one-way bids only.
-    bonds = [
-        auction for auction in short if auction.format.sells_bonds and not auction.format.is_two_way
-    ]
-    if len(bonds) > 1:
-        text = bonds[0].case.marked(f"{len(bonds)} bonds auctions wait for your firm's bids.")
-        yield bonds[0], Todo(text=text, url=reverse("bonds"), button="Bid", due=bonds[0].expires_at)
-    for auction in short:
-        if len(bonds) < 2 or auction not in bonds:
-            yield auction, _item(auction, "a duty to bid is open.", "Bid", due=auction.expires_at)
-
-
 def _replies_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
+    is_offered = exists(ResidualOffer, firm=viewer.firm_id, answer=Answer.PENDING)
+    if not (is_offered or exists(SpreadRecommendation, firm=viewer.firm_id, spread=None)):
+        return
     offers = ResidualOffer.objects.filter(ResidualOffer.open_now(), firm=viewer.firm_id)
     for offer in offers.select_related("auction__case"):
         text = "your firm is offered unsold units."
@@ -91,25 +96,41 @@ def _replies_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
 
 
 def _declarations_due(viewer: Person) -> Iterator[tuple[Auction, Todo]]:
-    said = Declaration.objects.filter(auction=OuterRef("pk"), firm=viewer.firm_id)
-    bids = Bid.objects.filter(
-        Q(firm=viewer.firm_id) | Q(appointer=viewer.firm_id), auction=OuterRef("pk")
-    )
+    if exists(Auction, state=State.ACCEPTED):
+        for auction in _to_repeat(viewer.id, viewer.firm_id):
+            text = "read your result, and repeat your representations for settlement."
+            yield auction, _item(auction, text, "Open", due=auction.settles_at)
+    if exists(Auction, asks_deletion=True, state__in=ENDED):
+        for auction in _to_delete(viewer.id, viewer.firm_id):
+            yield auction, _item(auction, "delete the portfolio data, and certify it.", "Open")
+
+
+@Precompiled
+def _to_repeat(person_id: UUID, firm_id: str | None) -> QuerySet[Auction]:
     # A Selected Auction Participant's bid binds that firm, and not its appointer.
-    binding = bids.exclude(capacity=Capacity.SELECTED, appointer=viewer.firm_id)
+    binding = _bids_of(firm_id).exclude(capacity=Capacity.SELECTED, appointer=firm_id)
+    given = _declarations_of(firm_id).exclude(kind=Declaration.Kind.DELETED)
+    auctions = access.biddable(Person(id=person_id, firm_id=firm_id))
+    return auctions.filter(Exists(binding), ~Exists(given), state=State.ACCEPTED)
+
+
+@Precompiled
+def _to_delete(person_id: UUID, firm_id: str | None) -> QuerySet[Auction]:
     taken = ResidualOffer.objects.filter(
-        auction=OuterRef("pk"), firm=viewer.firm_id, units_taken__gt=0, failure=None
+        auction=OuterRef("pk"), firm=firm_id, units_taken__gt=0, failure=None
     )
-    auctions = access.biddable(viewer)
-    given = said.exclude(kind=Declaration.Kind.DELETED)
-    for auction in auctions.filter(Exists(binding), ~Exists(given), state=State.ACCEPTED):
-        text = "read your result, and repeat your representations for settlement."
-        yield auction, _item(auction, text, "Open", due=auction.settles_at)
-    for auction in auctions.filter(
-        ~Exists(bids.filter(award__isnull=False, award__failure=None)),
+    return access.biddable(Person(id=person_id, firm_id=firm_id)).filter(
+        ~Exists(_bids_of(firm_id).filter(award__isnull=False, award__failure=None)),
         ~Exists(taken),
-        ~Exists(said.filter(kind=Declaration.Kind.DELETED)),
+        ~Exists(_declarations_of(firm_id).filter(kind=Declaration.Kind.DELETED)),
         asks_deletion=True,
-        state__in=[*Auction.DECIDED, State.CANCELLED],
-    ):
-        yield auction, _item(auction, "delete the portfolio data, and certify it.", "Open")
+        state__in=ENDED,
+    )
+
+
+def _bids_of(firm_id: str | None) -> QuerySet[Bid]:
+    return Bid.objects.filter(Q(firm=firm_id) | Q(appointer=firm_id), auction=OuterRef("pk"))
+
+
+def _declarations_of(firm_id: str | None) -> QuerySet[Declaration]:
+    return Declaration.objects.filter(auction=OuterRef("pk"), firm=firm_id)

@@ -26,7 +26,7 @@ from core.web.asgi import Handler, Receive, Scope, Send
 from core.web.parsers import BODY_LIMIT_BYTES, read_json
 from participants.presented import presented_in
 
-REST_ROUTE, FORM_ROUTES = "api:bids", ("bid", "bonds")
+REST_ROUTE, FORM_ROUTES = "api:bids", ("bid", "bonds", "held_bids")
 SMALL_BODY_BYTES = 16 * 1024
 MOST_HELD_FORMS = 1000
 RETRY_SECONDS = 1

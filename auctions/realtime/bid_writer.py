@@ -23,6 +23,7 @@ from django.db import connection
 from django.utils import timezone
 
 from auctions.operations.bidding import NOT_YET, Answer, Submission
+from auctions.operations.holding import Held
 from auctions.orders import BidRefused, Code
 from auctions.realtime.journal import IncomingBid, Journal
 from auctions.realtime.storing import UNAVAILABLE, DatabaseAway, store
@@ -265,6 +266,8 @@ async def _send_all(replies: list[tuple[OnLoop, Answer]]) -> None:
 
 
 def count(answer: Answer, received_at: datetime | None = None) -> None:
+    if isinstance(answer, Held):
+        return  # It is no bid yet, and the clearing house reads these figures.
     metrics.bids_answered.labels(answer.code if isinstance(answer, BidRefused) else "receipt").inc()
     if received_at:
         metrics.bid_seconds.observe((timezone.now() - received_at).total_seconds())

@@ -5,12 +5,10 @@ from django import template
 from auctions import wording
 from auctions.models import Auction, Exclusion, TerminationEvent
 from auctions.operations import amending
-from auctions.queries import access, overview
+from auctions.queries import access
 from auctions.queries.invitations import InvitationCoverage
 from auctions.queries.price_checks import nominal_of, reference_price
 from participants.models import Firm, Person
-
-MOST_ON_HOME_PAGE = 50
 
 register = template.Library()
 
@@ -33,11 +31,6 @@ for function in (
 @register.simple_tag
 def representations(invitations: Iterable[InvitationCoverage]) -> list[str]:
     return wording.representations(each.binds for each in invitations)
-
-
-@register.simple_tag
-def current_lines(viewer: Person) -> list[overview.Line]:
-    return overview.lines(viewer, overview.current(viewer)[:MOST_ON_HOME_PAGE])
 
 
 @register.filter

@@ -1,4 +1,4 @@
-from auctions.urls import hedging, rest, site
+from auctions.urls import bidders, hedging, rest, site
 
-pages = [*site.routes, *hedging.pages]
-api = [*rest.routes, *hedging.api]
+pages = [*site.routes, *bidders.pages, *hedging.pages]
+api = [*rest.routes, *bidders.api, *hedging.api]

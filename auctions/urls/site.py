@@ -11,7 +11,6 @@ from auctions.views import (
     events,
     keys,
     portfolios,
-    tickets,
 )
 
 routes = [
@@ -64,9 +63,6 @@ routes = [
     path(BID + "void/", events.void, name="bid_void"),
     path(RELEASE + "grant/", events.grant_release, name="release_grant"),
     path(RELEASE + "refuse/", events.refuse_release, name="release_refuse"),
-    path(AUCTION + "bid/", tickets.bid, name="bid"),
-    path("bonds/", tickets.bonds, name="bonds"),
-    path(BID + "receipt/", bidders.receipt, name="receipt"),
     path("receipt-keys/", keys.key_list, name="receipt_keys"),
     path("receipt-keys/replace/", keys.replace, name="receipt_key_replace"),
     path(BID + "revoke/", bidders.revoke, name="bid_revoke"),

@@ -15,6 +15,7 @@ from auctions.models import Auction, State
 from auctions.queries import access, overview
 from auctions.queries.coverage import coverage
 from auctions.queries.duties import recommended_spread
+from auctions.queries.questions import threads
 from auctions.queries.ranking import ranking
 from auctions.queries.results import (
     SaleState,
@@ -77,6 +78,7 @@ def _for_staff(request: Request, auction: Auction) -> HttpResponse:
         context |= {
             "facts": Terms.of(auction).facts(auction.kind, for_staff=True).items(),
             "amendments": amendments(viewer, auction),
+            "threads": threads(viewer, auction),
             "chart": ranked and bid_chart(auction, ranked),
             "history": history(viewer, auction).exclude(action="bid.received")[:RECENT_EVENTS],
             **preview_context(viewer, auction),

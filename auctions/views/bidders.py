@@ -1,13 +1,12 @@
 """An auction as an invited firm's people see it, and what they can say besides bids."""
 
-import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.template.loader import render_to_string
 
@@ -16,16 +15,16 @@ from auctions.forms.events import SpreadForm, UnableForm
 from auctions.models import Auction, Declaration, State
 from auctions.operations import corrections, release, residual, settlement, spreads
 from auctions.queries import access
+from auctions.queries.held_bids import held_by
 from auctions.queries.invitations import own_invitations, revocable
 from auctions.queries.results import results
 from auctions.queries.versions import amendments, substantive_changes
-from auctions.receipts import receipt_for
 from auctions.terms import specific_terms
+from auctions.views import held_bids, questions
 from auctions.views.portfolios import preview_context
 from auctions.views.shared import auction_or_404
 from auctions.views.tickets import ladder_context
 from core.web import live_parts
-from core.web.downloads import download
 from core.web.forms import ReasonForm
 from core.web.pages import Request, button_press, form_page, page_of
 from participants.operations.notices import mark_read
@@ -49,6 +48,10 @@ def page(request: Request, auction: Auction) -> HttpResponse:
         "result": None if restriction else results(auction, [firm_id]).get(firm_id),
         "release_requests": access.own_release_requests(firm_id, auction.id),
     }
+    if not restriction:
+        context |= held_bids.context(viewer, auction, held_by(firm_id, auction.id))
+    if "questions" in parts:
+        context |= questions.bidder_context(viewer, auction)
     if "notices" in parts:
         context["amendments"] = amendments(viewer, auction)
     if "bidding" in parts:
@@ -63,7 +66,7 @@ def page(request: Request, auction: Auction) -> HttpResponse:
         )[:16]
         if not parts.has("bidding", key):
             context["ticket_key"] = key
-            context |= ladder_context(auction, held) if may_bid else {}
+            context |= ladder_context(request, auction, held) if may_bid else {}
     if "declarations" in parts:
         declarations = access.own_declarations(firm_id, auction.id)
         context |= {"declarations": declarations, "declared": {each.kind for each in declarations}}
@@ -90,15 +93,6 @@ def _same_for_all(
             f"auctions/{template}", {"auction": auction, **context(auction)}, request
         ),
     )
-
-
-def receipt(request: Request, auction_id: UUID, bid_id: UUID) -> HttpResponse:
-    auction = auction_or_404(request, auction_id)
-    bid = get_object_or_404(access.bids(request.user, auction), id=bid_id)
-    if not access.sees_prices(request.user, auction):
-        raise Http404
-    text = json.dumps(receipt_for(bid, auction).as_json(), indent=2)
-    return download(text.encode(), auction.case.marked(f"receipt {bid.id}.json"))
 
 
 def revoke(request: Request, auction_id: UUID, bid_id: UUID) -> HttpResponse:

@@ -44,6 +44,9 @@ def stake(request: Request, auction_id: UUID) -> HttpResponse:
         context["unassessed"] = previews.may_yet_be_penalised(auction, firm_id)
     else:
         context["stake"] = previews.stake(auction, firm_id)
+        if auction.margin:
+            limits = auction.case.rules.sufficient_gap, auction.case.rules.medium_gap
+            context["gaps"] = [auction.margin * limit for limit in limits]
     return _fragment(request, "stake", **context)
 
 

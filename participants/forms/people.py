@@ -9,6 +9,7 @@ from participants.models import Group, Level, Person
 from participants.operations.people import Roles
 from participants.operations.staff import NO_ROLE
 from participants.operations.tokens import DEFAULT_DAYS, LONGEST_DAYS, scopes_for
+from sheets.amounts import NumberFormat, example_of
 
 STAFF_ROLES = [
     (Person.StaffRole.OPERATOR, "Operator: acts, and approves other operators' proposals"),
@@ -112,3 +113,17 @@ class TokenForm(forms.Form):
 def _field_name(group: Group | None) -> str:
     """Any text may be a group's id, but not a field's name."""
     return f"role_{group.id.encode().hex() if group else 'all'}"
+
+
+class NumberFormatForm(forms.Form):
+    number_format = forms.ChoiceField(
+        label="I write amounts as", required=False, widget=forms.RadioSelect
+    )
+
+    def __init__(self, *args: Any, browsers: NumberFormat, **options: Any) -> None:
+        super().__init__(*args, **options)
+        field: Any = self.fields["number_format"]
+        field.choices = [
+            ("", f"My browser's language does, which here is {example_of(browsers)}"),
+            *((each.value, example_of(each)) for each in NumberFormat),
+        ]

@@ -6,9 +6,10 @@ from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import models
 from django.urls import reverse
 
-from core.db.fields import RandomId
+from core.db.fields import RandomId, choices_of
 from core.db.precompiled import Precompiled
 from participants.models.firms import Firm, Group
+from sheets.amounts import NumberFormat
 
 
 class Level(models.TextChoices):
@@ -45,6 +46,13 @@ class Person(RandomId, AbstractBaseUser):
         null=True,
         related_name="service_accounts",
         help_text="For the house's service account: the operator who alone makes its tokens.",
+    )
+    number_format = models.TextField(
+        choices=choices_of(NumberFormat),
+        blank=True,
+        default="",
+        db_default="",
+        help_text="How this person types amounts. If blank, their browser's language decides.",
     )
 
     USERNAME_FIELD = "username"
@@ -87,8 +95,9 @@ class Person(RandomId, AbstractBaseUser):
 
     def manages(self, group_id: str | None = None) -> bool:
         """Whether this is a manager in that group or, with no group, of the whole firm."""
-        roles = self.roles.filter(models.Q(group=None) | models.Q(group=group_id))
-        return roles.filter(level=Level.MANAGER).exists()
+        return any(
+            group in (None, group_id) and level == Level.MANAGER for group, level in _roles(self.id)
+        )
 
     def may_bid_in(self, group_id: str) -> bool:
         return any(

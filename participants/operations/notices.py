@@ -16,14 +16,18 @@ from records import audit, outbox
 from records.models import Mail
 
 
-def notify(notices: Iterable[Notice], *, by_mail: bool = True) -> None:
-    """Put notices in their firms' private areas, and mail each reader that one is waiting."""
+def notify(notices: Iterable[Notice], *, by_mail: bool = True, deadline: str = "") -> None:
+    """Put notices in their firms' private areas, and mail each reader that one is waiting.
+
+    `deadline` is a sentence for the mail, which otherwise gives only the subject and a link.
+    """
     simulated = set(Firm.with_simulated.filter(is_simulated=True).values_list("id", flat=True))
     stored = Notice.objects.bulk_create(each for each in notices if each.firm_id not in simulated)
     firm_ids = {notice.firm_id for notice in stored}
     live.hint(*live.firm_topics(firm_ids))
     if not by_mail:
         return
+    lead = f"{deadline}\n\n" if deadline else ""
     readers = defaultdict(list)
     roles = Role.objects.filter(person__firm__in=firm_ids, person__is_active=True)
     roles = roles.filter(person__is_service=False)
@@ -33,7 +37,7 @@ def notify(notices: Iterable[Notice], *, by_mail: bool = True) -> None:
         Mail(
             to=email,
             subject=notice.subject,
-            body="A notice is waiting for your firm:\n\n"
+            body=f"{lead}A notice is waiting for your firm:\n\n"
             f"{settings.PUBLIC_URL}{notice.url or notice.get_absolute_url()}\n",
         )
         for notice in stored

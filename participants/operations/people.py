@@ -171,3 +171,11 @@ def grant(person: Person, roles: Roles) -> None:
     Role.objects.bulk_create(
         Role(person=person, group_id=group_id, level=level) for group_id, level in roles.items()
     )
+
+
+@transaction.atomic
+def set_number_format(person: Person, *, number_format: str) -> None:
+    before, after = {"number_format": person.number_format}, {"number_format": number_format}
+    person.number_format = number_format
+    person.save(update_fields=["number_format"])
+    audit.record(person, "person.number_format_set", by=person, before=before, after=after)

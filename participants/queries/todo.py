@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from django.urls import reverse
 
+from core.db.existence import exists
 from core.web.pages import Todo
 from participants.models import Appointment, Firm, Group, Person
 from participants.queries.appointments import appointments, may_sign
@@ -40,7 +41,11 @@ def _for_operator(viewer: Person) -> Iterator[Todo]:
 
 
 def _for_manager(viewer: Person, firm: Firm) -> Iterator[Todo]:
-    for appointment in appointments(viewer).filter(state__in=Appointment.PENDING):
+    pending = tuple(Appointment.PENDING)
+    has_forms = exists(Appointment, appointer=firm.id, state__in=pending) or exists(
+        Appointment, appointee=firm.id, state__in=pending
+    )
+    for appointment in appointments(viewer).filter(state__in=pending) if has_forms else ():
         if may_sign(viewer, appointment):
             verb = "Sign" if appointment.appointer_id == firm.id else "Countersign"
             url = appointment.get_absolute_url()

@@ -1,5 +1,6 @@
 """One's own account: joining by invitation, and API tokens."""
 
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -9,15 +10,19 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from core.refusals import Refused
 from core.web.pages import Request, button_press, form_page
-from participants.forms.people import JoinForm, TokenForm
+from participants.forms.people import JoinForm, NumberFormatForm, TokenForm
 from participants.models import Person
+from participants.number_formats import browsers_format, number_format_of
 from participants.operations import tokens
 from participants.operations.invites import accept_invite
+from participants.operations.people import set_number_format
 from participants.queries.people import open_invite, people, revocable_tokens
 from participants.signin.second_factor import factors_of
+from sheets.amounts import example_of
 
 
 @login_not_required
@@ -42,8 +47,32 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
 
 
 def account_page(request: Request) -> HttpResponse:
-    context = {"tokens": request.user.tokens.all(), "has_factor": factors_of(request.user).exists()}
+    context: dict[str, Any] = {
+        "tokens": request.user.tokens.all(),
+        "has_factor": factors_of(request.user).exists(),
+    }
+    context["number_format"] = example_of(number_format_of(request))
     return render(request, "participants/account.html", context)
+
+
+def number_format(request: Request) -> HttpResponse:
+    def act(data: dict[str, str]) -> str:
+        set_number_format(request.user, **data)
+        back = request.GET.get("next", "")
+        is_ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
+        return back if is_ours else reverse("account")
+
+    initial = {"number_format": request.user.number_format}
+    return form_page(
+        request,
+        partial(NumberFormatForm, browsers=browsers_format(request), initial=initial),
+        act,
+        done="Your number format is saved.",
+        title="Your number format",
+        intro="It decides how a bid's ticket reads an amount that could mean two things, such as "
+        "900,000 or 1.250m. Pages always show amounts as 1,250,000.50.",
+        button="Save",
+    )
 
 
 def make_token(request: Request) -> HttpResponse:

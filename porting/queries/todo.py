@@ -4,9 +4,10 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from auctions.queries.access import cases
+from core.db.existence import exists
 from core.web.pages import Todo
 from participants.models import Firm, Person
-from porting.models import CaseAccount, CaseClient, ClientAccount, Stage
+from porting.models import CaseAccount, CaseClient, ClientAccount, PortingPeriod, Stage
 from porting.queries import access, liquidation
 from porting.wording import counted
 from records import queries as records
@@ -15,7 +16,7 @@ from records import queries as records
 def todo(viewer: Person) -> list[Todo]:
     if viewer.is_operator:
         return [*_to_open(viewer), *_for_operator(viewer)]
-    if viewer.firm_id and viewer.manages():
+    if viewer.firm_id and exists(PortingPeriod, ended_at=None) and viewer.manages():
         return list(_for_manager(viewer))
     return []
 

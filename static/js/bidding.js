@@ -4,6 +4,8 @@
 import { setServerTime } from "./clock.js";
 import { catchUp, restore } from "./live.js";
 import { keepOpen } from "./socket.js";
+import { showTabs } from "./tabs.js";
+import { followDuty, forget } from "./ticket.js";
 
 const PATIENCE_MS = 2000;
 
@@ -34,6 +36,9 @@ function hear(answer) {
   if (answer.type === "receipt") {
     const at = new Date(answer.received_at).toLocaleTimeString("en-GB", { timeZoneName: "short" });
     say(bid, "success", `Received at ${at}.`);
+  } else if (answer.type === "held") {
+    say(bid, "held-note", "Held for release.", answer.message);
+    notes.get(answer.key).dataset.key = answer.key;
   } else {
     refused.set(answer.key, bid);
     say(bid, "error", "Refused.", answer.message);
@@ -106,26 +111,45 @@ const socket =
     },
   });
 
+const outgoing = (form) => JSON.parse(form.querySelector("script").textContent);
+
+function send(bids) {
+  for (const bid of bids) waiting.set(bid.frame.key, bid);
+  keep();
+  bids.forEach(deliver);
+}
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!form.matches("[data-release]") || event.submitter?.value !== "confirm") return;
+  const ticked = new FormData(form).getAll("key");
+  if (!ticked.length) return; // The server says so.
+  event.preventDefault();
+  send(outgoing(form).filter(({ frame }) => ticked.includes(frame.key) && !waiting.has(frame.key)));
+  form.elements.affirm.checked = false;
+  log.scrollIntoView({ block: "nearest" });
+});
+
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (!form.matches("[data-confirm]") || event.submitter?.value !== "confirm") return;
   event.preventDefault();
-  const bids = JSON.parse(form.querySelector("script").textContent);
-  for (const bid of bids) waiting.set(bid.frame.key, bid);
-  keep();
-  bids.forEach(deliver);
+  send(outgoing(form));
+  forget();
   const again = Object.assign(document.createElement("a"), { href: "", textContent: "Make another bid" });
   const part = form.closest("[data-live]");
   form.parentElement.replaceChildren(again);
   if (part) restore(part);
   else if (auction) clearTicket(form.dataset.ticket);
+  followDuty();
   log.scrollIntoView({ block: "nearest" });
 });
 
-// Each step of the ticket replaces the last, so the keyboard must be brought along.
-document.addEventListener("htmx:afterSettle", ({ target, detail }) => {
-  if (target.id !== "ticket" || detail.requestConfig?.verb !== "post") return;
-  (target.querySelector("[aria-invalid=true]") ?? target.querySelector("h2")).focus();
+// Once a held bid has been released or discarded, the list of bids tells what became of it.
+document.body.addEventListener("live:changed", () => {
+  for (const note of log.querySelectorAll(".held-note")) {
+    if (document.querySelector(`#bids [data-bid="${note.dataset.key}"]`)) note.remove();
+  }
 });
 
 document.addEventListener("htmx:sendError", () => showLine(false));
@@ -138,4 +162,5 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.successful && socket?.isOpen()) showLine(true);
 });
 addEventListener("beforeunload", (event) => waiting.size && event.preventDefault());
+document.querySelectorAll("[data-tabs]").forEach(showTabs);
 waiting.forEach(deliver);

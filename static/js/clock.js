@@ -1,5 +1,8 @@
 // Countdowns run on the server's time. The browser's own clock may be wrong, or be changed.
 
+const SOON_SECONDS = 300;
+const NOW_SECONDS = 60;
+
 let serverAtSync = Date.parse(document.body.dataset.now);
 let ticksAtSync = performance.getEntriesByType("navigation")[0]?.responseStart ?? performance.now();
 
@@ -25,6 +28,8 @@ export function draw() {
   for (const element of document.querySelectorAll("[data-countdown]")) {
     const left = (Date.parse(element.dataset.countdown) - now) / 1000;
     element.textContent = worded(Math.max(0, left));
+    if (left >= SOON_SECONDS) delete element.dataset.urgency;
+    else element.dataset.urgency = left < NOW_SECONDS ? "now" : "soon";
   }
 }
 

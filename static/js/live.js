@@ -114,7 +114,10 @@ export function followChanges() {
   if (!parts.length) return;
   for (const part of parts) {
     const copy = part.cloneNode(true);
-    copy.querySelectorAll("[data-countdown]").forEach((clock) => (clock.textContent = ""));
+    for (const clock of copy.querySelectorAll("[data-countdown]")) {
+      clock.textContent = "";
+      delete clock.dataset.urgency;
+    }
     markup.set(part.id, copy.outerHTML);
   }
   keepOpen("/ws/pages/", {

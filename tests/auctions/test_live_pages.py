@@ -162,7 +162,10 @@ def test_the_benchmarks_page_makes_the_same_requests_as_chromium(auction, site, 
     extend(auction)
     expect(real.locator("main")).to_contain_text("More time was asked for.")
     eventually(lambda: "More time was asked for." in imitation.text)
-    room.bid(real, "I pay", "4321")
+    room.quote(real.locator("#ticket"), "I pay", "4321")
+    expect(real.locator("#total")).to_contain_text("You pay EUR 4,321.00")
+    room.review(real)
+    room.confirm(real)
     expect(real.locator("#bids")).to_contain_text("In the auction")
     assert run(imitation.confirm(run(imitation.review(4321))))["type"] == "receipt"
     eventually(lambda: "In the auction" in imitation.text)

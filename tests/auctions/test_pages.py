@@ -15,9 +15,9 @@ from auctions.models import (
     ReleaseRequest,
     SpreadRecommendation,
 )
+from auctions.queries.agenda import agenda
 from auctions.queries.duties import duties_in
 from auctions.queries.portfolios import Rows
-from auctions.queries.todo import todo
 from core.render.formatting import today
 from participants.models import Firm
 from tests.support import make
@@ -169,16 +169,15 @@ def test_a_bar_hides_the_duty_only_in_the_auctions_that_it_covers():
     BiddingRestriction.objects.create(
         person=make.person(), auction=barred, source="test", reason="Saw it"
     )
-    assert [each.text for each in todo(make.person())] == ["Free: a duty to bid is open."]
+    assert [line.auction.name for line in agenda(make.person()).duties] == ["Free"]
 
 
 def test_only_the_bonds_that_one_screen_can_take_share_a_line_on_the_first_page():
     for name, terms in {"A": {}, "B": {}, "Two-way": {"max_spread": "5"}}.items():
         published(kind="bonds", name=name, **terms)
-    assert sorted(each.text for each in todo(make.person())) == [
-        "2 bonds auctions wait for your firm's bids.",
-        "Two-way: a duty to bid is open.",
-    ]
+    found = agenda(make.person())
+    assert sorted(line.auction.name for line in found.bonds) == ["A", "B"]
+    assert [line.auction.name for line in found.duties] == ["Two-way"]
 
 
 def test_the_portfolio_template_can_be_uploaded_as_it_is():

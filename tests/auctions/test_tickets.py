@@ -1,9 +1,12 @@
 """The bidding form, as a browser with no scripts uses it."""
 
+import re
 from datetime import timedelta
 from decimal import Decimal
+from io import BytesIO
 
 import pytest
+from pypdf import PdfReader
 
 from auctions.models import Bid
 from auctions.operations.amending import amendment, extension
@@ -11,6 +14,8 @@ from tests.support import make
 from tests.support.auctions import bid, closed, fresh, invitee, published
 
 pytestmark = pytest.mark.usefixtures("db")
+
+HIDDEN = re.compile(r'<input type="hidden" name="([^"]+)" value="([^"]*)"')
 
 
 def row(number, direction, amount, units=1, **more):
@@ -27,6 +32,11 @@ class Form:
 
     def press(self, step, data):
         return self.client.post(self.url, {"role": "mandatory:", **data, "step": step}, follow=True)
+
+    def read(self, data):
+        """What the page's script is told as this is typed."""
+        hidden = dict(HIDDEN.findall(self.client.get(self.url).text))
+        return self.client.post("/ticket/read/", hidden | data).text
 
     def review(self, data):
         page = self.press("review", data)
@@ -73,7 +83,7 @@ def test_a_fault_is_named_and_what_was_typed_stays(typed, message):
 def test_a_two_way_quote_is_typed_with_no_sign_and_its_spread_is_checked():
     form = Form(published(max_spread="100"))
     quote = row(0, "pay", "400", mirror_direction="receive", mirror="500")
-    assert "within the maximum" in form.press("preview", quote).text
+    assert "within the maximum" in form.read(quote)
     assert "over the maximum" in form.press("review", quote | {"0-mirror": "501"}).text
     form.review(quote)
     form.confirm()
@@ -115,7 +125,7 @@ BOND = b"ISIN,Nominal\nXS0000000009,12000000.00\n"
 def test_a_bond_is_quoted_in_per_cent_with_the_cash_amount_beside_it(typed):
     form = Form(published(kind="bonds", table=BOND, units=2))
     quote = row(0, "pay", typed, 2)
-    assert "You pay EUR 11,850,000.00 for each unit" in form.press("preview", quote).text
+    assert "You pay EUR 11,850,000.00 for each unit" in form.read(quote)
     page = form.review(quote)
     assert "You pay EUR 23,700,000.00" in page
     assert "98.75%" in page
@@ -186,3 +196,74 @@ def test_a_firm_with_several_roles_picks_one_and_reads_whom_it_binds():
     assert "binds your firm, and counts toward the duty of Bravo Example Bank" in page
     form.confirm()
     assert stored("capacity", "appointer") == [("selected", "BRAVO")]
+
+
+def test_an_amount_is_read_back_in_figures_and_words_with_no_query_but_the_sign_ins(
+    django_assert_max_num_queries,
+):
+    form = Form(published(units=9, duties={"ALFA": 4}))
+    hidden = dict(HIDDEN.findall(form.client.get(form.url).text))
+    with django_assert_max_num_queries(2):
+        reply = form.client.post(
+            "/ticket/read/", hidden | row(0, "receive", "4.5m", 3), headers={"HX-Request": "true"}
+        )
+    assert "Four million, five hundred thousand EUR" in reply.text
+    assert "You receive EUR 13,500,000.00" in reply.text
+    assert "leaves the duty 1 unit short" in reply.text
+    assert "meets the duty" in form.read(row(0, "receive", "4.5m", 4))
+    assert "Choose who pays" in form.read(row(0, "", "4.5m"))
+
+
+@pytest.mark.parametrize(
+    ("language", "chosen", "typed"),
+    [
+        ("en-GB,de;q=0.8", "", "900,000"),
+        ("de-DE,en;q=0.8", "", "900.000"),
+        ("de-CH", "", "900,000"),
+        ("*", "", "900,000"),
+        ("de", "point", "900,000"),
+        ("en", "comma", "900.000"),
+    ],
+)
+def test_the_number_format_is_the_browsers_until_the_person_chooses_one(language, chosen, typed):
+    form = Form(published())
+    form.client.defaults["HTTP_ACCEPT_LANGUAGE"] = language
+    form.client.post("/account/number-format/", {"number_format": chosen})
+    assert "You pay EUR 900,000.00" in form.review(row(0, "pay", typed))
+    form.client.post("/account/number-format/", {"number_format": "comma"})
+    form.confirm()
+    assert stored("price") == [(900_000,)]
+
+
+def test_a_pasted_ladder_is_read_in_the_format_that_its_cells_show():
+    form = Form(published(units=9))
+    form.client.defaults["HTTP_ACCEPT_LANGUAGE"] = "de"
+    page = form.press("paste", {"pasted": "-950,000\t2\n-1,250,000\t1\n-1.5m\t1"}).text
+    assert "You receive EUR 4,650,000.00" in page
+
+
+def test_units_start_at_what_the_duty_still_needs():
+    auction = published(units=9, duties={"ALFA": 6})
+    bid(auction, "ALFA", "5", units=1)
+    form = Form(auction)
+    assert form.client.get(form.url).context["ticket"].rows[0].form["units"].value() == 5
+    longer = form.press("more", row(0, "pay", "5", 2)).context["ticket"]
+    assert longer.rows[1].form["units"].value() == 3
+
+
+def test_with_scripts_off_the_ticket_is_kept_until_it_is_confirmed():
+    auction = published()
+    form = Form(auction)
+    form.review(row(0, "pay", "4.75m"))
+    assert 'value="4.75m"' in form.client.get(auction.get_absolute_url()).text
+    assert 'value="4.75m"' not in form.confirm()
+
+
+def test_a_receipt_is_a_page_a_pdf_and_signed_json():
+    auction = published(units=5)
+    receipt = bid(auction, "ALFA", "-4500000", units=2)
+    client, page = make.pages(make.person()), f"/auctions/{auction.id}/bids/{receipt['id']}/"
+    assert "Receives EUR 9,000,000.00 (nine million EUR)" in client.get(page).text
+    assert client.get(f"{page}receipt/").json() == receipt
+    [sheet] = PdfReader(BytesIO(client.get(f"{page}receipt.pdf").content)).pages
+    assert "Receives EUR 9,000,000.00" in sheet.extract_text()

@@ -60,3 +60,13 @@ def test_the_summary_gives_the_loss_or_says_what_is_missing():
     assert "Covered EUR 71,000,000.00 Uncovered EUR 0.00" in text
     Group.objects.update(margin=0)
     assert "margins of the relevant groups" in fragment(make.staff(), "fund_case_summary", case)
+
+
+def test_a_member_sees_each_class_with_its_band_and_its_cost():
+    auction = auction_that_is(State.OPEN)
+    text = fragment(make.person("FOXTROT"), "fund_stake", auction)
+    half, whole = (f"EUR {auction.margin * share / 2:,.2f}" for share in (1, 3))
+    assert f"Sufficient wins, or is up to {half} worse than the winner Nothing None" in text
+    assert f"Medium is up to {whole} worse" in text
+    assert "Insufficient is worse than that EUR 8,000,000.00 None" in text
+    assert "No bid is missing or not valid EUR 8,000,000.00 EUR 2,000,000.00" in text

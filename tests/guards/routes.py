@@ -288,8 +288,27 @@ TABLE["/auctions/{open}/bid/ ."] = rule(Access(BIDDERS | RIVAL, among=STAFF | IN
 TABLE["""
     /api/v1/auctions/ {open}/bids/ {cancelled}/bids/ {settled}/bids/
 """] = rule(STAFF | INVITED, Access(BIDDERS | RIVAL, among=STAFF | INVITED))
-TABLE["/auctions/{open}/bids/{bid}/receipt/ ."] = rule(UNBARRED)
-TABLE["/auctions/{closed}/bids/{closed_bid}/receipt/ ."] = rule(STAFF | UNBARRED)
+TABLE["/ ticket/read/ account/number-format/"] = rule(SIGNED_IN)
+TABLE["/auctions/{open}/held-bids/ ."] = rule(Access(BIDDERS | RIVAL, among=INVITED))
+TABLE["/api/v1/auctions/{two_way}/held-bids/ ."] = rule(INVITED)
+TABLE["""
+    /api/v1/auctions/{two_way}/held-bids/{held_bid}/discard/ .
+"""] = rule(Access(BIDDERS, among=UNBARRED))
+TABLE["""
+    / release-rule/ api/v1/release-rule/
+"""] = rule(SIGNED_IN - STAFF, Access(ALL_MANAGERS, among=SIGNED_IN - STAFF))
+TABLE["""
+    /auctions/{open}/questions/new/ .
+"""] = rule(Access(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
+TABLE["""
+    /api/v1/auctions/{open}/questions/ .
+"""] = rule(STAFF | INVITED, Access(BIDDERS | ADVISER | RIVAL, among=STAFF | INVITED))
+TABLE["""
+    / auctions/{open}/questions/{question}/answer/
+    /api/v1/auctions/{open}/questions/{question}/answers/ .
+"""] = rule(OPERATORS)
+TABLE["/auctions/{open}/bids/{bid}/ . receipt/ receipt.pdf"] = rule(UNBARRED)
+TABLE["/auctions/{closed}/bids/{closed_bid}/ . receipt/ receipt.pdf"] = rule(STAFF | UNBARRED)
 TABLE["""
     /auctions/ {open}/bids/{bid}/revoke/ {accepted}/offers/{offer}/
     /api/v1/auctions/ {open}/bids/{bid}/revoke/ {accepted}/offers/{offer}/answer/

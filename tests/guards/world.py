@@ -74,6 +74,7 @@ class World:
         self._fund()
         self._porting()
         self._drill()
+        self._questions_and_held_bids()
         self.things["notice"] = Notice.objects.filter(firm=ALFA, group="RATES")[0].id
         self.things["approval"] = self.do("POST /auctions/{closed}/accept/", "second", waits=True)[
             "approval"
@@ -237,6 +238,13 @@ class World:
         self.do("POST /auctions/{open}/emailed-bids/", waits=True, message=table("Bid"), **mailed)
         auction = Auction.objects.get(id=self.things["open"])
         self.things["message"] = access.messages(make.staff(), auction).get().id
+
+    def _questions_and_held_bids(self):
+        self.do("POST /auctions/{open}/questions/", "bidder", keep="question", text=awkward("Ask"))
+        answer = {"text": awkward("Answer"), "published_question": awkward("Asked"), "to_all": True}
+        self.do("POST /auctions/{open}/questions/{question}/answers/", **answer)
+        self.do("PUT /release-rule/", "manager", is_on=True, threshold="1000")
+        self.bid("two_way", "bidder", keep="held_bid", bid="5000", ask="5100", waits=True)
 
     def _past_auctions(self):
         self.publish("cancelled", asks_deletion=True)

@@ -153,6 +153,7 @@ TABLE["""
     /hedging/groups/{}/survey/ .
     /api/v1/ notices/ hedging/surveys/
     */ hedging/surveys/{}/remind/ auctions/{}/ask-for-spreads/
+    / auctions/{}/questions/{}/answer/ api/v1/auctions/{}/questions/{}/answers/
 """] = one("It informs or asks. No duty, price or balance changes.")
 TABLE["""
     /committees/ new/ convene/ {}/seats/new/ meetings/{}/join/ meetings/{}/advice/hedge/
@@ -165,6 +166,7 @@ TABLE["""
     /api/v1/cases/{}/what-if/ .
     */auctions/{}/reference-price/ .
     /cases/{}/calls/{}/ .
+    / ticket/read/ account/number-format/
 """] = one("It decides nothing.")
 
 # Client accounts
