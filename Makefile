@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 # The tests start dozens of processes, and each would compile the whole project afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup services demo test test-quick test-all test-deploy lint bench soak
+.PHONY: setup services demo test test-quick test-all test-deploy lint bench soak screenshots
 
 setup: $(INSTALLED)
 
@@ -62,3 +62,8 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The README's pictures, from the demo at its real size.
+screenshots: setup
+	$(BIN)/python -m tests.support.chromium
+	$(BIN)/python -m tests.support.screenshots
