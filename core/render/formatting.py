@@ -34,7 +34,7 @@ def rounded(value: Decimal | int) -> str:
     """`6.32bn`, `212.4m` or `750.0k`, for an overview. Whatever binds is shown exactly."""
     for size, suffix, step in UNITS:
         # From here on, the next smaller unit would round to `1,000.0`.
-        if abs(value) >= size * Decimal("0.99995"):
+        if Decimal(value).copy_abs() >= size * Decimal("0.99995"):
             return f"{(Decimal(value) / size).quantize(Decimal(step), ROUND_HALF_UP):,}{suffix}"
     return number(value or 0)
 
