@@ -63,4 +63,4 @@ def call(request: Request, case_id: UUID, firm_id: str) -> HttpResponse:
 
 def _to_call(request: Request, case: Case) -> list[FirmToCall]:
     auctions = access.auctions(request.user).filter(case=case, state=State.OPEN)
-    return firms_to_call(case, turnouts(auctions))
+    return firms_to_call(case, turnouts(list(auctions)))
