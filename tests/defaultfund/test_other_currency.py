@@ -24,8 +24,9 @@ ID = re.compile(r"[0-9a-f]{8}-[0-9a-f-]{27}|ALFA|BRAVO|DEF")
 
 
 def test_no_template_or_module_of_the_server_names_the_euro():
-    """The default, the demo's sample and the reader of foreign files are the exceptions."""
-    allowed = ("rulebook/parameters.py", "closeout/demo/sample.py", "sheets/", "benchmarks/")
+    """The default, the demo's samples and the reader of foreign files are the exceptions."""
+    samples = ("closeout/demo/sample", "closeout/demo/real_size.py", "benchmarks/")
+    allowed = ("rulebook/parameters.py", "sheets/", *samples)
     packages = [each.parent for each in ROOT.glob("*/__init__.py")]
     paths = [path for package in packages for path in package.rglob("*.py")]
     paths += [*ROOT.glob("templates/**/*.*"), *ROOT.glob("static/js/*.js")]
