@@ -13,6 +13,7 @@ from auctions.operations import bidding
 from auctions.operations.amending import amendment
 from auctions.operations.release_rule import Setting, set_release_rule
 from auctions.orders import read_order
+from auctions.realtime.journal import IncomingBid, Journal
 from core import live, metrics
 from participants.credentials import Credential
 from participants.models import Notice, Person
@@ -114,15 +115,19 @@ def test_a_discarded_a_late_and_an_outdated_bid_cannot_be_released():
     assert (states, Bid.objects.count()) == (["discarded", "lapsed", "lapsed"], 0)
 
 
-def test_a_release_is_judged_by_its_stamp():
+def test_a_release_outlasts_a_restart_and_is_judged_by_its_stamp(tmp_path):
     auction, body = published(), frame("7")
     turn_on()
     send(auction, maker(), body)
     order = read_order(body | {"release": True})
     credential = Credential(checker().id, session_key=make.pages(checker()).session.session_key)
     late = auction.expires_at + timedelta(microseconds=1)
-    for stamp in (late, auction.expires_at):
-        bidding.place(auction.id, [bidding.Submission(order, credential, stamp)])
+    journal = Journal(tmp_path / "journal")
+    journal.add(
+        [IncomingBid(auction.id, order, credential, at) for at in (late, auction.expires_at)]
+    )
+    for auction_id, *submission in journal.read():
+        bidding.place(auction_id, [bidding.Submission(*submission)])
     assert Bid.objects.get().received_at == auction.expires_at
 
 

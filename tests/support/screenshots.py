@@ -4,7 +4,6 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import bidding_room as room
 from tests.support import chromium
 from tests.support.server import running
 
@@ -36,7 +35,8 @@ def take_both(browser, server):
 
     alfa = signed_in(browser, server, server.logins["firms"]["ALFA"])
     alfa.get_by_role("link", name="EUR swaps").click()
-    room.quote(alfa.locator("#ticket"), "I receive", "45m")
+    alfa.get_by_label("I receive").check()
+    alfa.locator("#ticket").get_by_role("textbox").fill("45m")
     expect(alfa.locator("#total")).to_contain_text("You receive EUR 45,000,000")
     expect(alfa.locator("#stake")).to_contain_text("Sufficient")
     expect(alfa.locator("#line")).to_have_text("Connected")
