@@ -153,14 +153,15 @@ class Play:
         porting = (await self.proposer.get(f"cases/{case_id}/porting/")).json()
         ported, returned = porting["ported"]["accounts"], _total(outcome.get("returned", {}))
         loss, uncovered = (_total(outcome[key]) for key in ("losses", "uncovered"))
+        currency = case["rules"]["currency"]
         lines = [
             f"This was a drill: {len(case['contributions'])} Members, {len(case['groups'])} "
             f"groups, {len(case['auctions'])} auctions and {len(clients):,} sockets.",
             f"Answers to bids: {_counted(Counter(str(client.answer) for client in clients))}.",
             f"Classes: {_counted(Counter(row['class'] for row in outcome['conduct']))}.",
-            f"Loss: {money(loss)}, of which {money(uncovered)} is uncovered.",
+            f"Loss: {money(loss, currency)}, of which {money(uncovered, currency)} is uncovered.",
             f"Client accounts: {ported} of {CLIENT_ACCOUNTS} ported in time. The rest were "
-            f"liquidated, and {money(returned)} goes back to their clients.",
+            f"liquidated, and {money(returned, currency)} goes back to their clients.",
         ]
         files = {"case.json": _json(case), "outcome.json": _json(outcome)}
         return Result(files | {"report.pdf": report.content}, "\n".join(lines))
