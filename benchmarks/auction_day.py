@@ -53,6 +53,7 @@ async def _measure(
 ) -> bool:
     first, tenth = bidders[0], len(bidders) // 10
     await first.open()
+    await asyncio.sleep(5)  # The invitations are being mailed.
     for price in range(QUIET_REVIEWS):
         await first.review(1000 + price)
         await asyncio.sleep(0.05)

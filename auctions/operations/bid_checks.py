@@ -8,14 +8,17 @@ from collections import Counter, defaultdict
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
+from uuid import UUID
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 
-from auctions.models import Auction, Exclusion, Invitation, State
+from auctions.models import Auction, Bid, Exclusion, Invitation, State
 from auctions.orders import BidRefused, Code, Order
 from auctions.queries.duties import appointed_invitees
 from auctions.queries.versions import TermsInForce, terms_history
 from auctions.terms import Invitee
+from core.db.precompiled import Precompiled
 from core.render import formatting
 from participants.models import Firm
 from rulebook.bidding import bound_firm
@@ -44,8 +47,7 @@ class BidChecker:
         self.kinds: dict[str, str] = {}
         self.barred_everywhere: set[str] = set()
         self._read_invitations()
-        bids = auction.bids.filter(firm__in=firm_ids).order_by()
-        self.counts = Counter(dict(bids.values_list("firm").annotate(count=Count("*"))))
+        self.counts = Counter(dict(_bid_counts(auction.id, firm_ids)))
         self.history = terms_history(auction)
         self.passed: list[tuple[str, Order]] = []
 
@@ -152,11 +154,7 @@ class BidChecker:
             )
 
     def _read_invitations(self) -> None:
-        rows = Invitation.objects.filter(auction=self.auction, firm__in=self.firm_ids).values_list(
-            *("capacity", "firm", "firm__kind", "firm__suspended_on", "firm__defaulted_on"),
-            *("appointer", "appointer__kind", "appointer__suspended_on", "appointer__defaulted_on"),
-        )
-        for capacity, *columns in rows.order_by():
+        for capacity, *columns in _invitations(self.auction.id, self.firm_ids):
             firm, appointer = columns[:4], columns[4:]
             self.invitees.add(Invitee(firm[0], Capacity(capacity), appointer[0]))
             for firm_id, kind, suspended_on, defaulted_on in (firm, appointer):
@@ -171,13 +169,39 @@ class BidChecker:
     @cached_property
     def _exclusions(self) -> dict[str, list[Exclusion]]:
         found = defaultdict(list)
-        for each in self.auction.exclusions.filter(cause__in=Exclusion.STOPS_BIDS):
+        for each in _exclusions_in(self.auction.id):
             found[each.firm_id].append(each)
         return found
 
     @cached_property
     def _standing(self) -> Counter[tuple[object, ...]]:
         """How often each firm has made each bid."""
-        bids = self.auction.bids.filter(firm__in=self.firm_ids, voiding=None).order_by()
-        columns = ("firm", "capacity", "appointer", "units", "price", "bid", "ask")
-        return Counter(bids.values_list(*columns))
+        if not any(self.counts.values()):
+            return Counter()
+        return Counter(_standing_bids(self.auction.id, self.firm_ids))
+
+
+@Precompiled
+def _invitations(auction_id: UUID, firm_ids: set[str]) -> QuerySet[Invitation, Any]:
+    invitations = Invitation.objects.filter(auction=auction_id, firm__in=firm_ids).order_by()
+    return invitations.values_list(
+        *("capacity", "firm", "firm__kind", "firm__suspended_on", "firm__defaulted_on"),
+        *("appointer", "appointer__kind", "appointer__suspended_on", "appointer__defaulted_on"),
+    )
+
+
+@Precompiled
+def _exclusions_in(auction_id: UUID) -> QuerySet[Exclusion]:
+    return Exclusion.objects.filter(auction=auction_id, cause__in=Exclusion.STOPS_BIDS)
+
+
+@Precompiled
+def _bid_counts(auction_id: UUID, firm_ids: set[str]) -> QuerySet[Bid, Any]:
+    bids = Bid.objects.filter(auction=auction_id, firm__in=firm_ids).order_by()
+    return bids.values_list("firm").annotate(count=Count("*"))
+
+
+@Precompiled
+def _standing_bids(auction_id: UUID, firm_ids: set[str]) -> QuerySet[Bid, Any]:
+    bids = Bid.objects.filter(auction=auction_id, firm__in=firm_ids, voiding=None).order_by()
+    return bids.values_list("firm", "capacity", "appointer", "units", "price", "bid", "ask")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 
 from auctions import receipts
 from auctions.models import Auction, Bid, HeldBid, LateBid, State
@@ -15,10 +16,11 @@ from auctions.operations.holding import Held, Holder
 from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock_row, open_if_due, secure_transaction
 from auctions.orders import BidRefused, Code, Order
-from auctions.queries.access import restrictions_in
+from auctions.queries.access import restriction_reasons
 from auctions.queries.servers import awaits_servers
 from auctions.receipts import Receipt
 from core import live
+from core.db.precompiled import Precompiled
 from core.web.scopes import Scope
 from participants.credentials import Credential, Rights, current_rights
 from records import audit
@@ -56,11 +58,11 @@ class Batch:
     def __init__(self, auction: Auction, submissions: Sequence[Submission]) -> None:
         self.auction = auction
         self.rights = current_rights({submission.credential for submission in submissions})
-        self.restrictions = dict(restrictions_in(auction).values_list("person", "reason"))
+        self.restrictions = dict(restriction_reasons(auction.id, auction.case_id, auction.group_id))
         firm_ids = {rights.firm_id for rights in self.rights.values() if rights.firm_id}
         self.checker = BidChecker(auction, firm_ids)
-        keys = [submission.order.key for submission in submissions]
-        earlier = auction.bids.filter(firm__in=self.checker.counts, key__in=keys).order_by()
+        keys = {submission.order.key for submission in submissions}
+        earlier = _bids_with_keys(auction.id, set(self.checker.counts), keys)
         self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
         self.holder = Holder(auction, firm_ids, keys)
         self.taken: list[tuple[Bid, str]] = []
@@ -161,6 +163,11 @@ class Batch:
         facts = ({"title": late.firm_id, "key": late.key} for late in new)
         audit.record_all(self.auction, (audit.Event("bid.too_late", "", it) for it in facts))
         live.hint(live.STAFF)
+
+
+@Precompiled
+def _bids_with_keys(auction_id: UUID, firm_ids: set[str], keys: set[UUID]) -> QuerySet[Bid]:
+    return Bid.objects.filter(auction=auction_id, firm__in=firm_ids, key__in=keys).order_by()
 
 
 def signed_bid(auction: Auction, order: Order, signer: receipts.Signer, **facts: object) -> Receipt:

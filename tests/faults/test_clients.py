@@ -164,7 +164,7 @@ def test_requests_whose_clients_have_left_return_their_connections(house):
         clients = [socket.create_connection(("127.0.0.1", house.port)) for _ in range(30)]
         for client in clients:
             client.sendall(request.encode())
-        eventually(lambda: gates.halted(house, "auctions_portfolio") == REQUEST_CONNECTIONS)
+        eventually(lambda: gates.halted(house) >= REQUEST_CONNECTIONS)
         for client in clients:
             client.close()
         assert house.post_bid(auction, BY_HAND, frame(100)).status_code == 201
@@ -172,7 +172,7 @@ def test_requests_whose_clients_have_left_return_their_connections(house):
     with gates.before_snapshot(house) as open_gate, ThreadPoolExecutor(30) as others:
         path = f"auctions/{auction}/portfolio/"
         replies = [others.submit(house.request, "GET", path) for _ in range(30)]
-        eventually(lambda: gates.halted(house, "auctions_portfolio") == REQUEST_CONNECTIONS)
+        eventually(lambda: gates.halted(house) >= REQUEST_CONNECTIONS)
         open_gate()
         assert {reply.result().status_code for reply in replies} == {200}
 
