@@ -83,8 +83,10 @@ class BidChecker:
         if received_at < terms.commences_at:
             opens = formatting.moment(terms.commences_at)
             raise BidRefused(Code.NOT_OPEN, f"Bidding opens {opens}.")
-        if received_at > terms.expires_at:
-            ended = formatting.moment(terms.expires_at)
+        # An amendment can bring the expiry to a time that passes while it is being stored.
+        expires_at = min(terms.expires_at, self.auction.expires_at)
+        if received_at > expires_at:
+            ended = formatting.moment(expires_at)
             raise BidRefused(Code.EXPIRED, f"Bidding ended {ended}.")
 
     def _check_invitee(self, invitee: Invitee, received_at: datetime) -> str:

@@ -15,7 +15,8 @@ from participants.credentials import Credential
 from records import approvals
 from records.briefings import briefing_for
 from tests.support import make
-from tests.support.auctions import frame, fresh, published
+from tests.support.auctions import approve, frame, fresh, published, url
+from tests.support.tampering import tamper
 
 SECOND = timedelta(seconds=1)
 
@@ -102,3 +103,17 @@ def test_a_server_that_could_hold_no_more_bids_is_named(auction):
     report("full", after, overflowed_at=auction.expires_at - SECOND)
     assert state_at(auction, after) == State.CLOSED
     assert "turned bids away" in proposal_to_accept(auction).proposal.facts[0][1]
+
+
+def test_a_bid_after_an_earlier_expiry_is_refused_though_the_amendment_was_still_being_stored(
+    auction,
+):
+    expires_at = timezone.now() + timedelta(minutes=10)
+    proposal = make.api(make.staff()).post(
+        url(auction, "amend/"), {"expires_at": expires_at.isoformat(), "reason": "Sooner."}
+    )
+    approve(proposal)
+    tamper(f"UPDATE auctions_termsversion SET at = '{expires_at + 2 * SECOND}' WHERE number = 2")
+    credential = Credential(make.person("ALFA").id)
+    late = bidding.Submission(read_order(frame(1)), credential, expires_at + SECOND)
+    assert [each.code for each in bidding.place(auction.id, [late])] == ["expired"]
