@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
 from django import template
@@ -13,8 +13,14 @@ from core import house
 
 register = template.Library()
 
+# An award at every limit at once has more digits than the default context holds.
+WIDE = Context(prec=100, rounding=ROUND_HALF_UP)
 # Each unit's size, its suffix, and the decimals shown.
-UNITS = [(10**9, "bn", "0.01"), (10**6, "m", "0.1"), (10**3, "k", "0.1")]
+UNITS: list[tuple[int, str, str]] = [
+    (10**9, "bn", "0.01"),
+    (10**6, "m", "0.1"),
+    (10**3, "k", "0.1"),
+]
 
 
 @register.filter("amount")
@@ -35,7 +41,8 @@ def rounded(value: Decimal | int) -> str:
     for size, suffix, step in UNITS:
         # From here on, the next smaller unit would round to `1,000.0`.
         if Decimal(value).copy_abs() >= size * Decimal("0.99995"):
-            return f"{(Decimal(value) / size).quantize(Decimal(step), ROUND_HALF_UP):,}{suffix}"
+            in_units = WIDE.quantize(WIDE.divide(value, size), Decimal(step))
+            return f"{in_units:,}{suffix}"
     return number(value or 0)
 
 

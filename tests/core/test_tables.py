@@ -129,6 +129,7 @@ def test_a_mistyped_option_is_refused():
         ("999960", "1.0m"),
         ("-212350000", "-212.4m"),
         ("6324999999", "6.32bn"),
+        ("1" + "0" * 39, "1" + ",000" * 10 + ".00bn"),
     ],
 )
 def test_overviews_round(value, text):
