@@ -45,7 +45,7 @@ def test_terms_are_taken_at_their_limits_and_refused_past_them(world, prefix):
     method, address = (
         ("PATCH", "/api/v1/auctions/{draft}/") if prefix else ("POST", "/auctions/{draft}/edit/")
     )
-    usual = body_for(world, Route(address, *OPERATOR), method) | {"currency": "USD"}
+    usual = body_for(world, Route(address, *OPERATOR), method) | {"currency": "USD", "fx": "0.9"}
     for name, most, past, limit in [
         ("units", 1_000_000, 1_000_001, "1000000"),
         ("max_spread", MOST, TOO_MUCH, "10^15"),

@@ -90,9 +90,10 @@ def test_what_people_typed_adds_no_header_and_no_reader_to_a_mail(world, mailbox
     assert Counter(mail["To"] for mail in mailbox.messages) == queued
     assert {name.lower() for mail in mailbox.messages for name in mail} == {
         *("from", "to", "subject", "date", "message-id"),
-        *("mime-version", "content-type", "content-transfer-encoding"),
+        *("mime-version", "content-type"),
     }
-    assert {mail.get_content_type() for mail in mailbox.messages} == {"text/plain"}
+    assert {mail.get_content_type() for mail in mailbox.messages} == {"multipart/alternative"}
+    assert not any("<x-mark" in mail.get_body(["html"]).get_content() for mail in mailbox.messages)
     assert awkward("Subject").replace("\r\n", " ") in {mail["Subject"] for mail in mailbox.messages}
 
 
