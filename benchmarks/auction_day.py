@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from benchmarks.scene import Scene
 
 MEMBERS, PAGES_EACH, STAFF_PAGES = 207, 2, 10
-IDLE_SECONDS = 15
+IDLE_SECONDS = 10
 RUSH_SECONDS = 10
 QUIET_REVIEWS = 40
 OPENING_AT_ONCE = 4
@@ -65,7 +65,7 @@ async def _measure(
     few = await _idle(server)
     await _open([*bidders[tenth:], *staff[1:]])
     many, pages = await _idle(server), [*bidders, *staff]
-    idle_requests = await _requests_during(pages, asyncio.sleep(6))
+    idle_requests = await _requests_during(pages, asyncio.sleep(5.5))
     print(f"{len(bidders)} bidding pages and {len(staff)} of staff, idle")
     for name, cost in (("no page", none), ("a tenth", few), ("all", many)):
         print(f"  {name:8} {cost.cores:6.3f} of a core, {cost.megabytes:5.0f} MB")
@@ -91,7 +91,8 @@ async def _extend(world: "Scene", auction: "Auction", bidders: list[Page], quiet
     world.approve(extension(auction, expires_at=expires_at, reason="More time was asked for."))
     start, reviews = time.perf_counter(), []
     while not all("More time was asked for." in page.text for page in bidders):
-        reviews.append(await _timed(bidders[0].review(1000)))
+        await bidders[0].review(1000)
+        reviews.append(bidders[0].review_seconds[-1])
         await asyncio.sleep(0.1)
     print(f"An extension is on all pages after {time.perf_counter() - start:.1f} s")
     print(f"  a review meanwhile takes {median(reviews) / quiet:.1f} times a quiet server's")
@@ -107,9 +108,8 @@ async def _rush(
 
     async def bid(page: Page, after_seconds: float) -> str:
         await asyncio.sleep(after_seconds)
-        start = time.perf_counter()
         review = await page.review(seeded.randrange(1000, 2000))
-        reviews.append(time.perf_counter() - start)
+        reviews.append(page.review_seconds[-1])
         return str((await page.confirm(review))["type"])
 
     expire_at(auction, timezone.now() + timedelta(seconds=RUSH_SECONDS))
@@ -148,7 +148,7 @@ async def _open(pages: Sequence[Page]) -> None:
 
 async def _idle(server: rig.Daphne) -> Cost:
     """Of all the server's processes, PostgreSQL and Valkey included."""
-    await asyncio.sleep(4)
+    await asyncio.sleep(2)
     processes = psutil.Process().children(recursive=True)
     before = _cpu_seconds(processes)
     await asyncio.sleep(IDLE_SECONDS)
@@ -171,12 +171,6 @@ async def _requests_during(pages: list[Page], wait: Awaitable[None]) -> int:
     before = sum(len(page.exchanges) for page in pages)
     await wait
     return sum(len(page.exchanges) for page in pages) - before
-
-
-async def _timed(job: Awaitable[object]) -> float:
-    start = time.perf_counter()
-    await job
-    return time.perf_counter() - start
 
 
 async def _until(condition: Callable[[], bool]) -> None:

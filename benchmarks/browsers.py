@@ -92,6 +92,10 @@ class Page:
         await self._request("POST", "/ticket/read/", {"HX-Request": "true"}, fields)
         return await self._request("POST", f"{self._path}bid/", {"HX-Request": "true"}, fields)
 
+    @property
+    def review_seconds(self) -> list[float]:
+        return [each.seconds for each in self.exchanges if each.path.endswith("/bid/")]
+
     async def confirm(self, review: str) -> dict[str, Any]:
         """Returns the answer to the bid."""
         [bid] = json.loads(OUTGOING.findall(review)[0])

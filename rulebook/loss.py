@@ -46,7 +46,7 @@ class AccountResult:
 
 
 def account_result(account: Account, proceeds_by_group: Mapping[str, int]) -> AccountResult:
-    """An account's collateral covers its own positions only (EMIR, Article 48 (7); Reading 100)."""
+    """An account's collateral covers its own positions only (EMIR, Article 48 (7); Reading 83)."""
     payments, net = {}, {}
     for group, figures in account.groups.items():
         payments[group] = round_half_away(proceeds_by_group[group] * Fraction(figures.share))

@@ -26,7 +26,7 @@ class Verdict(StrEnum):
 
 
 def usual_deadline(defaulted_on: date, calendar: Calendar) -> datetime:
-    """13:00 in Frankfurt on the business day after the default (Reading 101)."""
+    """13:00 in Frankfurt on the business day after the default (Reading 84)."""
     return datetime.combine(calendar.after(defaulted_on, business_days=1), USUAL_END)
 
 
@@ -44,7 +44,7 @@ def verdict(named: Collection[str | None], *, clients: int) -> Verdict:
 
 
 def client_weights(margins: Mapping[str, int]) -> Mapping[str, int]:
-    """An omnibus account's clients share its result by margin, or else equally (Reading 105)."""
+    """An omnibus account's clients share its result by margin, or else equally (Reading 88)."""
     return margins if any(margins.values()) else dict.fromkeys(margins, 1)
 
 

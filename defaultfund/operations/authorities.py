@@ -1,5 +1,5 @@
 """On first using survivors' contributions, the clearing house tells its supervisor and its
-resolution authority (Regulation (EU) 2021/23, Article 18 (5); Reading 106).
+resolution authority (Regulation (EU) 2021/23, Article 18 (5); Reading 89).
 
 Closeout writes the notice. Staff send it by their usual channel, and record that here.
 """

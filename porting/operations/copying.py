@@ -46,7 +46,7 @@ def add_accounts(
 
 
 def isa_direct_members(case: Case) -> list[tuple[CaseAccount, Client]]:
-    """Unsaved rows for the ISA Direct members that have lost their Clearing Agent (Reading 104)."""
+    """Unsaved rows for the ISA Direct members that have lost their Clearing Agent (Reading 87)."""
     if case.is_drill:
         return []
     active = Q(licences_ended_on=None) | Q(licences_ended_on__gt=today())

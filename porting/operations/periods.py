@@ -99,7 +99,7 @@ class OpenPeriod(Action, frozen=True, kw_only=True):
 
 
 class ExtendPeriod(Action, frozen=True, kw_only=True):
-    """It also re-opens a period that has ended, with each account where it stood (Reading 101)."""
+    """It also re-opens a period that has ended, with each account where it stood (Reading 84)."""
 
     name = "porting.extend"
 

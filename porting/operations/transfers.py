@@ -213,7 +213,7 @@ class ReverseTransfer(Action, frozen=True, kw_only=True):
 
 
 def _agent_changes(pairs: list[tuple[CaseAccount, PortingRequest]]) -> RegisterChange:
-    """The old agent's indemnity does not bind the new one (Reading 104)."""
+    """The old agent's indemnity does not bind the new one (Reading 87)."""
     return RegisterChange(
         {
             account.code: {"clearing_agent": request.replacement_id, "indemnified": False}

@@ -43,7 +43,7 @@ def accounts(viewer: Person) -> QuerySet[CaseAccount]:
     """A client sees its accounts once the Porting Period has opened.
 
     A Member sees one from when all its clients name it, until it declines, a client names another,
-    or the account is lost (Reading 103).
+    or the account is lost (Reading 86).
     """
     found = CaseAccount.objects.select_related(
         "case__defaulter", "case__porting", "backup", "request__replacement"

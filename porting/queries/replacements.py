@@ -20,7 +20,7 @@ def able_to_take(account: CaseAccount) -> list[Firm]:
 
 
 def obstacle(account: CaseAccount, firm: Firm) -> str:
-    """Why this Member cannot take the account (Reading 102). Empty if it can."""
+    """Why this Member cannot take the account (Reading 85). Empty if it can."""
     has_left = firm.licences_ended_on is not None and firm.licences_ended_on <= today()
     if firm.defaulted_on or firm.suspended_on or has_left or not firm.is_member:
         return f"{firm} cannot take on accounts at present."

@@ -125,8 +125,8 @@ def test_deadlines_open_remind_and_close_however_often_they_are_looked_at():
     for seconds, state in [
         (-60, "open"),
         (-30, "open"),
-        (0.9, "open"),
-        (1, "closed"),
+        (0, "open"),
+        (0.001, "closed"),
         (9, "closed"),
     ]:
         with at(auction.expires_at + timedelta(seconds=seconds)):
