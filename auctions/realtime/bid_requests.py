@@ -21,7 +21,7 @@ from auctions.orders import BidRefused, Code, read_order
 from auctions.realtime.bid_writer import OnLoop, count, writer
 from auctions.realtime.journal import IncomingBid
 from core import metrics
-from core.web.arrival import ARRIVED_AT, arrival_of
+from core.web.arrival import ARRIVED_AT, IS_REPEATED, arrival_of
 from core.web.asgi import Handler, Receive, Scope, Send
 from core.web.parsers import BODY_LIMIT_BYTES, read_json
 from participants.presented import presented_in
@@ -123,7 +123,7 @@ class BidRequests:
             await self._handler.send_response(response, send)
             while response.status_code == HTTPStatus.SERVICE_UNAVAILABLE:
                 await asyncio.sleep(RETRY_SECONDS)
-                response = await self._handler.respond(scope, BytesIO(body))
+                response = await self._handler.respond(scope | {IS_REPEATED: True}, BytesIO(body))
         finally:
             self._held_forms -= 1
 

@@ -23,6 +23,7 @@ from auctions.queries.invitations import InvitationCoverage, own_invitations, ow
 from auctions.views import sending
 from auctions.views.shared import auction_or_404
 from core.db.precompiled import Precompiled
+from core.web.arrival import is_repeated
 from core.web.pages import Request
 from participants.models import Person
 from participants.number_formats import number_format_of
@@ -126,6 +127,11 @@ def _proceed(
         rule = rule_of(request.user.firm_id)
         entries, doubts = _reviewed(request.user, ticket.entries(seed), has_rule=rule is not None)
         digest = audit.digest(doubts) if any(doubts) else ""
+        if is_repeated(request):
+            # Nobody can be asked again, so new doubts stop only a duplicate, as they do by socket.
+            digest = data.get("doubts", "")
+            if not digest:
+                entries = [replace(e, order=e.order._replace(max_duplicates=0)) for e in entries]
         has_new_doubts = was_reviewed and digest not in ("", data.get("doubts"))
         if step == "recheck" and not has_new_doubts:
             return HttpResponse(status=204)

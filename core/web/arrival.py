@@ -9,6 +9,8 @@ from django.utils import timezone
 
 # The key under which `closeout serve` adds it to an ASGI scope or message.
 ARRIVED_AT = "closeout.arrived_at"
+# Set on a request that is being repeated after an outage. Its sender sees no answer to it.
+IS_REPEATED = "closeout.is_repeated"
 
 
 def arrival_of(scope_or_message: Mapping[str, Any]) -> datetime:
@@ -18,3 +20,7 @@ def arrival_of(scope_or_message: Mapping[str, Any]) -> datetime:
 
 def arrived_at(request: HttpRequest) -> datetime:
     return arrival_of(getattr(request, "scope", {}))
+
+
+def is_repeated(request: HttpRequest) -> bool:
+    return IS_REPEATED in getattr(request, "scope", {})

@@ -60,12 +60,13 @@ def test_from_an_uncovered_loss_through_assessments_to_a_recovery_and_the_statem
 
     follow(olga, "Go to assessments")
     follow(olga, "Demand further contributions")
-    expect(olga.get_by_label("Demand for Rates")).to_have_value("30,000,000.00")
+    expect(olga.get_by_label("Demand for Rates")).to_have_value("60,000,000.00")
     olga.get_by_label("Demand for Rates").fill("300,000,001")
     press(olga, "Propose the demands")
     shows(olga, "(FCM Default Rules 3.3.1). At most EUR 300,000,000.00 can still be demanded.")
     inspect(olga, "fund-assess")
-    olga.get_by_label("Demand for Rates").fill("30,000,000")
+    # BRAVO did not bid, so the first 100m fall on it alone.
+    olga.get_by_label("Demand for Rates").fill("120,000,000")
     press(olga, "Propose the demands")
     approve(olga, otto)
     inspect(olga, "fund-assessments")
@@ -79,7 +80,7 @@ def test_from_an_uncovered_loss_through_assessments_to_a_recovery_and_the_statem
     olga.get_by_label("Reference").fill("Bank 4711")
     press(olga, "Record the delivery")
     follow(olga, "Record all these as delivered")
-    shows(olga, "EUR 10,000,000.00 has arrived, for 1 demand.")
+    shows(olga, "EUR 100,000,000.00 has arrived, for 1 demand.")
     press(olga, "Record the deliveries")
     follow(olga, "Realise the fund")
     press(olga, "Propose to realise")
@@ -103,12 +104,12 @@ def test_from_an_uncovered_loss_through_assessments_to_a_recovery_and_the_statem
     follow(alfa, "Statements")
     follow(alfa, "Default of")
     expect(alfa.locator(".tiles dd")).to_have_text(
-        ["EUR 120,000,000.00", "EUR 35,000,000.00", "EUR 85,000,000.00"]
+        ["EUR 100,000,000.00", "EUR 15,000,000.00", "EUR 85,000,000.00"]
     )
-    line = alfa.locator("details", has_text="Standard assessments").first
+    line = alfa.locator("details", has_text="Standard contributions").first
     line.locator("summary").click()
-    expect(line).to_contain_text("FCM Default Rules 3.2.1 (15)")
-    expect(line.locator("tbody tr").last).to_contain_text("20,000,000.00")
+    expect(line).to_contain_text("FCM Default Rules 3.2.1 (8)")
+    expect(line.locator("tbody tr").last).to_contain_text("100,000,000.00")
     assert "BRAVO" not in alfa.content()
     inspect(alfa, "fund-statement")
     assert fund.faults() == []

@@ -49,6 +49,7 @@ def busy_fund(members):
         "penalty_id": Penalty.objects.get(firm=ODD).id,
         "demand_id": Demand.objects.get(contribution=ODD).id,
         "transaction_id": Transaction.objects.get(movement="payment").id,
+        "sale_id": uuid4(),
         "effective_on": "2199-01-01",
         "table": "ledger",
         "extension": "csv",

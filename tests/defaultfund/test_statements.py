@@ -70,6 +70,6 @@ def test_an_earlier_statement_stays_as_it_was(case):
 def test_staff_see_the_waterfall_and_every_members_total(case):
     waterfall = fund.words(make.auditor(), reverse("fund_case", args=[case.id]))
     assert "The fund has been realised, and the loss is covered." in waterfall
-    assert "4 Clearing house's Dedicated Amount 12,000,000.00 12,000,000.00" in waterfall
+    assert "(4) Clearing house's Dedicated Amount 12,000,000.00 12,000,000.00" in waterfall
     totals = fund.words(make.auditor(), reverse("statements", args=[case.id]))
     assert "DEF 20,000,000.00 0.00 20,000,000.00" in totals

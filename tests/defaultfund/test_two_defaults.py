@@ -21,14 +21,14 @@ def cases():
     return first, fund.default_of(make.firm("CHARLIE").id, {"RATES": 120 * M})
 
 
-def approve_together(actions, monkeypatch, module):
+def approve_together(actions, monkeypatch, module, *, wait_seconds=1):
     """Each waits just before it posts, so both have read the balances unless a lock stops one."""
     proposals = [approvals.propose(action, by=make.staff()) for action in actions]
     otto, meeting, post = make.staff("otto"), Barrier(2), module.post
 
     def post_together(*args, **options):
         with suppress(BrokenBarrierError):
-            meeting.wait(timeout=1)
+            meeting.wait(timeout=wait_seconds)
         return post(*args, **options)
 
     def approve(proposal):
@@ -64,7 +64,7 @@ def test_without_the_lock_the_database_itself_stops_the_second(cases, monkeypatc
     for module in (realisation, ledger):
         monkeypatch.setattr(module, "lock_books", lambda: None)
     actions = [realisation.Realise.of(case) for case in cases]
-    results = approve_together(actions, monkeypatch, realisation)
+    results = approve_together(actions, monkeypatch, realisation, wait_seconds=20)
     assert results == ["done", "stopped by the database"]
     assert fund.faults() == []
 

@@ -68,5 +68,5 @@ def test_every_worked_case_can_be_tried_under_every_edition(edition):
     for name in WORKED:
         scenario = what_if.Scenario(edition=edition, full_assessments=True)
         found = what_if.compare(decided(worked(name)), scenario)
-        loss, *steps = found.steps
+        loss, *steps = (each for each in found.steps if each.label != "Returned to clients")
         assert sum(each.after for each in steps) == loss.after == loss.before

@@ -169,6 +169,7 @@ def test_only_staff_see_a_groups_margin(operator):
     assert make.api(make.person()).get("/api/v1/groups/").json()["results"][0] == {
         "id": "FX",
         "name": "Fx",
+        "product_type": "",
     }
 
 

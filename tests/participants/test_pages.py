@@ -29,7 +29,7 @@ def populate(number):
     first, second = make.person(), make.person(username=f"second{number}")
     form = appointments.draft(
         capacity="selected",
-        appointee=other,
+        appointee_id=other.id,
         is_affiliate=False,
         by=first,
         **dict.fromkeys(["street", "city", "country", "contact_name"], name),

@@ -259,7 +259,7 @@ def test_forty_people_sign_in_at_once_from_one_address_while_the_limits_lock_is_
 def test_after_a_change_of_the_secret_key_a_factor_needs_the_old_one_beside_it(settings):
     secret, _ = enrol(sign_in())
     old, settings.SECRET_KEY = settings.SECRET_KEY, "another key " * 5
-    for fallbacks, page in (([], LOGIN), ([old], "/account/")):
+    for fallbacks, page in (([], CHALLENGE), ([old], "/account/")):
         settings.SECRET_KEY_FALLBACKS, client = fallbacks, sign_in()
         client.post(CHALLENGE, {"code": totp.code(secret, later=True)})
         assert reaches(client) == page
