@@ -50,7 +50,8 @@ def agenda(viewer: Person) -> Agenda:
     unbarred = {auction.id for auction in auctions if not auction.is_barred}
     invitations = own_invitations_in(unbarred, [firm_id])
     held = Counter(each.auction_id for each in waiting_at(firm_id) if each.auction_id in unbarred)
-    may_bid = {group: viewer.may_bid_in(group) for group in {each.group_id for each in auctions}}
+    groups = viewer.bidding_groups()
+    may_bid = {each.group_id: bool(groups & {None, each.group_id}) for each in auctions}
     duties, others = [], []
     for auction in auctions:
         own = invitations[auction.id, firm_id]

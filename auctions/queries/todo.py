@@ -36,7 +36,8 @@ def todo(viewer: Person) -> list[Todo]:
         own = list(_for_operators(viewer)) if viewer.is_operator else []
     else:
         due = [*_replies_due(viewer), *_declarations_due(viewer)]
-        own = [item for auction, item in due if viewer.may_bid_in(auction.group_id)]
+        groups = viewer.bidding_groups()
+        own = [item for auction, item in due if groups & {None, auction.group_id}]
     own.sort(key=lambda item: (item.due is None, item.due))
     return own + hedging.todo(viewer) + surveys.todo(viewer)
 

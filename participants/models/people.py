@@ -95,15 +95,7 @@ class Person(RandomId, AbstractBaseUser):
 
     def manages(self, group_id: str | None = None) -> bool:
         """Whether this is a manager in that group or, with no group, of the whole firm."""
-        return any(
-            group in (None, group_id) and level == Level.MANAGER for group, level in _roles(self.id)
-        )
-
-    def may_bid_in(self, group_id: str) -> bool:
-        return any(
-            group in (None, group_id) and level in BIDDING_LEVELS
-            for group, level in _roles(self.id)
-        )
+        return not self.bidding_groups().isdisjoint({None, group_id})
 
 
 class Role(RandomId):

@@ -74,7 +74,7 @@ def play_a_default(server, new_page, tmp_path):
     inspect(alfa, "story-receipt")
     room.bid(bravo, "I receive", "46,000,000")
     room.bid(charlie, "I receive", "65,000,000")
-    expect(olga.locator("#head")).to_contain_text("1 Member is still short")
+    expect(olga.locator("#head")).to_contain_text("1 Member is still below the minimum")
     expect(olga.get_by_role("row", name="ALFA")).to_contain_text("Connected")
     expect(olga.locator("main")).not_to_contain_text("30,000,000")
     inspect(olga, "story-coverage")

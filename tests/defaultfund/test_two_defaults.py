@@ -6,7 +6,7 @@ import pytest
 from django.db import IntegrityError, connection
 
 from core.refusals import Refused
-from defaultfund.operations import assessments, ledger, realisation
+from defaultfund.operations import assessments, client_statements, ledger, realisation
 from records import approvals
 from tests.support import fund, make
 from tests.support.fund import M
@@ -63,6 +63,7 @@ def test_two_realisations_at_one_moment_never_spend_a_cent_twice(cases, monkeypa
 def test_without_the_lock_the_database_itself_stops_the_second(cases, monkeypatch):
     for module in (realisation, ledger):
         monkeypatch.setattr(module, "lock_books", lambda: None)
+    monkeypatch.setattr(client_statements, "lock_accounts", lambda: None)
     actions = [realisation.Realise.of(case) for case in cases]
     results = approve_together(actions, monkeypatch, realisation, wait_seconds=20)
     assert results == ["done", "stopped by the database"]

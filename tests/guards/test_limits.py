@@ -9,7 +9,7 @@ from uuid import UUID
 import pytest
 from django.utils import timezone
 
-from auctions.models import Auction, Bid
+from auctions.models import Auction, Bid, ReleaseRule
 from auctions.operations import bidding
 from auctions.orders import Order
 from auctions.realtime.bid_writer import writer
@@ -29,6 +29,7 @@ def bid(world, by, body):
 
 
 def test_a_bid_is_taken_at_the_limits_of_units_and_amounts_and_refused_past_them(world):
+    ReleaseRule.objects.update(is_on=False)
     assert bid(world, "bidder", frame(f"-{MOST}", units=1_000_000)).status_code == 201
     for body, limit in [
         (frame(1, units=1_000_001), "limit of 1,000,000"),
@@ -59,6 +60,7 @@ def test_terms_are_taken_at_their_limits_and_refused_past_them(world, prefix):
 
 
 def test_an_award_at_every_limit_at_once_is_accepted_and_leaves_the_case_readable(world):
+    ReleaseRule.objects.update(is_on=False)
     world.publish("vast", units=1_000_000, currency="USD", fx=MOST)
     world.bid("vast", "bidder", f"-{MOST}", units=1_000_000)
     world.accept("vast")

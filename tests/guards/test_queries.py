@@ -13,6 +13,7 @@ from django.db.transaction import atomic
 from auctions import models as auctions
 from committees import models as committees
 from defaultfund import models as fund
+from defaultfund.queries import previews
 from drills.models import Drill
 from participants import models as participants
 from porting import models as porting
@@ -149,6 +150,7 @@ def one(model, **which):
 def queries(world):
     """By address and viewer, how often each statement is run."""
     found = {}
+    previews._without_bids.cache_clear()
     for route in ROUTES:
         if "GET" in route.methods(world) and not NO_LISTS.search(route.address):
             for viewer in route.read.admits & {"operator", "manager"}:

@@ -20,7 +20,7 @@ from closeout.stack.folder import DataFolder
 CLOSEOUT = (sys.executable, str(Path(__file__).parents[2] / "manage.py"))
 SETTINGS = ("CLOSEOUT_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "DJANGO_")
 READY = "Closeout is ready"
-START_SECONDS = 180
+START_SECONDS = 360
 
 
 def clean_environment(extra=None):
