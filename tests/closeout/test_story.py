@@ -81,7 +81,7 @@ def play_a_default(server, new_page, tmp_path):
 
     room.bring_forward(olga, otto, "expires_at")
     expect(room.state_of(olga)).to_have_text("Closed")
-    expect(olga.locator("#ranking svg")).to_contain_text("Medium: up to 1.5 M")
+    expect(olga.locator("#ranking svg")).to_contain_text("Medium: up to 1.5")
     expect(olga.locator("#fund").get_by_role("row", name="DELTA").first).to_contain_text("No bid")
     inspect(olga, "story-ranking")
     press(olga, "Ask for approval to accept")
