@@ -95,6 +95,15 @@ class Person(RandomId, AbstractBaseUser):
 
     def manages(self, group_id: str | None = None) -> bool:
         """Whether this is a manager in that group or, with no group, of the whole firm."""
+        return any(
+            group in (None, group_id) and level == Level.MANAGER for group, level in _roles(self.id)
+        )
+
+    def bidding_groups(self) -> set[str | None]:
+        """Where this person may bid. None stands for all groups."""
+        return {group for group, level in _roles(self.id) if level in BIDDING_LEVELS}
+
+    def may_bid_in(self, group_id: str) -> bool:
         return not self.bidding_groups().isdisjoint({None, group_id})
 
 

@@ -42,7 +42,7 @@ def play_a_default(server, new_page, tmp_path):
     room.open_case(olga, otto, "Echo Example Capital", "Fixed income", "700,000,000", "300,000,000")
     case_url = olga.url
     follow(olga, "Draft an auction")
-    fill(olga, {"Name": "Echo's swaps", "Margin of the unit": "20m"})
+    fill(olga, {"Name": "Echo's swaps", "Margin of the unit": "20x"})
     opens = datetime.now(ZoneInfo("Europe/Berlin")) + timedelta(hours=1)
     olga.get_by_label("Bidding opens").fill(f"{opens:%Y-%m-%dT%H:%M}")
     press(olga, "Save the draft")
