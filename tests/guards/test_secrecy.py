@@ -52,7 +52,7 @@ FORMATS = {
 UNSTEADY = re.compile(
     r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"  # an id
     r"|\d{4}-\d\d-\d\dT[\d:.]+(Z|\+\d\d:\d\d)?|\d+ \w{3} \d{4}, [\d:.]+"  # a time
-    r"|\b[A-Za-z0-9]{64}\b|[A-Za-z0-9+/]{86}=="  # a CSRF token, or a receipt's signature
+    r"|[A-Za-z0-9+/]{86}==|\b[A-Za-z0-9]{64}\b"  # a receipt's signature, or a CSRF token
 )
 
 

@@ -166,7 +166,6 @@ TABLE["""
     /api/v1/cases/{}/what-if/ .
     */auctions/{}/reference-price/ .
     /cases/{}/calls/{}/ .
-    / ticket/read/ account/number-format/
 """] = one("It decides nothing.")
 
 # Client accounts
