@@ -167,7 +167,7 @@ def _reviewed(
     # A ticket that is confirmed a second time must not doubt its own first try.
     auction_ids = frozenset(entry.auction.id for entry in entries)
     waiting = waiting_at(viewer.firm_id) if has_rule else []
-    bids: list[Bid | HeldBid] = [*_standing_bids(viewer.firm_id, auction_ids), *waiting]
+    bids: list[Bid | HeldBid] = [*_standing_bids({str(viewer.firm_id)}, auction_ids), *waiting]
     for bid in bids:
         if bid.key not in keys:
             known[bid.auction_id].append(bid.order)
@@ -191,5 +191,5 @@ def _reviewed(
 
 
 @Precompiled
-def _standing_bids(firm_id: str | None, auction_ids: frozenset[UUID]) -> QuerySet[Bid]:
-    return Bid.objects.filter(auction__in=auction_ids, firm=firm_id, voiding=None)
+def _standing_bids(firm_ids: set[str], auction_ids: frozenset[UUID]) -> QuerySet[Bid]:
+    return Bid.objects.filter(auction__in=auction_ids, firm__in=firm_ids, voiding=None)

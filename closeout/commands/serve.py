@@ -25,8 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--workers",
         type=whole_number(1, 64),
         metavar="N",
-        default=1,
-        help="how many Daphne processes share the port (default: 1)",
+        default=min(2, os.cpu_count() or 1),
+        help="how many Daphne processes share the port (default: 2, or 1 on a single core)",
     )
     parser.add_argument(
         "--only",

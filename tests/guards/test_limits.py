@@ -74,7 +74,8 @@ def test_an_award_at_every_limit_at_once_is_accepted_and_leaves_the_case_readabl
         assert answer.status_code == 200, (address, answer.exc_info)
     total = world.do("GET /auctions/{vast}/payments/")["results"][0]["total"]
     assert total == "-999999999999999990000.00"
-    world.do("POST /cases/{case}/realise/")
+    with patch("porting.queries.liquidation.may_still_port", return_value=False):
+        world.do("POST /cases/{case}/realise/")
 
 
 def test_a_file_of_bonds_keeps_to_the_limit_of_units(world):
