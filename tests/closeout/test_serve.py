@@ -71,7 +71,7 @@ def test_a_server_replaces_what_dies_survives_a_power_cut_and_leaves_nothing_beh
         lines = [json.loads(line) for line in server.log.splitlines() if line.startswith("{")]
         assert "beat ended with status -9; restarting." in [line["message"] for line in lines]
 
-    with running("serve", data=data, port=server.port) as server:
+    with running("serve", "--workers", "1", data=data, port=server.port) as server:
         assert server.env["CLOSEOUT_SECRET_KEY"] == key
         assert "daphne-2" not in server.pids
         with psycopg.connect(server.env["DATABASE_URL"]) as connection:

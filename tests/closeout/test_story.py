@@ -15,6 +15,12 @@ from tests.support.onboarding import fill, follow, press, set_up_house
 from tests.support.server import closeout, running
 
 
+@pytest.fixture(autouse=True)
+def sample_books_in_euros(monkeypatch):
+    """They would ask for the fund's currency, and this process has no database of its own."""
+    monkeypatch.setattr("core.house.currency", lambda: "EUR")
+
+
 def signed_in(page, login):
     page.goto("/")
     page.get_by_label("Username or e-mail").fill(login["username"])
