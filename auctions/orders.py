@@ -119,8 +119,8 @@ def read_order(body: Any) -> Order:
     max_duplicates = _whole_number(body, "max_duplicates", least=0)
     if not isinstance(is_release := body.get("release"), bool | None):
         raise _malformed('"release" must be true or false.')
-    conditions = version, max_duplicates, bool(is_release)
-    return Order(UUID(key), *_role(body), units, price, bid, ask, *conditions)
+    conditions = version, max_duplicates
+    return Order(UUID(key), *_role(body), units, price, bid, ask, *conditions, bool(is_release))
 
 
 def is_one_quote(*, price: Decimal | None, bid: Decimal | None, ask: Decimal | None) -> bool:

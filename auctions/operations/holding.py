@@ -46,7 +46,7 @@ class Held(NamedTuple):
 class Holder:
     """Holds and releases one batch's orders. It costs one query if none of the firms has a rule."""
 
-    def __init__(self, auction: Auction, firm_ids: Collection[str], keys: list[UUID]) -> None:
+    def __init__(self, auction: Auction, firm_ids: Collection[str], keys: Collection[UUID]) -> None:
         self.auction = auction
         self.rules = ReleaseRule.objects.in_bulk(firm_ids)
         self.known: dict[tuple[str, UUID], HeldBid] = {}

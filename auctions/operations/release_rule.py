@@ -73,7 +73,7 @@ def set_release_rule(setting: Setting, *, by: Person) -> ReleaseRule:
     else:
         rule.is_on, rule.threshold = setting.is_on, setting.threshold
         rule.proposal = rule.proposed_by = None
-        rule.exempt_tokens.set(setting.exempt_tokens)
+        rule.exempt_tokens.set(setting.exempt_tokens)  # type: ignore[arg-type]
         action, body = "set", f"{by} has set it."
     rule.save()
     # Staff read audit rows and notices, and a threshold says something about a firm's prices.

@@ -29,11 +29,13 @@ def report(name: str, *, complete_until: datetime, overflowed_at: datetime | Non
         "name": name,
         "complete_until": complete_until,
         "overflowed_at": overflowed_at,
+        "now": timezone.now(),
+        "gap": LONGEST_GAP,
     }
     with connection.cursor() as cursor:
         # Losing a report only makes a close wait, so it need not wait for the disk.
         cursor.execute("SET LOCAL synchronous_commit = off")
-        cursor.execute(REPORT, values | {"now": timezone.now(), "gap": LONGEST_GAP})
+        cursor.execute(REPORT, values)
 
 
 def sign_off(name: str) -> None:

@@ -52,7 +52,8 @@ def agenda(viewer: Person) -> Agenda:
     held = Counter(each.auction_id for each in waiting_at(firm_id) if each.auction_id in unbarred)
     groups = viewer.bidding_groups()
     may_bid = {each.group_id: bool(groups & {None, each.group_id}) for each in auctions}
-    duties, others = [], []
+    duties: list[Line] = []
+    others: list[Line] = []
     for auction in auctions:
         own = invitations[auction.id, firm_id]
         line = Line(auction, own, held[auction.id], may_bid[auction.group_id])
