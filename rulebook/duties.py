@@ -9,12 +9,14 @@ from math import ceil
 
 from rulebook.case import ZERO
 from rulebook.money import amount, cents, ratio, round_half_away, total_cents
+from rulebook.parameters import DEFAULT_RULES, Rules
 
 COVER_FACTOR = Decimal("1.5")
 """Unless staff set another, the minimums add up to this many times the units on sale."""
 
-RELEASE_TRADES = 10
-RELEASE_SHARE = Fraction(1, 200)
+# Under the default rules. A case's own decide.
+RELEASE_TRADES = DEFAULT_RULES.release_trades
+RELEASE_SHARE = Fraction(DEFAULT_RULES.release_percent) / 100
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -106,32 +108,32 @@ def _minimums(
 
 @dataclass(frozen=True, slots=True)
 class FewTrades:
-    """It booked fewer than ten rates trades in the currency (DM Auction Rules 3.7.2 (i))."""
+    """It booked few rates trades in the currency (DM Auction Rules 3.7.2 (i))."""
 
     rates_trades: int
 
 
 @dataclass(frozen=True, slots=True)
 class SmallShare:
-    """It has under 0.5% of both margin and notional (DM Auction Rules 3.7.2 (ii))."""
+    """It has a small share of both margin and notional (DM Auction Rules 3.7.2 (ii))."""
 
     margin_share: Fraction
     notional_share: Fraction
 
 
 def release_grounds(
-    *, rates_trades: int, own: Activity, market: Activity
+    *, rates_trades: int, own: Activity, market: Activity, rules: Rules = DEFAULT_RULES
 ) -> list[FewTrades | SmallShare]:
     """The grounds in a Member's figures for releasing it from a rates or FX auction.
 
     The third ground, serious cause, is for staff to judge.
     """
     grounds: list[FewTrades | SmallShare] = []
-    if rates_trades < RELEASE_TRADES:
+    if rates_trades < rules.release_trades:
         grounds.append(FewTrades(rates_trades))
     margin_share = ratio(cents(own.margin), cents(market.margin))
     notional_share = ratio(cents(own.notional), cents(market.notional))
-    if max(margin_share, notional_share) < RELEASE_SHARE:
+    if max(margin_share, notional_share) * 100 < Fraction(rules.release_percent):
         grounds.append(SmallShare(margin_share, notional_share))
     return grounds
 

@@ -18,6 +18,7 @@ FACTOR_DECIMALS = 6
 MAX_FACTOR = 1000
 MAX_PERIOD_DAYS = 260
 MAX_PERIOD_MONTHS = 24
+MAX_RELEASE_TRADES = 1_000_000
 
 
 class CapScope(StrEnum):
@@ -50,6 +51,8 @@ class Rules:
     bonds_remedy: bool = False
     capped_period_days: int = 20
     capped_period_months: int = 3
+    release_trades: int = 10
+    release_percent: Decimal = Decimal("0.5")
 
     def cap_on(self, requirement: Decimal) -> Decimal:
         """The most that can be assessed on this requirement, rounded down to the cent."""
@@ -184,6 +187,20 @@ PARAMETERS: Mapping[str, Parameter] = {
         unit=Unit.COUNT,
         suffix="months",
     ),
+    "release_trades": Parameter(
+        label="Few trades",
+        clause="DM Auction Rules 3.7.2 (i)",
+        meaning="With fewer than this in the currency, a Member can be released from bidding.",
+        unit=Unit.COUNT,
+        suffix="trades",
+    ),
+    "release_percent": Parameter(
+        label="A small share",
+        clause="DM Auction Rules 3.7.2 (ii)",
+        meaning="With less than this of both margin and notional, a Member can be released too.",
+        unit=Unit.FACTOR,
+        suffix="per cent",
+    ),
 }
 
 
@@ -217,3 +234,7 @@ def rules_faults(rules: Rules) -> Iterator[tuple[str, str]]:
         yield "capped_period_days", f"Give 1 to {MAX_PERIOD_DAYS} business days."
     if not 1 <= rules.capped_period_months <= MAX_PERIOD_MONTHS:
         yield "capped_period_months", f"Give 1 to {MAX_PERIOD_MONTHS} months."
+    if not 0 <= rules.release_trades <= MAX_RELEASE_TRADES:
+        yield "release_trades", f"Give 0 to {MAX_RELEASE_TRADES:,} trades."
+    if 100 < rules.release_percent <= MAX_FACTOR:
+        yield "release_percent", "Give at most 100 per cent."

@@ -20,6 +20,7 @@ from participants.models import Activity, Firm, Licence
 from participants.queries.appointments import usable_appointments
 from rulebook import duties as rules
 from rulebook.case import Capacity, Kind
+from rulebook.parameters import Rules, factor_text
 
 UNMET = {
     rules.Unmet.LICENCE: "It has no licence for the group.",
@@ -79,7 +80,7 @@ def appointees_of(auction: Auction, appointers: Collection[str]) -> list[Invitee
 
 
 def licensed_in(group_id: str) -> set[str]:
-    """A leaver's licences stay on the register, but it no longer holds them."""
+    """The firms licensed in the group, without leavers, whose licences stay on the register."""
     held = Licence.objects.exclude(firm__licences_ended_on__lte=formatting.today())
     return set(held.filter(group=group_id).values_list("firm", flat=True))
 
@@ -135,7 +136,8 @@ def _grounds_by_member(
         return {}
     activity = _activity(auction, in_currency=True)
     market = rules.combined(activity.values())
-    return {firm_id: dict(_grounds(activity[firm_id], market)) for firm_id in firm_ids}
+    limits = auction.case.rules
+    return {firm_id: dict(_grounds(activity[firm_id], market, limits)) for firm_id in firm_ids}
 
 
 def duties_without_trades(auctions: Collection[Auction]) -> dict[UUID, list[str]]:
@@ -259,18 +261,22 @@ def _why(auction: Auction, minimum: rules.Minimum) -> str:
     return f"Its shares of trades, notional and margin average {_percent(minimum.share)}."
 
 
-def _grounds(own: rules.Activity, market: rules.Activity) -> Iterator[tuple[ReleaseGround, str]]:
-    for ground in rules.release_grounds(rates_trades=own.trades, own=own, market=market):
+def _grounds(
+    own: rules.Activity, market: rules.Activity, limits: Rules
+) -> Iterator[tuple[ReleaseGround, str]]:
+    found = rules.release_grounds(rates_trades=own.trades, own=own, market=market, rules=limits)
+    for ground in found:
         if isinstance(ground, rules.FewTrades):
             yield (
                 ReleaseGround.FEW_TRADES,
-                f"Under {rules.RELEASE_TRADES} trades in the currency: {ground.rates_trades}.",
+                f"Under {limits.release_trades} trades in the currency: {ground.rates_trades}.",
             )
         else:
             margin, notional = _percent(ground.margin_share), _percent(ground.notional_share)
             yield (
                 ReleaseGround.SMALL_SHARE,
-                f"Under 0.5% of both margin ({margin}) and notional ({notional}).",
+                f"Under {factor_text(limits.release_percent)}% of both margin ({margin}) "
+                f"and notional ({notional}).",
             )
 
 

@@ -29,6 +29,7 @@ from core.web.forms import ReasonForm
 from core.web.pages import Request, button_press, form_page, page_of
 from participants.operations.notices import mark_read
 from records import audit
+from rulebook.parameters import factor_text
 
 
 def page(request: Request, auction: Auction) -> HttpResponse:
@@ -147,6 +148,7 @@ def declare(request: Request, auction_id: UUID, kind: str) -> HttpResponse:
 def ask_for_release(request: Request, auction_id: UUID) -> HttpResponse:
     auction = auction_or_404(request, auction_id)
     access.require_bidder(request.user, auction, even_if_barred=True)
+    rules = auction.case.rules
     return form_page(
         request,
         ReasonForm,
@@ -156,8 +158,9 @@ def ask_for_release(request: Request, auction_id: UUID) -> HttpResponse:
         done="Your request is with the clearing house. Until it is granted, the duty stands.",
         title="Ask for release from the duty to bid",
         intro=(
-            "In rates and FX auctions the grounds are under 10 trades in the currency in 3 months, "
-            "under 0.5% of both margin and notional, or serious cause (DM Auction Rules 3.7.2)."
+            f"In rates and FX auctions the grounds are under {rules.release_trades} trades in the "
+            f"currency in 3 months, under {factor_text(rules.release_percent)}% of both margin and "
+            "notional, or serious cause (DM Auction Rules 3.7.2)."
         ),
         button="Ask for release",
         back=auction,

@@ -99,6 +99,8 @@ _RULES = _record(
         "bonds_remedy": flag,
         "capped_period_days": units(least=1),
         "capped_period_months": units(least=1),
+        "release_trades": units(least=0),
+        "release_percent": values.factor,
     },
 )
 

@@ -6,6 +6,7 @@ from importlib import import_module
 import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from django.utils import timezone
 
 from auctions.models import Auction, Case
@@ -136,6 +137,19 @@ def test_a_release_names_a_ground_that_the_figures_must_bear_out():
     approve(grant(auction, bravo))
     grounds = [row["ground"] for row in rows(auction, make.staff(), "release-requests")]
     assert grounds == ["few_trades", "serious_cause"]
+
+
+def test_the_limits_for_a_release_are_those_of_the_cases_rules():
+    product_type("rates")
+    traded("BRAVO", 10)
+    auction = published(margin="100")
+    stricter = auction.case.parameters | {"release_trades": 25, "release_percent": "1.25"}
+    Case.objects.update(parameters=stricter)
+    page = make.pages(make.person("BRAVO")).get(reverse("release_ask", args=[auction.id]))
+    assert "under 25 trades" in page.text
+    assert "under 1.25%" in page.text
+    approve(grant(auction, ask(auction, "BRAVO"), ground="few_trades"))
+    assert "BRAVO" not in duties_in(auction)
 
 
 def test_no_duty_is_lifted_once_staff_can_see_that_members_price():

@@ -6,6 +6,7 @@ import pytest
 from rulebook import duties
 from rulebook.cutting import Cut, cut
 from rulebook.duties import Activity, FewTrades, Minimum, SmallShare
+from rulebook.parameters import Rules
 
 
 def activity(trades, notional, margin):
@@ -63,6 +64,13 @@ def test_every_unmet_condition_of_a_duty_is_named():
 def test_release_needs_under_ten_trades_or_under_half_a_percent_of_both(own, grounds):
     market = activity(500, 1000, 1000)
     assert duties.release_grounds(rates_trades=own.trades, own=own, market=market) == grounds
+
+
+def test_a_house_sets_its_own_limits_for_a_release():
+    own, market = activity(10, 9, 9), activity(500, 1000, 1000)
+    rules = Rules(release_trades=11, release_percent=Decimal(1))
+    found = duties.release_grounds(rates_trades=10, own=own, market=market, rules=rules)
+    assert found == [FewTrades(10), SmallShare(Fraction(9, 1000), Fraction(9, 1000))]
 
 
 def test_isa_direct_members_figures_add_to_their_agents():
