@@ -8,7 +8,7 @@ from django.db.models import QuerySet, TextChoices
 from django.utils import timezone
 
 from auctions.models import Auction, Case, Presence, State
-from auctions.queries.turnout import Turnout
+from auctions.queries.turnout import Turnout, turnouts
 from participants.models import Firm, NoticeRead
 from records.models import AuditRow
 
@@ -83,10 +83,14 @@ def calls_in(case: Case) -> list[Call]:
     ]
 
 
-def firms_to_call(case: Case, turnouts: Collection[Turnout]) -> list[FirmToCall]:
+def to_call_in(case: Case) -> list[FirmToCall]:
+    return firms_to_call(case, turnouts(list(case.auctions.filter(state=State.OPEN))))
+
+
+def firms_to_call(case: Case, counted: Collection[Turnout]) -> list[FirmToCall]:
     """The most urgent first. Simulated firms have no telephone, and are left out."""
     short_in: dict[str, list[Auction]] = {}
-    for turnout in sorted(turnouts, key=lambda each: each.auction.expires_at):
+    for turnout in sorted(counted, key=lambda each: each.auction.expires_at):
         if turnout.auction.case_id == case.id and turnout.auction.state == State.OPEN:
             for firm_id in turnout.short:
                 short_in.setdefault(firm_id, []).append(turnout.auction)

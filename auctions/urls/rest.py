@@ -1,6 +1,16 @@
 from django.urls import path
 
-from auctions.api import attachments, bids, cases, drafts, events, portfolios, replies, watching
+from auctions.api import (
+    attachments,
+    bids,
+    calls,
+    cases,
+    drafts,
+    events,
+    portfolios,
+    replies,
+    watching,
+)
 
 CASE = "cases/<uuid:case_id>/"
 AUCTION = "auctions/<uuid:auction_id>/"
@@ -13,6 +23,8 @@ routes = [
     path(CASE, cases.CaseDetail.as_view()),
     path(CASE + "losses/", cases.LossesUpload.as_view()),
     path(CASE + "figures/", cases.Figures.as_view()),
+    path(CASE + "calls/", calls.Calls.as_view()),
+    path(CASE + "calls/due/", calls.FirmsToCall.as_view()),
     path(CASE + "trades/", cases.Trades.as_view()),
     path(CASE + "timeline/", cases.Timeline.as_view()),
     path(CASE + "auctions/", drafts.CaseAuctions.as_view()),

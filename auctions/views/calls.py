@@ -8,11 +8,9 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from auctions.models import Case, State
-from auctions.operations.calls import note_call
+from auctions.operations.calls import LONGEST_NOTE, note_call
 from auctions.queries import access
-from auctions.queries.calls import FirmToCall, Outcome, calls_in, firms_to_call
-from auctions.queries.turnout import turnouts
+from auctions.queries.calls import Outcome, calls_in, to_call_in
 from auctions.views.shared import case_or_404
 from core.web.pages import Request, form_page, operators_only, staff_only
 
@@ -21,7 +19,7 @@ class CallForm(forms.Form):
     outcome = forms.ChoiceField(choices=Outcome.choices, widget=forms.RadioSelect)
     note = forms.CharField(
         required=False,
-        max_length=500,
+        max_length=LONGEST_NOTE,
         help_text="All staff see it, and it stays in the audit log. Never write down a price.",
     )
 
@@ -29,7 +27,7 @@ class CallForm(forms.Form):
 @staff_only
 def call_list(request: Request, case_id: UUID) -> HttpResponse:
     case = case_or_404(request, case_id)
-    context = {"case": case, "to_call": _to_call(request, case), "calls": calls_in(case)}
+    context = {"case": case, "to_call": to_call_in(case), "calls": calls_in(case)}
     return render(request, "auctions/cases/calls.html", context)
 
 
@@ -40,7 +38,7 @@ def call(request: Request, case_id: UUID, firm_id: str) -> HttpResponse:
 
     def note(data: dict[str, Any]) -> str:
         outcome = Outcome(data["outcome"])
-        note_call(case=case, firm=firm, outcome=outcome, note=data["note"], by=request.user)
+        note_call(case=case, firm_id=firm.id, outcome=outcome, note=data["note"], by=request.user)
         if "from_list" in request.GET:
             return reverse("case_calls", args=[case.id])
         return f"{reverse('home')}?case={case.id}"
@@ -56,11 +54,6 @@ def call(request: Request, case_id: UUID, firm_id: str) -> HttpResponse:
         back=case,
         case=case,
         firm=firm,
-        due=next((each for each in _to_call(request, case) if each.firm_id == firm.id), None),
+        due=next((each for each in to_call_in(case) if each.firm_id == firm.id), None),
         calls=[each for each in calls_in(case) if each.firm_id == firm.id],
     )
-
-
-def _to_call(request: Request, case: Case) -> list[FirmToCall]:
-    auctions = access.auctions(request.user).filter(case=case, state=State.OPEN)
-    return firms_to_call(case, turnouts(list(auctions)))

@@ -97,6 +97,17 @@ def test_a_firm_that_was_reached_moves_down_the_list():
     assert "outcome" in refused.context["form"].errors
 
 
+def test_calls_are_noted_and_listed_through_the_api_too():
+    demo.prepare(None)
+    api, calls = make.api(make.staff()), f"/api/v1/cases/{Case.objects.get().id}/calls/"
+    assert api.get(f"{calls}due/").data["results"][0]["firm"] == "ALFA"
+    assert api.post(calls, {"firm": "ALFA", "outcome": "will_bid"}).status_code == 204
+    assert api.post(calls, {"firm": "NOBODY", "outcome": "will_bid"}).status_code == 400
+    [noted] = api.get(calls).data["results"]
+    assert (noted["firm"], noted["outcome"], noted["by"]) == ("ALFA", "will_bid", "olga")
+    assert api.get(f"{calls}due/").data["results"][0]["firm"] == "BRAVO"
+
+
 def test_with_no_default_it_shows_readiness():
     make.firm("ALFA", coordinator="A", coordinator_phone="1", deputy="B", deputy_phone="2")
     make.firm("BRAVO", coordinator="C")
