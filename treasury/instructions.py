@@ -191,7 +191,7 @@ def _measures(viewer: Person, since: datetime) -> Iterator[Instruction]:
                 description=str(notice),
                 url=notice.get_absolute_url(),
                 currency=currency,
-                amount=total,
+                amount=ZERO if notice.measure.is_reversed else total,
                 due_on=notice.measure.due_on,
             )
 

@@ -10,12 +10,13 @@ from rest_framework.response import Response
 from auctions.queries.access import cases
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.schema import list_of
-from core.web.serializers import Proposed
+from core.web.serializers import Proposed, Reason
 from records.api import proposal_reply
 from records.uploads import Importer, UploadEndpoint
 from rulebook.unsold import Tool
 from unsold import documents, serializers
 from unsold.operations import drafts
+from unsold.operations.reversals import ReverseMeasure, ReverseTrade
 from unsold.operations.taking import TakeMeasure
 from unsold.operations.uploads import importer_for
 from unsold.queries import access, leftovers
@@ -106,6 +107,24 @@ class Propose(StaffEndpoint):
     def post(self, request: Request, measure_id: UUID) -> Response:
         get_object_or_404(access.measures(self.person), id=measure_id)
         return proposal_reply(self, TakeMeasure(measure_id=measure_id))
+
+
+class MeasureReversal(StaffEndpoint):
+    @extend_schema(
+        summary="Propose to reverse a measure", request=Reason, responses={202: Proposed}
+    )
+    def post(self, request: Request, measure_id: UUID) -> Response:
+        get_object_or_404(access.measures(self.person), id=measure_id)
+        return proposal_reply(self, ReverseMeasure(measure_id=measure_id, **self.read(Reason)))
+
+
+class TradeReversal(StaffEndpoint):
+    @extend_schema(
+        summary="Propose to reverse an independent trade", request=Reason, responses={202: Proposed}
+    )
+    def post(self, request: Request, trade_id: UUID) -> Response:
+        get_object_or_404(access.trades(self.person), id=trade_id)
+        return proposal_reply(self, ReverseTrade(trade_id=trade_id, **self.read(Reason)))
 
 
 class NoticeList(Endpoint):

@@ -35,7 +35,7 @@ def notice_pdf(notice: Addressee) -> HttpResponse:
 
 def shares_table(measure: Measure, shares: Iterable[Share], *, extension: str) -> HttpResponse:
     name = measure.case.marked(measure.description.name)
-    status = measure.case.marked(measure.get_state_display())
+    status = measure.case.marked(measure.status)
     if measure.tool == Tool.GROUP_SETTLEMENT:
         return table_download(
             ["Member ID", "Netting Set", "Currency", "Member Pays", "Status"],

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from auctions.models import Auction, Case, IndependentTrade
 from core.db.fields import MoneyField, RandomId, append_only, choices_of
+from defaultfund.models import Correction
 from participants.models import Firm, Group
 from rulebook import unsold as rules
 from rulebook.unsold import PRICE_PLACES, PriceSource, Tool
@@ -21,7 +22,7 @@ SomeRow = TypeVar("SomeRow", bound=Row)
 
 
 class Measure(RandomId):
-    """One use of a tool. Staff work on a draft; once it is approved, nothing can change it."""
+    """One use of a tool. It starts as a draft, and once approved it can only be reversed."""
 
     class State(models.TextChoices):
         DRAFT = "draft"
@@ -56,6 +57,13 @@ class Measure(RandomId):
         related_name="measure",
         help_text="Carries its cash into the case's loss.",
     )
+    replaces = models.OneToOneField(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="replacement",
+        help_text="An earlier settlement of the same group, which was reversed.",
+    )
 
     class Meta:
         ordering = ["created_at"]
@@ -68,7 +76,7 @@ class Measure(RandomId):
             models.UniqueConstraint(
                 name="a_group_is_settled_once",
                 fields=["case", "group"],
-                condition=Q(tool=Tool.GROUP_SETTLEMENT.value, state="approved"),
+                condition=Q(tool=Tool.GROUP_SETTLEMENT.value, state="approved", replaces=None),
             ),
         ]
         triggers = [
@@ -123,6 +131,29 @@ class Measure(RandomId):
     @property
     def is_draft(self) -> bool:
         return self.state == self.State.DRAFT
+
+    @property
+    def is_reversed(self) -> bool:
+        return hasattr(self, "reversal")
+
+    @property
+    def status(self) -> str:
+        return "Reversed" if self.is_reversed else self.get_state_display()
+
+
+class Reversal(models.Model):
+    """An approved measure was a mistake, and is no longer in force."""
+
+    measure = models.OneToOneField(
+        Measure, models.PROTECT, primary_key=True, related_name="reversal"
+    )
+    correction = models.OneToOneField(Correction, models.PROTECT, related_name="+")
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Reversal of {self.measure_id}"
 
 
 class Sheet(RandomId):

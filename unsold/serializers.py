@@ -59,6 +59,7 @@ class MeasureRow(StrictSerializer):
         source="description.files", child=serializers.CharField(), help_text="The kinds it needs."
     )
     approved_at = Moment(allow_null=True)
+    is_reversed = serializers.BooleanField()
     due_on = Day(allow_null=True)
 
 
@@ -104,6 +105,7 @@ class MeasureNotice(StrictSerializer):
     group = serializers.CharField(source="measure.group_id")
     further = serializers.UUIDField(source="measure.further_id", allow_null=True)
     given_at = Moment(source="measure.approved_at")
+    is_withdrawn = serializers.BooleanField(source="measure.is_reversed")
     effective_at = Moment(source="measure.effective_at", allow_null=True)
     due_on = Day(source="measure.due_on", allow_null=True)
 

@@ -7,7 +7,7 @@ from participants.models import Notice
 from records import audit
 from records.models import Approval
 from records.verification import audited
-from unsold.models import Measure, Share, Sheet, Working
+from unsold.models import Measure, Reversal, Share, Sheet, Working
 from unsold.operations.taking import NOTICE_KIND
 from unsold.queries.plans import plan_of
 
@@ -39,11 +39,21 @@ def _fault(measure: Measure, row: dict[str, Any], approved: str | None) -> str |
     entered = trade and (trade.case_id, trade.group_id, trade.proceeds)
     if entered != ((measure.case_id, measure.group_id, plan.proceeds) if plan.shares else None):
         return "the cash in the case's loss is not the sum of its shares"
+    if trade and measure.is_reversed != hasattr(trade, "reversal"):
+        return "only one of it and its cash in the case's loss is reversed"
     given = Notice.objects.filter(about=measure.chain, kind=NOTICE_KIND).values_list("firm", "url")
     real = measure.addressees.filter(firm__is_simulated=False)
     if {(each.firm_id, each.get_absolute_url()) for each in real} - set(given):
         return "an addressee has no notice"
     return None
+
+
+def check_reversals() -> Iterator[str | None]:
+    recorded = audited("measure.reversed", by="measure")
+    for key in map(str, Reversal.objects.values_list("measure", flat=True)):
+        yield None if recorded.pop(key, None) else f"Measure {key}: its reversal has no audit row."
+    for key in recorded:
+        yield f"Measure {key}: the audit trail has it as reversed, but the records do not."
 
 
 def check_files() -> Iterator[str | None]:
@@ -56,4 +66,8 @@ def check_files() -> Iterator[str | None]:
         yield f"Measure {row.get('measure')}: a file is missing."
 
 
-CHECKS = {"measures": check_measures, "measures' files": check_files}
+CHECKS = {
+    "measures": check_measures,
+    "reversed measures": check_reversals,
+    "measures' files": check_files,
+}

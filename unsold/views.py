@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from auctions.queries.access import cases
 from core.refusals import Refused
+from core.web.forms import ReasonForm
 from core.web.pages import (
     ROWS_PER_PAGE,
     Request,
@@ -22,13 +23,14 @@ from participants.models import Group
 from participants.operations.notices import mark_notice_read
 from participants.queries.notices import unread
 from records import queries as records
-from records.pages import proposal_button
+from records.pages import proposal_button, proposal_form
 from records.uploads import upload_page
 from rulebook.unsold import Tool
 from unsold import documents, wording
 from unsold.forms import MeasureForm
 from unsold.models import Measure
 from unsold.operations import drafts
+from unsold.operations.reversals import ReverseMeasure, ReverseTrade
 from unsold.operations.taking import TakeMeasure
 from unsold.operations.uploads import importer_for
 from unsold.queries import access, leftovers
@@ -166,6 +168,40 @@ def discard(request: Request, measure_id: UUID) -> HttpResponse:
     measure = _measure(request, measure_id)
     return button_press(
         request, lambda: drafts.discard(measure_id=measure.id, by=request.user), back=measure
+    )
+
+
+@operators_only
+def reverse_measure(request: Request, measure_id: UUID) -> HttpResponse:
+    measure = _measure(request, measure_id)
+    return proposal_form(
+        request,
+        ReasonForm,
+        lambda data: ReverseMeasure(measure_id=measure.id, **data),
+        title=f"Reverse “{measure}”",
+        intro="Its notices are withdrawn, its cash leaves the loss, and what it covered is unsold "
+        "again. Each addressee reads the reason.",
+        button="Propose the reversal",
+        back=measure,
+        case=measure.case,
+    )
+
+
+@operators_only
+def reverse_trade(request: Request, trade_id: UUID) -> HttpResponse:
+    trade = get_object_or_404(access.trades(request.user), id=trade_id)
+    if measure := Measure.objects.filter(trade=trade).first():
+        return redirect("measure_reverse", measure.id)
+    return proposal_form(
+        request,
+        ReasonForm,
+        lambda data: ReverseTrade(trade_id=trade.id, **data),
+        title=f"Reverse the independent trade “{trade}”",
+        intro="An opposite entry takes it out of the loss. The proposal shows what that does to "
+        "each member.",
+        button="Propose the reversal",
+        back=trade.case,
+        case=trade.case,
     )
 
 

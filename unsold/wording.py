@@ -155,6 +155,12 @@ def shares_exhibit(measure: Measure, shares: Iterable[Share]) -> Exhibit:
 
 def notice_demand(measure: Measure, totals: Mapping[str, Decimal]) -> str:
     """What the addressee must do, and by when."""
+    if measure.is_reversed:
+        correction = measure.reversal.correction
+        return (
+            f"This notice was withdrawn on {formatting.moment(correction.recorded_at)}, and "
+            f"whatever was paid under it is due back. Reason: {correction.reason}"
+        )
     if measure.due_on is None:
         return "Bid as the auction's terms require."
     if measure.tool == Tool.GROUP_SETTLEMENT:

@@ -59,6 +59,7 @@ class NewTrade(StrictSerializer):
 
 class TradeRow(NewTrade):
     id = serializers.UUIDField()
+    reverses = serializers.UUIDField(source="reverses_id", allow_null=True)
 
 
 class TimelineRow(StrictSerializer):

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, Self
 
 import pgtrigger
 from django.db import models
@@ -106,6 +106,12 @@ class CaseGroup(RandomId):
         return self.group_id
 
 
+class TradeQuerySet(models.QuerySet["IndependentTrade"]):
+    def standing(self) -> Self:
+        """Without those that were reversed, and their reversals."""
+        return self.filter(reverses=None, reversal=None)
+
+
 class IndependentTrade(RandomId):
     """A sale outside an auction: of what was left after cutting units, or in place of one."""
 
@@ -123,6 +129,9 @@ class IndependentTrade(RandomId):
     proceeds = MoneyField(help_text="Negative where the clearing house paid.")
     traded_on = models.DateField()
     recorded_at = models.DateTimeField(default=timezone.now)
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+
+    objects = TradeQuerySet.as_manager()
 
     class Meta:
         ordering = ["recorded_at"]

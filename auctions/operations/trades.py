@@ -31,7 +31,7 @@ def record_trade(
     within_limit: bool = False,
     by: Person,
 ) -> IndependentTrade:
-    """Its proceeds come off the group's loss. A mistake is corrected by an opposite entry.
+    """Its proceeds come off the group's loss.
 
     `within_limit` is for the caller that has checked the limit on trades against advice. No page
     or route takes it.

@@ -80,7 +80,7 @@ def group_lines(case: Case) -> list[GroupLine]:
         )
     )
     traded = dict(case.trades.order_by().values_list("group").annotate(Sum("proceeds")))
-    sold_leftovers = set(case.trades.values_list("auction", flat=True))
+    sold_leftovers = set(case.trades.standing().values_list("auction", flat=True))
     found = []
     for row in case.groups.select_related("group"):
         own = [auction for auction in auctions if auction.group_id == row.group_id]

@@ -41,7 +41,7 @@ def case_page(request: Request, case_id: UUID) -> HttpResponse:
         "next_step": min(steps, key=lambda step: step[1], default=None),
         "drafts": sum(auction.state == State.DRAFT for auction in auctions),
         "groups": overview.group_lines(case),
-        "trades": case.trades.select_related("group"),
+        "trades": case.trades.select_related("group", "reversal"),
         "pending": pending(viewer).filter(chain__in=[case.chain, *(a.chain for a in auctions)]),
         "history": list(events[:RECENT_EVENTS]),
         "names": {auction.chain: auction.name for auction in auctions},

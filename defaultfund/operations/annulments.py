@@ -47,7 +47,7 @@ class AnnulCase(Correct, frozen=True, kw_only=True):
         for auction in case.auctions.exclude(state=State.CANCELLED).order_by("name", "id"):
             state = "Accepted" if auction.is_decided else "Not yet accepted"
             changes[f"The auction “{auction}”"] = state, "Cancelled"
-        for trade in case.trades.all():
+        for trade in case.trades.standing():
             outcome = "It no longer counts. Unwind it outside this system"
             changes[f"The trade “{trade}”"] = "Carried out", outcome
         return Plan(
@@ -122,8 +122,8 @@ class AnnulAcceptance(Correct, frozen=True, kw_only=True):
         auction = _lock_sold(self.auction_id)
         if auction.taken_over_by:
             raise Refused(
-                f"The measure “{auction.taken_over_by}” rests on this auction, and cannot be "
-                "undone. Mark its awards as failed instead."
+                f"The measure “{auction.taken_over_by}” rests on this auction. Reverse it "
+                "first, or mark the awards as failed instead."
             )
         standing = [_in_words(auction, sale) for sale in sales(auction) if not sale.failure]
         return Plan(

@@ -31,7 +31,7 @@ MAX_EFFECTS = 20  # Each takes a run of the waterfall.
 NAMES_IN_AN_EFFECT = 3
 LEAVING_DATES = ("licences_ended_on", "trades_settled_on")
 CASE_ACTIONS = {
-    Input.LOSS: ("case.corrected", "trade.recorded", "measure.taken"),
+    Input.LOSS: ("case.corrected", "trade.recorded", "trade.reversed", "measure.taken"),
     Input.RULES: ("correction.made",),
     Input.SSITG_PLACE: ("fund.ssitg_moved",),
     Input.INDEMNITY: ("fund.indemnified", "correction.made"),

@@ -144,6 +144,7 @@ TABLE["""
     /cases/{case}/fund/ rules/correction/ indemnity/withdrawal/ reopen/ debt-payment/
     /auctions/{accepted}/fund/exchange-rate/ .
     /measures/{measure}/ edit/ uploads/positions/ propose/ discard/
+    / measures/{taken}/reverse/ trades/{trade}/reverse/
     /committees/ new/ convene/ {committee}/dissolve/ {committee}/seats/new/ papers/{paper}/withdraw/
     /committees/seats/{seat}/ signature/ fill/ end/
     /committees/meetings/{meeting}/ attend/ papers/ portfolios/
@@ -172,7 +173,7 @@ TABLE["""
     /api/v1/auctions/{open}/release-requests/{release_request}/ grant/ refuse/
     /api/v1/auctions/{closed}/ reopen/ accept/ reference-price/ ranking/
     /api/v1/auctions/{accepted}/ annul/ awards/ awards/{award}/fail/
-    /api/v1/cases/{case}/ annul/ redate/
+    /api/v1/cases/{case}/ annul/ redate/ calls/ calls/due/
     /api/v1/auctions/{accepted}/ offer-residual/ settle/ payments/ penalties/
     /api/v1/hedging/ agreements/{agreement}/countersign/ agreements/{agreement}/answer/
     /api/v1/hedging/ groups/{group}/candidates/ groups/{group}/appoint/ surveys/{survey}/remind/
@@ -184,6 +185,7 @@ TABLE["""
     /api/v1/cases/{case}/ reopen/ rules-correction/ indemnity/withdrawal/ debt-payments/
     /api/v1/auctions/{accepted}/exchange-rate/ .
     /api/v1/measures/{measure}/ . uploads/positions/ plan/ shares/ propose/
+    /api/v1/ measures/{taken}/reverse/ trades/{trade}/reverse/
     /api/v1/committees/ {committee}/dissolve/ papers/{paper}/withdraw/
     /api/v1/committees/seats/{seat}/ signature/ fill/ end/
     /api/v1/committees/meetings/{meeting}/ papers/ portfolios/

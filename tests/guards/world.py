@@ -150,6 +150,7 @@ class World:
         self.do("POST /cases/{case}/figures/", groups=figures, reason=awkward("Corrected"))
         self.do(
             "POST /cases/{case}/trades/",
+            keep="trade",
             **{"group": FX, "proceeds": "-5", "traded_on": today()},
             **{each: awkward(each) for each in ("description", "counterparty")},
         )

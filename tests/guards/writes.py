@@ -61,6 +61,7 @@ TABLE["""
     /fund/ rules/change/ ledger/{}/correction/ contributions/{}/requirement-correction/
     /api/v1/fund/ rules/ ledger/{}/corrections/ contributions/{}/requirement-corrections/
     */fund/contributions/{}/transfer/ .
+    */ measures/{}/reverse/ trades/{}/reverse/
     / auctions/{}/fund/exchange-rate/ api/v1/auctions/{}/exchange-rate/
 """] = TWO
 TABLE["""
@@ -166,6 +167,7 @@ TABLE["""
     /api/v1/cases/{}/what-if/ .
     */auctions/{}/reference-price/ .
     /cases/{}/calls/{}/ .
+    /api/v1/cases/{}/calls/ .
 """] = one("It decides nothing.")
 
 # Client accounts

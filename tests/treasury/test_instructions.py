@@ -255,3 +255,13 @@ def test_the_cash_of_a_tear_up_is_due_from_each_firm_that_was_told():
         if kind == "measure"
     }
     assert listed == owed != {}
+
+
+def test_cash_paid_under_a_measure_that_is_reversed_is_due_back():
+    desk = unsold.Desk()
+    measure = desk.tear_up(unsold.auction(unsold.case()))
+    assert ("BETA", "measure", "out", "1000.00") in due()
+    booked(line("-1000.00", reference("BETA", "measure")))
+    desk.api.post(f"{measure}reverse/", {"reason": "The wrong file."}, format="json")
+    make.approve_pending()
+    assert due() == [("BETA", "measure", "in", "1000.00")]

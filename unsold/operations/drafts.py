@@ -58,10 +58,14 @@ def discard(*, measure_id: UUID, by: Person) -> Measure:
     return measure
 
 
-def lock_draft(measure_id: UUID) -> Measure:
+def lock_measures() -> None:
     """One lock serves all measures, since those of different cases can meet in one position."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('measures', 0))")
+
+
+def lock_draft(measure_id: UUID) -> Measure:
+    lock_measures()
     measure = Measure.objects.get(id=measure_id)
     if not measure.is_draft:
         raise Refused(f"This measure is {measure.state}, so it can no longer change.")

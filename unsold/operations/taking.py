@@ -1,5 +1,6 @@
 """Taking a measure: the approval, then the record, the case's loss and the notices, all at once."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import ClassVar
 from uuid import UUID
@@ -33,7 +34,7 @@ class TakeMeasure(Action, frozen=True):
     def describe(self) -> Proposal:
         measure = lock_draft(self.measure_id)
         # So that no residual settlement or cancellation slips in between the check and the record.
-        concerned = _taken_over(measure) | Auction.objects.filter(
+        concerned = auctions_covered_by(measure).filter(taken_over_by="") | Auction.objects.filter(
             id__in=[measure.auction_id, measure.further_id]
         )
         list(concerned.select_for_update(no_key=True, of=["self"]).order_by("id"))
@@ -42,7 +43,7 @@ class TakeMeasure(Action, frozen=True):
         return Proposal(
             chain=measure.chain,
             title=str(measure),
-            effect="Approving gives each firm below its notice, and cannot be undone.",
+            effect="Approving gives each firm below its notice, which binds it.",
             url=measure.get_absolute_url(),
             facts=[
                 ("What it does", measure.description.summary),
@@ -65,20 +66,28 @@ class TakeMeasure(Action, frozen=True):
             zone = timezone.get_default_timezone()
             measure.due_on = timezone.localdate(measure.effective_at or measure.approved_at, zone)
             measure.trade = _enter_in_loss(measure, plan, on=measure.due_on)
+        if measure.tool == Tool.GROUP_SETTLEMENT:
+            earlier = measure.case.measures.filter(group=measure.group, tool=measure.tool)
+            measure.replaces = earlier.filter(reversal__isnull=False, replacement=None).first()
         measure.save()
         Working.objects.create(
             measure=measure, basis=msgspec.to_builtins(plan.basis), remarks=plan.remarks
         )
         Share.objects.bulk_create(plan.shares, batch_size=2000)
-        _taken_over(measure).update(taken_over_by=measure.title)
+        take_over(measure)
         record(measure, "measure.taken", by=by, digest=plan.digest, **measure.sealed)
         note_tool_in_use(measure.case, tool=measure.title)
         _give_notice(measure, plan)
 
 
-def _taken_over(measure: Measure) -> QuerySet[Auction]:
-    """The auctions whose unsold units it deals with, so that no residual offer may sell them."""
-    found = Auction.objects.filter(taken_over_by="")
+def take_over(measure: Measure, *, among: Collection[UUID] | None = None) -> None:
+    """Mark the auctions that it covers, so that no residual offer may sell their units."""
+    free = auctions_covered_by(measure).filter(taken_over_by="")
+    (free if among is None else free.filter(id__in=among)).update(taken_over_by=measure.title)
+
+
+def auctions_covered_by(measure: Measure) -> QuerySet[Auction]:
+    found = Auction.objects.all()
     if measure.tool == Tool.HEDGING_SWAPS:
         return found.none()
     if measure.auction_id:

@@ -97,7 +97,7 @@ def _unsold_contracts(measure: Measure) -> Inputs:
         for row in unit
     }
     inputs = Inputs(basis=_basis(measure, unit, sizes), unsold=sum(left.values()))
-    if measure.auction.trades.exists():
+    if measure.auction.trades.standing().exists():
         inputs.remarks.append(
             "An independent trade is recorded for this auction. If it sold whole units, "
             "lower this measure's number of units."

@@ -80,7 +80,8 @@ class Leftover:
 def in_force(case: Case) -> QuerySet[Measure]:
     """The approved measures that bear on a case. Real cases share a market; a drill is apart."""
     scope = Q(case=case) if case.is_drill else Q(case__is_drill=False)
-    return Measure.objects.filter(scope, state=Measure.State.APPROVED).order_by("approved_at")
+    approved = Measure.objects.filter(scope, state=Measure.State.APPROVED)
+    return approved.filter(reversal=None).order_by("approved_at")
 
 
 def of_case(case: Case) -> list[Leftover]:
