@@ -23,7 +23,7 @@ class Tables:
 
 
 def kind_of(data: bytes) -> str:
-    """Told from the content. Whatever is neither PDF nor XML is left to the table reader."""
+    """The file's kind, from its content. Whatever is neither PDF nor XML counts as a table."""
     if _PDF.match(data):
         return "pdf"
     start = data[:4096]
@@ -33,7 +33,7 @@ def kind_of(data: bytes) -> str:
 
 
 def read_tables(recipe: Recipe) -> Tables:
-    """Two sides are respelled, so that they differ only in what they say."""
+    """Read the tables. Two sides get the same spelling, so that only their values differ."""
     table = read_table(recipe.data, encoding=recipe.encoding, sheet=recipe.sheet)
     if recipe.mirror is None:
         return Tables(pack(table), None, table.notes, table.extras, table.sheet)

@@ -29,7 +29,7 @@ def terms_download(auction: Auction, firm: Firm | None) -> HttpResponse:
 
 
 def terms_pdf(auction: Auction, firm: Firm | None) -> bytes:
-    """With no firm, it holds only what every invitee may read."""
+    """The Specific Terms as a PDF. With no firm, it holds only what every invitee may read."""
     assert auction.shown is not None
     document = Document(f"Specific Terms: {auction}", drill=auction.case.is_drill)
     document.paragraph(wording.TERMS_PREAMBLE)

@@ -62,7 +62,7 @@ def percent_of(price: Decimal, nominal: Decimal) -> str:
 
 
 def class_name(bid_class: str) -> str:
-    """To a trader, "short" is a position."""
+    """A bid class's label. It avoids "short", which to a trader is a position."""
     if bid_class == BidClass.SHORT:
         return "Below minimum"
     return bid_class.replace("_", " ").capitalize()

@@ -17,7 +17,7 @@ from auctions.orders import read_order  # noqa: E402 (models load only once Djan
 from participants.handshake import identify  # noqa: E402
 
 
-class Greeting(AsyncWebsocketConsumer):
+class SendsFirstFrame(AsyncWebsocketConsumer):
     """Like the product's socket, it speaks first, so that one client suits all."""
 
     async def connect(self) -> None:
@@ -25,7 +25,7 @@ class Greeting(AsyncWebsocketConsumer):
         await self.send('{"type":"snapshot"}')
 
 
-class Plain(Greeting):
+class Plain(SendsFirstFrame):
     """One transaction for each bid, with the product's own checks, signature and audit row."""
 
     async def connect(self) -> None:
@@ -42,12 +42,12 @@ class Plain(Greeting):
         await self.send(json.dumps(answer.as_json(body["key"])))
 
 
-class Echo(Greeting):
+class Echo(SendsFirstFrame):
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
         await self.send(text_data)
 
 
-class Group(Greeting):
+class Group(SendsFirstFrame):
     """What one socket sends goes to all, by a bare `group_send`."""
 
     groups = ["all"]

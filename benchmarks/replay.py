@@ -26,12 +26,12 @@ def large_case(members: int) -> dict[str, Any]:
     relevant = groups[:-2]
     survivors = [f"M{n:04}" for n in range(1, members)]
 
-    def euros(low: int, high: int) -> str:
+    def amount_between(low: int, high: int) -> str:
         return f"{draw.randrange(low, high)}.{draw.randrange(100):02}"
 
     def auction(n: int) -> dict[str, Any]:
         terms: list[dict[str, Any]] = [
-            {"kind": "dm", "margin": euros(5_000_000, 9_000_000)},
+            {"kind": "dm", "margin": amount_between(5_000_000, 9_000_000)},
             {"kind": "hedging", "units": members, "max_spread": "900000"},
             {"kind": "dm", "units": members},
             {"kind": "bonds", "units": members},
@@ -46,7 +46,7 @@ def large_case(members: int) -> dict[str, Any]:
                 {
                     "id": member,
                     "firm": member,
-                    "price": euros(-scale, 0),
+                    "price": amount_between(-scale, 0),
                     "mirror_price": "0",
                     "units": draw.randint(2, 4),
                 }
@@ -65,7 +65,7 @@ def large_case(members: int) -> dict[str, Any]:
         "groups": [
             {
                 "id": group,
-                "margin": euros(10**9, 10**10),
+                "margin": amount_between(10**9, 10**10),
                 "relevant": group in relevant,
                 "loss": str(members * 5_500_000 if group in relevant[2:] else 0),
             }
@@ -74,8 +74,8 @@ def large_case(members: int) -> dict[str, Any]:
         "contributions": [
             {
                 "id": member,
-                "requirement": {group: euros(1_000_000, 5_000_000) for group in groups},
-                "paid": euros(30_000_000, 50_000_000),
+                "requirement": {group: amount_between(1_000_000, 5_000_000) for group in groups},
+                "paid": amount_between(30_000_000, 50_000_000),
                 "further": {} if member == "M0000" else dict.fromkeys(relevant, "2000000"),
             }
             for member in ["M0000", *survivors]

@@ -35,7 +35,7 @@ class Header(msgspec.Struct):
 class Manifest(Header):
     release: str
     made_at: datetime
-    # None if the key came from the environment: its keeper chose not to have it on a disk.
+    # None if the key came from the environment: the operator chose not to have it on a disk.
     secret_key: str | None
     secret_key_digest: str
 

@@ -19,7 +19,7 @@ def alive(request: HttpRequest) -> JsonResponse:
 
 
 def ready(request: HttpRequest) -> JsonResponse:
-    """Redis is not asked, since bids go on without it."""
+    """Whether this server can take bids. Redis is not checked, since bids go on without it."""
     if cause := _obstacle():
         logger.warning("Not ready. %s", cause)
         return JsonResponse({"ready": False, "cause": cause}, status=503)

@@ -53,7 +53,7 @@ class Formatter(logging.Formatter):
 
 
 def log_what_ends_a_thread() -> None:
-    """Python would print such an exception whole."""
+    """Log a thread's uncaught exception. Python would print its message, which may hold a price."""
 
     def report(ending: threading.ExceptHookArgs) -> None:
         if not isinstance(ending.exc_value, SystemExit):

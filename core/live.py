@@ -67,7 +67,7 @@ def hint(*topics: str) -> None:
 
 
 def hint_activity(*topics: str) -> None:
-    """The same for bids and visits, which come by the hundred and change few parts of a page."""
+    """Like `hint`, for bids and visits, which are frequent and change few parts of a page."""
     hint(*(ACTIVITY + topic for topic in topics))
 
 

@@ -88,7 +88,7 @@ class SessionMonitor:
     def watch(self, socket: SignedInConsumer) -> None:
         self._sockets.add(socket)
         if self._task is None or self._task.done():
-            self._task = asyncio.create_task(self._patrol())
+            self._task = asyncio.create_task(self._check_regularly())
 
     def forget(self, socket: SignedInConsumer) -> None:
         self._sockets.discard(socket)
@@ -104,7 +104,7 @@ class SessionMonitor:
                 self.forget(socket)
                 await socket.close(RIGHTS_CHANGED)
 
-    async def _patrol(self) -> None:
+    async def _check_regularly(self) -> None:
         while self._sockets:
             await asyncio.sleep(CHECK_SECONDS)
             try:

@@ -48,13 +48,15 @@ class OpenPages:
         self._sockets: set[PageConsumer] = set()
         self._wake = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
-        self._told_staff: tuple[str, float] = ("", 0.0)
+        self._sent_to_staff: tuple[str, float] = ("", 0.0)
 
     def add(self, socket: PageConsumer) -> None:
         self._sockets.add(socket)
         self._wake.set()
         if not self._tasks:
-            self._tasks = [asyncio.create_task(each) for each in (self._serve(), self._beat())]
+            self._tasks = [
+                asyncio.create_task(each) for each in (self._serve(), self._send_heartbeats())
+            ]
 
     def discard(self, socket: PageConsumer) -> None:
         self._sockets.discard(socket)
@@ -77,25 +79,27 @@ class OpenPages:
             is_held_back = holds_back_staff and topic == live.STAFF and socket.revision
             if socket.revision != revisions[topic] and not is_held_back:
                 socket.revision = revisions[topic]
-                await _tell(socket)
+                await _send_revision(socket)
 
     def _is_too_soon(self, revision: str) -> bool:
-        """Whether only staff's activity has changed, and they were told of some a moment ago."""
-        told, told_at = self._told_staff
-        if revision == told:
+        """Whether only staff's activity has changed, and they were sent some a moment ago."""
+        sent, sent_at = self._sent_to_staff
+        if revision == sent:
             return False
-        is_activity = revision.partition(".")[0] == told.partition(".")[0]
-        if is_activity and time.monotonic() < told_at + STAFF_PAUSE_SECONDS:
+        is_activity = revision.partition(".")[0] == sent.partition(".")[0]
+        if is_activity and time.monotonic() < sent_at + STAFF_PAUSE_SECONDS:
             return True
-        self._told_staff = revision, time.monotonic()
+        self._sent_to_staff = revision, time.monotonic()
         return False
 
-    async def _beat(self) -> None:
-        """On a timer of its own, so that its rhythm tells nothing of others' changes."""
+    async def _send_heartbeats(self) -> None:
+        """Repeat each revision at a fixed interval, so that the timing reveals no one else's
+        changes.
+        """
         while True:
             await asyncio.sleep(HEARTBEAT_SECONDS)
             for socket in list(self._sockets):
-                await _tell(socket)
+                await _send_revision(socket)
 
 
 pages = OpenPages()
@@ -149,7 +153,7 @@ def _topic(rights: Rights) -> str:
     return live.topic_of(rights.firm_id, is_staff=bool(rights.staff_role), username=rights.username)
 
 
-async def _tell(socket: PageConsumer) -> None:
+async def _send_revision(socket: PageConsumer) -> None:
     if socket.revision and session_monitor.knows(socket):
         await socket.send(_frame(socket.revision))
 

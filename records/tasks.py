@@ -9,7 +9,7 @@ _sending = threading.Lock()
 
 @shared_task
 def send_mail() -> None:
-    """One at a time, or a silent mail server would take the threads that close auctions."""
+    """Send due mail, on one thread only: a silent mail server must not take the others."""
     if _sending.acquire(blocking=False):
         try:
             outbox.send_due()

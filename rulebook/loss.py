@@ -11,7 +11,7 @@ from rulebook.money import cents, round_half_away, split
 
 
 def payment(*, price: Decimal, units: int, fx: Decimal) -> int:
-    """The euro cents that one award or residual settlement brings in. Below 0, the CCP pays.
+    """The fund's cents that one award or residual settlement brings in. Below 0, the CCP pays.
 
     The texts do not compute the loss (Reading 21).
     """

@@ -105,7 +105,7 @@ class HeldAnswer(StrictSerializer):
 
 
 class BidRow(Quote):
-    """Staff get the prices and the receipt only once bidding has closed."""
+    """A bid. Staff get its price and receipt only once bidding has closed."""
 
     id = serializers.UUIDField()
     key = serializers.UUIDField()

@@ -62,7 +62,7 @@ def missing_name(auction_id: UUID, role: str) -> str:
 
 
 def usual_format_in(data: Data) -> NumberFormat:
-    """A ticket names its format, so that it is read the same way from typing to confirming."""
+    """The ticket's number format, which stays the same from typing to confirming."""
     return NumberFormat.COMMA if data.get("number_format") == "comma" else NumberFormat.POINT
 
 

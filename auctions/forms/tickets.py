@@ -47,7 +47,7 @@ class Row:
 
 
 class Ticket(forms.Form):
-    """Its own field is the role. Each bid is a form of its own, and blank ones are skipped.
+    """The role and the bids being typed. Each bid is a form of its own; blank ones are skipped.
 
     It names the version of each auction's terms that is being priced. Changes of times alone do
     not count as a version here, so that an extension leaves what was typed alone.
@@ -103,7 +103,7 @@ class Ticket(forms.Form):
         return self.cleaned_data
 
     def entries(self, seed: UUID) -> list[Entry]:
-        """The same seed gives the same keys, so confirming twice never doubles a bid."""
+        """The bids to send. The same seed gives the same keys, so confirming twice is safe."""
         found = []
         for row in self._filled():
             form, role = row.form, self._role_in(row)
@@ -273,7 +273,7 @@ class ConfirmationForm(forms.Form):
 
 
 def seed_in(data: Data) -> UUID:
-    """The one that a review was given, or else a new one."""
+    """The seed of the bids' keys that the review was given, or else a new one."""
     try:
         return UUID(data.get("seed", ""))
     except ValueError:

@@ -167,7 +167,7 @@ class Auction(RandomId):
 
     @property
     def allows_release(self) -> bool:
-        """Only rates and FX do (DM Auction Rules 3.7.2), and a group with no product type yet."""
+        """True in rates and FX (DM Auction Rules 3.7.2), and in a group with no product type."""
         return self.group.product_type in ("", *Group.RATES_AND_FX)
 
     @property

@@ -123,7 +123,7 @@ class Bid(RandomId):
 
 
 class Voiding(models.Model):
-    """The bid counts as never made."""
+    """The record that a bid was revoked or voided, and so counts as never made."""
 
     class Cause(models.TextChoices):
         REVOKED = "revoked", "Revoked"

@@ -7,7 +7,7 @@ from participants.models import Firm, Person
 
 
 class Question(RandomId):
-    """Only staff and the firm that asked it ever see this row."""
+    """A bidder's question. Only staff and the firm that asked it ever see this row."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="questions")
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+")

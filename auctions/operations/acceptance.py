@@ -105,7 +105,7 @@ class Accept(Action, frozen=True):
 
 
 def _digest(inputs: rules.Auction) -> str:
-    """Marks that are not set are left out, so that a proposal from before they existed holds."""
+    """A digest of the ranking. Unset flags are left out, so older proposals stay valid."""
     plain = msgspec.to_builtins(inputs)
     for bid in plain["bids"]:
         for mark in ("spread_exempt", "failed"):
@@ -116,7 +116,7 @@ def _digest(inputs: rules.Auction) -> str:
 
 @transaction.atomic
 def record_reference_price(*, auction_id: UUID, price: Decimal, by: Person) -> Auction:
-    """It binds nobody, so one operator is enough. The approver sees who recorded it, and when."""
+    """Record staff's own price. It binds nobody, so one operator is enough."""
     auction = lock(auction_id)
     auction.require(Event.PRICE)
     if auction.portfolio is None:

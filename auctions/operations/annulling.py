@@ -47,7 +47,7 @@ def standing_sale(auction: Auction, sale_id: UUID) -> Sale:
 
 
 def fail_sale(auction: Auction, sale: Sale, *, ground: Ground, reason: str, by: Person) -> None:
-    """Its units are unsold again, and everything else stands (Reading 80)."""
+    """Mark one sale as failed. Its units are unsold again, and all else stands (Reading 80)."""
     concerned = _record_failure(auction, sale, ground=ground, reason=reason, by=by)
     save_auction(auction, known_to=concerned)
     body = (

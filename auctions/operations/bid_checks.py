@@ -28,7 +28,9 @@ BIDS_FOR_A_FIRM = 1000
 
 
 def is_held_to_spread(auction: Auction, *, bound_kind: str) -> bool:
-    """A bid that binds an FCM is, but only in hedging (DM Auction Rules 5.3, Reading 76)."""
+    """Whether the maximum spread applies. To an FCM it does only in hedging auctions (DM Auction
+    Rules 5.3, Reading 76).
+    """
     return auction.format.holds_fcms_to_spread or bound_kind != Firm.Kind.FCM
 
 

@@ -128,7 +128,7 @@ class Batch:
 
     @cached_property
     def signer(self) -> receipts.Signer:
-        """Not before a bid needs it: a new key has an audit row, and a held bid must leave none."""
+        """The signing key, loaded late: a new key has an audit row, which a held bid must not."""
         return current_signer()
 
     @cached_property

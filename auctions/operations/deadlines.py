@@ -1,4 +1,4 @@
-"""Deadlines live in the database. Looking at them is harmless, however early, late or often."""
+"""Checking the deadlines, which are stored in the database. A check is always safe to repeat."""
 
 from datetime import datetime, timedelta
 
@@ -34,7 +34,7 @@ def keep_deadlines() -> datetime | None:
 
 
 def _is_due(auction: Auction) -> bool:
-    """A close that must wait anyway leaves the auction's lock to the bids that it waits for."""
+    """Whether to lock the auction now. A close that is waiting for bids leaves the lock to them."""
     now = timezone.now()
     is_closing = auction.state == State.OPEN and auction.expires_at < now
     return not awaits_servers(auction) if is_closing else _next_deadline(auction) <= now

@@ -127,7 +127,7 @@ class Holder:
 
 @transaction.atomic
 def discard(*, auction_id: UUID, held_bid_id: UUID, by: Person) -> None:
-    """Any of the firm's bidders may, including the one who entered it."""
+    """Discard a held bid. Any of the firm's bidders may, including the one who entered it."""
     auction = lock_row(auction_id)
     assert auction is not None
     firm_id = access.require_bidder(by, auction)

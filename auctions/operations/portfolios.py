@@ -96,7 +96,7 @@ def inspect(auction: Auction, source: Source, *, units: int) -> preparing.Inspec
 
 
 def read_and_store(auction: Auction, source: Source, *, units: int) -> tuple[Stored, list[str]]:
-    """Reading can take a while, so it holds no lock."""
+    """Read an upload and store its tables. Reading can be slow, so it holds no lock."""
     _check(auction, source)
     recipe = recipe_for(auction, source, units=units)
     prepared = in_subprocess(preparing.prepare, recipe, size_bytes=source.size_bytes)

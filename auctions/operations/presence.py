@@ -16,8 +16,8 @@ Visits = AbstractSet[tuple[UUID, str]]
 """Pairs of an auction and a firm."""
 
 
-def report(*, present: Visits, gone: Visits, is_news: bool) -> None:
-    """A visit that is not reported again lapses by itself."""
+def report(*, present: Visits, gone: Visits, has_changed: bool) -> None:
+    """Store which firms are connected. A row expires unless it is reported again."""
     now = timezone.now()
     Presence.objects.bulk_create(
         [
@@ -29,5 +29,5 @@ def report(*, present: Visits, gone: Visits, is_news: bool) -> None:
         unique_fields=["auction", "firm", "server"],
         update_fields=["until"],
     )
-    if is_news:
+    if has_changed:
         live.hint_activity(live.STAFF)

@@ -58,7 +58,7 @@ def tokens_at(firm_id: str) -> QuerySet[Token]:
 
 @transaction.atomic
 def set_release_rule(setting: Setting, *, by: Person) -> ReleaseRule:
-    """A second manager agrees to a looser rule by setting the same one."""
+    """Set the firm's rule. A looser one takes effect once a second manager sets it too."""
     firm_id = require_manager(by)
     setting = _checked(setting, firm_id)
     rule, _ = ReleaseRule.objects.select_for_update().get_or_create(firm_id=firm_id)

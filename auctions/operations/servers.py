@@ -39,5 +39,5 @@ def report(name: str, *, complete_until: datetime, overflowed_at: datetime | Non
 
 
 def sign_off(name: str) -> None:
-    """For a server that stops with no bid in hand, so that no close waits for it."""
+    """Report an orderly stop with no bid held, so that no close waits for this server."""
     WebServer.objects.filter(name=name).delete()

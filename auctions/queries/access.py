@@ -71,7 +71,7 @@ def _auction_for(
 
 
 def _defaults() -> QuerySet[Exclusion]:
-    """A default shuts the firm out of an auction, with those who bid only in its name."""
+    """Exclusions for a default. They also cover those who bid only in the defaulter's name."""
     return Exclusion.objects.filter(cause=Exclusion.Cause.DEFAULT, until=None)
 
 
@@ -199,7 +199,7 @@ def bids_of(firm_ids: Collection[str], auction: Auction) -> QuerySet[Bid]:
 
 @Precompiled
 def latest_bids_of(firm_id: str, auction_id: UUID) -> QuerySet[Bid]:
-    """The same for one firm, the latest first. The caller sees to restrictions."""
+    """The bids that one firm may see, latest first. The caller checks restrictions."""
     return _with_results(_seen_by([firm_id], Bid.objects.filter(auction=auction_id))).reverse()
 
 
@@ -219,7 +219,7 @@ def _with_results(found: QuerySet[Bid]) -> QuerySet[Bid]:
 
 
 def offers(viewer: Person, auction: Auction) -> QuerySet[ResidualOffer]:
-    """An offer states a price, so it is kept from those who may not see bids."""
+    """The residual offers. Each states a price, so those who may not see bids get none."""
     if viewer.is_staff:
         return auction.offers.select_related("failure")
     if restriction_on(viewer, auction):

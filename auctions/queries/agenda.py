@@ -22,7 +22,7 @@ class Line(overview.Line):
 
     @property
     def missing_units(self) -> int:
-        """Also before bidding opens, when the portfolio must be priced."""
+        """The units that the duty still needs, also before bidding opens."""
         return self.duty.missing_units if self.duty and self.auction.is_live else 0
 
     @property

@@ -1,4 +1,4 @@
-"""Who is connected, who has bid and who is short. Nothing here tells a price."""
+"""Who is connected, who has bid and who is below minimum. Nothing here reveals a price."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -59,7 +59,7 @@ def _valid_units(auction_ids: frozenset[UUID], party: str | None) -> QuerySet[Bi
 
 
 def units_by_holder(by_invitee: dict[Invitee, int]) -> Counter[str | None]:
-    """The same units, by the Member toward whose duty they count."""
+    """Units added up by the Member toward whose duty they count."""
     found: Counter[str | None] = Counter()
     for each, units in by_invitee.items():
         holder = duty_holder(capacity=each.capacity, firm=each.firm, appointer=each.appointer)

@@ -32,7 +32,7 @@ def participants_in(group_id: str) -> QuerySet[Firm]:
 
 
 def default_in_progress() -> bool:
-    """Appointments are possible again once every real case is closed (Reading 62)."""
+    """Whether a real case is open, which rules out appointments to a panel (Reading 62)."""
     return Case.objects.filter(is_drill=False, closed_on=None).exists()
 
 

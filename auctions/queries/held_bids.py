@@ -27,7 +27,7 @@ def held_bids(viewer: Person, auction: Auction) -> list[HeldBid]:
 
 
 def held_by(firm_id: str, auction_id: UUID) -> list[HeldBid]:
-    """The caller sees to restrictions."""
+    """A firm's held bids in one auction. The caller checks restrictions."""
     return _held_by(firm_id, auction_id) if rule_of(firm_id) else []
 
 
@@ -39,5 +39,5 @@ def _held_by(firm_id: str, auction_id: UUID) -> QuerySet[HeldBid]:
 
 @Precompiled
 def waiting_at(firm_id: str | None) -> QuerySet[HeldBid]:
-    """In all open auctions. The caller sees to restrictions."""
+    """A firm's bids that await release in any open auction. The caller checks restrictions."""
     return HeldBid.objects.filter(firm=firm_id, decision=None, auction__state=State.OPEN)

@@ -50,7 +50,7 @@ class GroupLine:
 
 
 def lines(viewer: Person, auctions: Iterable[Auction]) -> list[Line]:
-    """Coverage is left out where the person is barred from the sight of bids."""
+    """A line for each auction. Coverage is left out where the person may not see bids."""
     auctions = list(auctions)
     if viewer.firm_id is None:
         return [Line(auction, []) for auction in auctions]

@@ -14,7 +14,7 @@ from participants.models import Person
 
 @dataclass(frozen=True, kw_only=True)
 class Thread:
-    """For another firm's question, nothing here comes from the question itself.
+    """A question with its answers. For another firm's, only the published wording is used.
 
     Its id, text and time are those of the answers that were published, and `question` is None.
     """

@@ -31,7 +31,7 @@ ENDED = (*Auction.DECIDED, State.CANCELLED)
 
 
 def todo(viewer: Person) -> list[Todo]:
-    """A firm's duties to bid are not among these. `agenda` has them."""
+    """What the auctions need from this person, apart from duties to bid, which `agenda` has."""
     if viewer.is_staff:
         own = list(_for_operators(viewer)) if viewer.is_operator else []
     else:

@@ -97,7 +97,7 @@ def amendments(viewer: Person, auction: Auction) -> list[Amendment]:
 
 @lru_cache(maxsize=64)
 def _versions(auction_id: UUID, latest: int) -> list[TermsVersion]:
-    """Those of an amended auction. They never change, and every invitee's page needs them."""
+    """An amended auction's versions, cached: they never change, and every invitee needs them."""
     versions = TermsVersion.objects.filter(auction=auction_id, number__lte=latest)
     return (
         list(versions.select_related("shown").prefetch_related("attachments")) if latest > 1 else []

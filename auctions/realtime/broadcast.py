@@ -33,7 +33,7 @@ GONE = 4404
 
 
 @dataclass(eq=False)
-class Guest:
+class Subscriber:
     socket: SignedInConsumer
     revision: int | None = None
     seen: Snapshot | None = None
@@ -44,7 +44,7 @@ class Guest:
         return self.socket.caller.person
 
     async def answer(self, frame: str) -> None:
-        """A bid does not wait for the first snapshot, but its answer does."""
+        """Send a bid's answer, or keep it until the first snapshot has gone out."""
         if self.seen:
             await self.socket.send(frame)
         elif len(self.early_answers) < EARLY_ANSWERS:
@@ -52,35 +52,35 @@ class Guest:
         else:
             await self.socket.close(UNAVAILABLE)
 
-    async def show(self, frame: str, news: Snapshot) -> None:
-        if news != self.seen:
+    async def show(self, frame: str, content: Snapshot) -> None:
+        if content != self.seen:
             await self.socket.send(frame)
         while self.early_answers:
             await self.socket.send(self.early_answers.pop(0))
-        self.seen = news
+        self.seen = content
 
 
-class Rooms:
+class Broadcaster:
     def __init__(self) -> None:
-        self._guests: dict[UUID, set[Guest]] = {}
+        self._subscribers: dict[UUID, set[Subscriber]] = {}
         self._wake = asyncio.Event()
         self._task: asyncio.Task[None] | None = None
         self._reported: presence.Visits = set()
         self._reported_at = 0.0
 
-    def enter(self, auction_id: UUID, guest: Guest) -> None:
-        self._guests.setdefault(auction_id, set()).add(guest)
+    def subscribe(self, auction_id: UUID, subscriber: Subscriber) -> None:
+        self._subscribers.setdefault(auction_id, set()).add(subscriber)
         self._wake.set()
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._serve())
 
-    def leave(self, auction_id: UUID, guest: Guest) -> None:
-        self._guests[auction_id].discard(guest)
-        if not self._guests[auction_id]:
-            del self._guests[auction_id]
+    def unsubscribe(self, auction_id: UUID, subscriber: Subscriber) -> None:
+        self._subscribers[auction_id].discard(subscriber)
+        if not self._subscribers[auction_id]:
+            del self._subscribers[auction_id]
 
     async def _serve(self) -> None:
-        while self._guests or self._reported:
+        while self._subscribers or self._reported:
             await live.subscription.wait(self._wake, seconds=POLL_SECONDS)
             try:
                 await self._update()
@@ -90,47 +90,51 @@ class Rooms:
             await asyncio.sleep(PAUSE_SECONDS)
 
     async def _update(self) -> None:
-        rooms = {auction_id: list(guests) for auction_id, guests in self._guests.items()}
-        revisions = await query(_revisions, rooms)
-        for auction_id, guests in rooms.items():
+        by_auction = {
+            auction_id: list(subscribers) for auction_id, subscribers in self._subscribers.items()
+        }
+        revisions = await query(_revisions, by_auction)
+        for auction_id, subscribers in by_auction.items():
             if auction_id not in revisions:
-                for guest in guests:
-                    await guest.socket.close(GONE)
-            elif behind := [each for each in guests if each.revision != revisions[auction_id]]:
+                for subscriber in subscribers:
+                    await subscriber.socket.close(GONE)
+            elif behind := [each for each in subscribers if each.revision != revisions[auction_id]]:
                 await self._catch_up(auction_id, behind)
 
-    async def _catch_up(self, auction_id: UUID, guests: list[Guest]) -> None:
-        revision, found = await query(_read, auction_id, {guest.person for guest in guests})
-        # After the read, so that nobody gets news that is younger than the loss of their rights.
-        if any(guest.seen for guest in guests):
+    async def _catch_up(self, auction_id: UUID, subscribers: list[Subscriber]) -> None:
+        revision, found = await query(
+            _read, auction_id, {subscriber.person for subscriber in subscribers}
+        )
+        # After the read, so that nobody gets a snapshot from after the loss of their rights.
+        if any(subscriber.seen for subscriber in subscribers):
             await session_monitor.check()
         head = {"type": "snapshot", "now": timezone.now().isoformat()}
         frames = {
-            id(each): (msgspec.json.encode(head | each).decode(), _news_in(each))
+            id(each): (msgspec.json.encode(head | each).decode(), _comparable(each))
             for each in {id(each): each for each in found.values()}.values()
         }
-        for guest in guests:
-            if guest.person in found and session_monitor.knows(guest.socket):
-                await guest.show(*frames[id(found[guest.person])])
-                guest.revision = revision
-            elif revision is not None and guest.person not in found:
-                await guest.socket.close(RIGHTS_CHANGED)
+        for subscriber in subscribers:
+            if subscriber.person in found and session_monitor.knows(subscriber.socket):
+                await subscriber.show(*frames[id(found[subscriber.person])])
+                subscriber.revision = revision
+            elif revision is not None and subscriber.person not in found:
+                await subscriber.socket.close(RIGHTS_CHANGED)
 
     async def _report_presence(self) -> None:
         present = {
             (auction_id, firm_id)
-            for auction_id, guests in self._guests.items()
-            for guest in guests
-            if (firm_id := guest.person.firm_id)
+            for auction_id, subscribers in self._subscribers.items()
+            for subscriber in subscribers
+            if (firm_id := subscriber.person.firm_id)
         }
-        is_news = present != self._reported
+        has_changed = present != self._reported
         is_due = time.monotonic() - self._reported_at > PRESENCE_SECONDS
-        if is_news or is_due:
+        if has_changed or is_due:
             come, gone = present if is_due else present - self._reported, self._reported - present
             self._reported = present
             if is_due:
                 self._reported_at = time.monotonic()
-            await query(presence.report, present=come, gone=gone, is_news=is_news)
+            await query(presence.report, present=come, gone=gone, has_changed=has_changed)
 
 
 def _revisions(auction_ids: Collection[UUID]) -> dict[UUID, int]:
@@ -146,10 +150,10 @@ def _read(auction_id: UUID, people: set[Person]) -> tuple[int | None, dict[Perso
     return auction.revision, snapshots(admitted, auction)
 
 
-def _news_in(snapshot: Snapshot) -> dict[str, Any]:
-    """Coverage alone is no news: else a change that the firm may not know of would send it."""
+def _comparable(snapshot: Snapshot) -> dict[str, Any]:
+    """The snapshot without coverage, so that a change which the firm may not see sends nothing."""
     places = [place | {"covered_units": None} for place in snapshot.get("places", ())]
     return snapshot | {"places": places}
 
 
-rooms = Rooms()
+broadcaster = Broadcaster()

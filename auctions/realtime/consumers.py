@@ -12,7 +12,7 @@ from auctions.operations.bidding import Answer
 from auctions.orders import BidRefused, Code, key_of, read_order
 from auctions.queries import access
 from auctions.realtime.bid_writer import OnLoop, count, writer
-from auctions.realtime.broadcast import Guest, rooms
+from auctions.realtime.broadcast import Subscriber, broadcaster
 from auctions.realtime.journal import IncomingBid
 from core.web.arrival import arrival_of
 from core.web.parsers import read_json
@@ -23,7 +23,7 @@ FRAME_LIMIT_BYTES = 16 * 1024
 
 
 class AuctionConsumer(SignedInConsumer):
-    _guest: Guest | None = None
+    _subscriber: Subscriber | None = None
 
     @property
     def auction_id(self) -> UUID:
@@ -34,13 +34,13 @@ class AuctionConsumer(SignedInConsumer):
         return access.auctions(caller.person).filter(id=self.auction_id).exists()
 
     async def joined(self) -> None:
-        self._guest = Guest(self)
-        rooms.enter(self.auction_id, self._guest)
+        self._subscriber = Subscriber(self)
+        broadcaster.subscribe(self.auction_id, self._subscriber)
 
     def left(self) -> None:
-        if self._guest:
-            rooms.leave(self.auction_id, self._guest)
-            self._guest = None
+        if self._subscriber:
+            broadcaster.unsubscribe(self.auction_id, self._subscriber)
+            self._subscriber = None
 
     async def websocket_receive(self, message: Any) -> None:
         received_at, body = arrival_of(message), None
@@ -58,8 +58,8 @@ class AuctionConsumer(SignedInConsumer):
 
     async def _answer(self, key: str | None, received_at: datetime, answer: Answer) -> None:
         count(answer, received_at)
-        if self._guest:
-            await self._guest.answer(msgspec.json.encode(answer.as_json(key)).decode())
+        if self._subscriber:
+            await self._subscriber.answer(msgspec.json.encode(answer.as_json(key)).decode())
 
 
 def _read_frame(text: str | None) -> Any:

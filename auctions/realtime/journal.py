@@ -33,7 +33,7 @@ Line = list[tuple[UUID, Order, tuple[UUID | None, str | None, str | None], datet
 
 
 class Journal:
-    """Each line is encrypted, since it holds prices."""
+    """An append-only file of held bids. Each line is encrypted, since it holds prices."""
 
     def __init__(self, path: Path) -> None:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

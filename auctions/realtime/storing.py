@@ -22,7 +22,7 @@ NOT_SIGNED_IN = BidRefused(Code.NOT_ALLOWED, "You are not signed in.", send_agai
 
 
 class DatabaseAway(Exception):
-    """The bids are sound as far as is known, and must be tried again."""
+    """The database is unavailable, so the batch must be tried again."""
 
 
 def store(auction_id: UUID, bids: Sequence[IncomingBid]) -> list[Answer]:

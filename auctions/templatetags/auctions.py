@@ -45,7 +45,7 @@ def own_suspension(viewer: Person, auction: Auction) -> Exclusion | None:
 
 @register.filter
 def suspensions(firm: Firm) -> list[Exclusion]:
-    """Those from auctions that are still running."""
+    """A firm's suspensions from auctions that are still running."""
     found = firm.exclusions.filter(
         cause=Exclusion.Cause.SUSPENSION, until=None, auction__state__in=Auction.UNDECIDED
     )

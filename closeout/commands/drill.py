@@ -54,8 +54,8 @@ def run(args: Namespace) -> int:
             server.installation.migrate()
             from closeout.demo.drill import market, play
 
-            cast = market.build(members=args.members, seed=args.seed)
-            result = server.run_for(lambda: play.default(server.address, cast, args.seed, steps))
+            tokens = market.build(members=args.members, seed=args.seed)
+            result = server.run_for(lambda: play.default(server.address, tokens, args.seed, steps))
         _write(args.out, result.files)
     print(result.summary)
     print(f"Wrote {', '.join(result.files)} to {args.out} in {time.monotonic() - started:.0f} s.")

@@ -31,7 +31,7 @@ LATEST_EVENTS = 6
 
 
 def control_room(request: Request, todo: Callable[[], list[Todo]]) -> HttpResponse:
-    live, room = live_parts.of(request), Room(request)
+    live, room = live_parts.of(request), ControlRoom(request)
     viewing = [request.user.is_operator, request.GET.urlencode()]
     main_revision = live.revision.partition(".")[0]
     parts = {}
@@ -47,8 +47,8 @@ def control_room(request: Request, todo: Callable[[], list[Todo]]) -> HttpRespon
     return render(request, "control_room/page.html", context)
 
 
-class Room:
-    """What the parts show. Each figure is read when a template first asks for it."""
+class ControlRoom:
+    """The first page's context. Each figure is read when a template first asks for it."""
 
     def __init__(self, request: Request) -> None:
         self.request, self.viewer = request, request.user

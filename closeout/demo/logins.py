@@ -19,7 +19,7 @@ AUDITOR = "audrey"
 
 
 def add_staff() -> list[Person]:
-    """It returns the operators."""
+    """Add the demo's staff, and return the operators."""
     _add(AUDITOR, "Audrey Auditor", staff_role=Person.StaffRole.AUDITOR)
     role = Person.StaffRole.OPERATOR
     return [_add(username, name, staff_role=role) for username, name in STAFF.items()]

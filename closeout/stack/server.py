@@ -51,7 +51,7 @@ class Server:
             if self._await_readiness(supervisor, stop):
                 on_ready()
             while not stop.received:
-                supervisor.tend()
+                supervisor.start_missing()
                 time.sleep(0.1)
 
     def run_for(self, job: Callable[[], T]) -> T:
@@ -111,7 +111,7 @@ class Server:
             awaited.append(_worker_obstacle)
         complain_at = time.monotonic() + SLOW_START_SECONDS
         while not stop.received:
-            supervisor.tend()
+            supervisor.start_missing()
             for name, deaths in supervisor.early_deaths.items():
                 if deaths >= EARLY_DEATHS:
                     raise StackError(f"{name} does not start. Its own message is above.")

@@ -1,4 +1,4 @@
-"""A keeper runs one embedded service for as long as any command holds a lease on it.
+"""A process that runs one embedded service for as long as any command holds a lease on it.
 
 A lease is a shared lock on a file, so it ends with its holder, whatever ends that. The server,
 `verify` and a shell can thus come and go in any order, and the last to leave turns the service off.
@@ -34,7 +34,7 @@ class Lease:
     def __enter__(self) -> Self:
         self._file = self._folder.lock_file(f"{self._service}-leases")
         fcntl.flock(self._file, fcntl.LOCK_SH)
-        self._ensure_keeper()
+        self._ensure_runner()
         self._watcher.start()
         return self
 
@@ -43,27 +43,27 @@ class Lease:
         self._watcher.join()
         with self._file:
             if try_lock(self._file):
-                self._dismiss_keeper()
+                self._stop_runner()
 
     def _watch(self) -> None:
-        """Replace the keeper if it is killed."""
+        """Replace the runner if it is killed."""
         while not self._ending.wait(0.5):
-            self._ensure_keeper()
+            self._ensure_runner()
 
-    def _ensure_keeper(self) -> None:
+    def _ensure_runner(self) -> None:
         if self._started is not None and self._started.poll() is None:
             return
-        with self._folder.lock_file(f"{self._service}-keeper") as post:
-            if not try_lock(post):
+        with self._folder.lock_file(f"{self._service}-keeper") as lock:
+            if not try_lock(lock):
                 return
             mode = "durable" if self._durable else "fast"
-            # The keeper inherits the lock, so there is no moment at which a second could start.
+            # The runner inherits the lock, so there is no moment at which a second could start.
             with self.log.open("ab") as log:
                 self._started = subprocess.Popen(
                     python(
                         "closeout.stack.service_runner", self._service, str(self._folder.path), mode
                     ),
-                    pass_fds=[post.fileno()],
+                    pass_fds=[lock.fileno()],
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
@@ -71,12 +71,12 @@ class Lease:
                 )
             write_atomically(_pid_file(self._folder, self._service), f"{self._started.pid}\n")
 
-    def _dismiss_keeper(self) -> None:
+    def _stop_runner(self) -> None:
         pid_file = _pid_file(self._folder, self._service)
-        with self._folder.lock_file(f"{self._service}-keeper") as post:
-            if not try_lock(post):
+        with self._folder.lock_file(f"{self._service}-keeper") as lock:
+            if not try_lock(lock):
                 os.kill(int(pid_file.read_text()), signal.SIGTERM)
-                fcntl.flock(post, fcntl.LOCK_EX)
+                fcntl.flock(lock, fcntl.LOCK_EX)
             pid_file.unlink(missing_ok=True)
         if self._started is not None:
             self._started.wait()
@@ -99,7 +99,7 @@ def keep(service: str, folder: DataFolder, *, durable: bool) -> None:
         Supervisor([program], pid_folder=folder.run) as supervisor,
     ):
         while not stop.received and not try_lock(leases):
-            supervisor.tend()
+            supervisor.start_missing()
             time.sleep(0.1)
 
 

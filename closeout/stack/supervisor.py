@@ -1,4 +1,4 @@
-"""Keeps child processes running, and takes them along when it goes, even by `kill -9`."""
+"""Keeps child processes running. They end when the supervisor does, even by `kill -9`."""
 
 import logging
 import signal
@@ -82,7 +82,7 @@ class Child:
 
 
 class Supervisor:
-    """Runs programs for the length of a `with` block. Call `tend` often."""
+    """Runs programs for the length of a `with` block. Call `start_missing` often."""
 
     def __init__(self, programs: Iterable[Program], *, pid_folder: Path) -> None:
         self._programs = {program.name: program for program in programs}
@@ -101,7 +101,7 @@ class Supervisor:
         for child in self._children.values():
             child.reap()
 
-    def tend(self) -> None:
+    def start_missing(self) -> None:
         """Start whatever is not running, less and less often if it keeps dying."""
         now = time.monotonic()
         for name, child in list(self._children.items()):

@@ -172,7 +172,7 @@ def _lock_undecided(advice_id: UUID) -> Advice:
 
 
 def _restrict_trades(case: Case, group: Group) -> None:
-    """The limit rests on the advice, whatever the clearing house decides about it."""
+    """Restrict independent trades. The advice alone does that, whatever staff then decide."""
     TradeRestriction.objects.filter(case=case, group=group).delete()
     if against := queries.standing_against_trades(case, group.id):
         names = " and ".join(each.meeting.committee.name for each in against)

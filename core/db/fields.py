@@ -19,7 +19,7 @@ _Get = TypeVar("_Get")
 
 
 class RandomId(models.Model):
-    """No id tells how many rows came before it."""
+    """A model with a random primary key, which does not reveal how many rows there are."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
 
@@ -28,7 +28,7 @@ class RandomId(models.Model):
 
 
 class MoneyField(models.DecimalField[_Set, _Get]):
-    """Whole cents."""
+    """A decimal amount in whole cents."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
         options.update(max_digits=20, decimal_places=2)

@@ -13,7 +13,7 @@ _threads = ThreadPoolExecutor(max_workers=4, thread_name_prefix="sockets")
 
 
 async def query(function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-    """Use the database from a socket."""
+    """Call a function that uses the database, from asynchronous code."""
 
     def run() -> T:
         try:

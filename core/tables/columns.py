@@ -38,7 +38,7 @@ class Column:
 
 @dataclass(frozen=True, kw_only=True)
 class Cell:
-    """Only what was asked for is filled in."""
+    """One cell's text and values. Only those that were asked for are filled in."""
 
     markup: SafeString = SafeString()  # noqa: RUF009
     value: Any = None

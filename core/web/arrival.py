@@ -14,7 +14,7 @@ IS_REPEATED = "closeout.is_repeated"
 
 
 def arrival_of(scope_or_message: Mapping[str, Any]) -> datetime:
-    """Under any other server, the present time must do."""
+    """The stamped time or, under a server that does not stamp, the present time."""
     return scope_or_message.get(ARRIVED_AT) or timezone.now()
 
 

@@ -21,7 +21,7 @@ SHARED_SECONDS = 60
 
 
 class Parts:
-    """Those that were asked for, as `id` or `id=key`. Unless it is an update, that is all."""
+    """The parts that an update asks for, as `id` or `id=key`. Any other request gets them all."""
 
     def __init__(self, header: str | None = None) -> None:
         pairs = (each.partition("=")[::2] for each in (header or "").split(","))
@@ -42,7 +42,7 @@ class Live(NamedTuple):
 
 
 def read(request: HttpRequest) -> Live:
-    """Call it before the view reads anything."""
+    """What the request asks for, with the revision. Call it before the view reads anything."""
     if "Live-Parts" in request.headers:
         parts = Parts(request.headers["Live-Parts"])
         return Live(parts, request.headers.get("Live-Revision", ""), is_update=True)

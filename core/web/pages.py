@@ -1,4 +1,4 @@
-"""The few shapes that every page takes."""
+"""Helpers that all page views share: guards, forms, buttons and paging."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

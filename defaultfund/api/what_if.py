@@ -57,7 +57,7 @@ class SideBySide(StrictSerializer):
 
 
 class WhatIf(Endpoint):
-    """It writes nothing, so auditors may ask too."""
+    """Compares a scenario with the case. It writes nothing, so auditors may ask too."""
 
     @extend_schema(summary="Compare another outcome", request=ScenarioBody, responses=SideBySide)
     def post(self, request: Request, case_id: UUID) -> Response:

@@ -249,7 +249,7 @@ def _balances() -> dict[Leg, Decimal]:
 
 
 def _notice(correction: Correction, firm_id: str) -> Notice:
-    """The values are left out, since they can be another firm's. Its own books show its own."""
+    """The notice to one firm. It leaves out the values, since they can be another firm's."""
     return Notice(
         firm_id=firm_id,
         about=(correction.case or BOOKS).chain,

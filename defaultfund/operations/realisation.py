@@ -191,7 +191,7 @@ def _posting_exhibit(changes: postings.Postings) -> Exhibit:
 
 
 def _digest(file: rules.Case) -> str:
-    """Default rules are left out, as in the proposals from before a file had `rules`."""
+    """A digest of the case file. Default rules are left out, so older proposals stay valid."""
     written = case_json(file)
     if file.rules == DEFAULT_RULES:
         del written["rules"]

@@ -54,7 +54,9 @@ def decline_release(*, request_id: UUID, reason: str, by: Person) -> None:
     request.state, request.reason = State.DECLINED, reason
     request.save()
     audit.record(BOOKS, "release.declined", by=by, title=request.contribution_id, reason=reason)
-    _tell(request.contribution, f"The request for {money(request.amount)} was declined: {reason}")
+    _notify_provider(
+        request.contribution, f"The request for {money(request.amount)} was declined: {reason}"
+    )
 
 
 class Release(Action, frozen=True, kw_only=True):
@@ -89,7 +91,7 @@ class Release(Action, frozen=True, kw_only=True):
             request.save()
         post(Movement.RELEASE, from_outside({paid_in(self.contribution_id): -self.amount}), by=by)
         contribution = Contribution.objects.get(id=self.contribution_id)
-        _tell(contribution, f"Your firm receives {money(self.amount)}.")
+        _notify_provider(contribution, f"Your firm receives {money(self.amount)}.")
 
     def _request(self) -> ReleaseRequest | None:
         return ReleaseRequest.objects.filter(
@@ -116,7 +118,7 @@ def _unanswered(request_id: UUID) -> ReleaseRequest:
     return request
 
 
-def _tell(contribution: Contribution, body: str) -> None:
+def _notify_provider(contribution: Contribution, body: str) -> None:
     notice = Notice(
         firm_id=contribution.member_id,
         about=BOOKS.chain,

@@ -54,7 +54,7 @@ class Need:
 
 
 def all_demands() -> QuerySet[Any]:
-    """A withdrawal ends all that is not delivered, also if a delivery is reversed later."""
+    """Every demand, with what is outstanding. A withdrawn one stays at 0, even after a reversal."""
     is_set_off = Q(deliveries__transaction__movement=Movement.SET_OFF) | Q(
         deliveries__transaction__corrects__movement=Movement.SET_OFF
     )
@@ -88,7 +88,7 @@ def liable(file: rules.Case) -> list[rules.Contribution]:
 
 
 def addressable(file: rules.Case) -> list[rules.Contribution]:
-    """Those, and where the edition has that step, the agent of a defaulted ISA Direct member."""
+    """The liable survivors and, if the edition allows, a defaulted ISA Direct member's agent."""
     defaulted = file.defaulted_contribution
     has_step = Step.AGENT_FURTHER in EDITIONS[file.edition].steps
     agent_pays = (

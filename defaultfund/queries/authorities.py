@@ -11,6 +11,6 @@ def notices(viewer: Person) -> QuerySet[AuthorityNotice]:
 
 
 def unsent(viewer: Person) -> list[AuthorityNotice]:
-    """A drill's is no longer asked for once the drill is over."""
+    """The notices that are still to be sent, without those of finished drills."""
     found = notices(viewer).exclude(case__is_drill=True, case__closed_on__isnull=False)
     return [notice for notice in found if notice.unsent_to]

@@ -268,7 +268,7 @@ def _who(rows: Iterable[AuditRow]) -> str:
 
 @lru_cache(maxsize=4)
 def _effects(earlier_json: bytes, file_json: bytes) -> list[str]:
-    """Cached, because an approver's page refreshes itself every few seconds."""
+    """What each change does to the outcome. Cached, since an approver's page updates itself."""
     earlier, file = (
         msgspec.json.decode(each, type=rules.Case) for each in (earlier_json, file_json)
     )

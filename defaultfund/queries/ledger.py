@@ -30,7 +30,7 @@ def of_case(case: Case, *movements: Movement) -> QuerySet[Entry]:
 
 
 def of_movement(*movements: Movement) -> Q:
-    """A correction counts as the movement that it corrects."""
+    """A filter for entries of these movements, and for their corrections."""
     return Q(transaction__movement__in=movements) | Q(transaction__corrects__movement__in=movements)
 
 

@@ -70,7 +70,7 @@ def stake(auction: Auction, member_id: str) -> Stake | None:
 
 @lru_cache(maxsize=16)
 def _without_bids(auction: Auction, revision: str) -> tuple[rules.Auction, rules.Case]:
-    """Worked out once for all invitees."""
+    """The case file with no bid in this auction, cached for all invitees."""
     unbid = rules.Auction(
         id=str(auction.id),
         group=auction.group_id,

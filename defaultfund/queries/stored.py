@@ -41,7 +41,7 @@ def last_realised(case: Case) -> Decided | None:
 
 @lru_cache(maxsize=8)
 def realised(realisation_id: UUID) -> Decided:
-    """A realisation never changes, and every Member opens its statement in the same minute."""
+    """A realisation's file and outcome. Cached, since all Members read it in the same minute."""
     file, outcome = Realisation.objects.values_list("file", "outcome").get(id=realisation_id)
     return Decided(read_case(json.dumps(file).encode()), read_outcome(outcome))
 

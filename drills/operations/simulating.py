@@ -23,7 +23,7 @@ def simulated_firms(members: int) -> tuple[Firm, list[Firm]]:
 
 
 def simulated_clients(number: int) -> list[Firm]:
-    """Call it inside a transaction."""
+    """The simulated clients, created if need be. Call it inside a transaction."""
     firms = [
         Firm(id=firm_id, name=f"Simulated Client {position}", kind=Firm.Kind.CLIENT)
         for position, firm_id in enumerate(_free_ids("SIM-C", number), 1)

@@ -25,7 +25,7 @@ class PortingPeriod(models.Model):
 
     @property
     def chain(self) -> str:
-        """Its own, so that thousands of elections do not bury the case's timeline."""
+        """The period's own audit chain, which keeps elections out of the case's timeline."""
         return f"porting:{self.case_id}"
 
     @property

@@ -146,7 +146,7 @@ def apply_elections(
 
 
 def withdraw_request(period: PortingPeriod, account: CaseAccount) -> None:
-    """The caller saves the account."""
+    """Withdraw the request to the replacement. The caller saves the account."""
     if account.request is None:
         return
     account.request.state = PortingRequest.State.WITHDRAWN

@@ -67,7 +67,7 @@ def unknown(case: Case, wanted: Figures) -> list[str]:
 
 
 def store(case: Case, wanted: Figures, *, reason: str, by: Person) -> None:
-    """The caller has locked the figures, and found no fault."""
+    """Save the figures. The caller has locked and checked them."""
     undisclosed = [
         AccountDetails(code=code, kind=AccountKind.OMNIBUS, clients=(Client(margin=ZERO),))
         for code in unknown(case, wanted)

@@ -12,11 +12,11 @@ const PATIENCE_MS = 2000;
 const { person, csrf, auction } = document.getElementById("answers").dataset;
 const log = document.querySelector("#answers [role=log]");
 const line = document.getElementById("line");
-const shelf = `unanswered bids of ${person}`;
-const waiting = new Map(JSON.parse(sessionStorage.getItem(shelf) ?? "[]"));
+const storageKey = `unanswered bids of ${person}`;
+const waiting = new Map(JSON.parse(sessionStorage.getItem(storageKey) ?? "[]"));
 const refused = new Map();
 const notes = new Map();
-const keep = () => sessionStorage.setItem(shelf, JSON.stringify([...waiting]));
+const keep = () => sessionStorage.setItem(storageKey, JSON.stringify([...waiting]));
 const pause = () => new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
 
 function say(bid, style, lead, rest = "") {

@@ -6,7 +6,7 @@ const AMOUNTS = "[name$=-price], [name$=-mirror]";
 const NOT_TYPED = /^(csrfmiddlewaretoken|pricing|number_format|missing\/.*)$/;
 
 const { person, csrf, auction } = document.getElementById("answers").dataset;
-const shelf = `ticket of ${person} for ${auction ?? "bonds"}`;
+const storageKey = `ticket of ${person} for ${auction ?? "bonds"}`;
 const typing = () => document.querySelector("#ticket [data-read]");
 const hasAmount = (form) => [...form.querySelectorAll(AMOUNTS)].some((field) => field.value.trim());
 let timer;
@@ -39,15 +39,15 @@ function readSoon(form) {
 function keep(form) {
   if (!hasAmount(form)) return forget();
   const typed = [...new FormData(form)].filter(([name]) => !NOT_TYPED.test(name));
-  sessionStorage.setItem(shelf, JSON.stringify(Object.fromEntries(typed)));
+  sessionStorage.setItem(storageKey, JSON.stringify(Object.fromEntries(typed)));
 }
 
 export function forget() {
-  sessionStorage.removeItem(shelf);
+  sessionStorage.removeItem(storageKey);
 }
 
 function bringBack() {
-  const [form, kept] = [typing(), sessionStorage.getItem(shelf)];
+  const [form, kept] = [typing(), sessionStorage.getItem(storageKey)];
   if (!form || !kept) return;
   const values = { ...JSON.parse(kept), csrfmiddlewaretoken: csrf, step: "edit" };
   window.htmx.ajax("POST", form.dataset.ticket, { target: "#ticket", values });

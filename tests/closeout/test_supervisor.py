@@ -14,7 +14,7 @@ stop = StopRequest()
 sleeper = Program(name="sleeper", command=["sleep", "300"])
 with Supervisor([sleeper], pid_folder=pathlib.Path(sys.argv[1])) as supervisor:
     while not stop.received:
-        supervisor.tend()
+        supervisor.start_missing()
         time.sleep(0.01)
 """
 
@@ -38,7 +38,7 @@ def test_a_child_that_ignores_the_request_to_stop_is_killed(tmp_path):
     script = 'trap "" TERM; touch "$0"; exec sleep 300'
     deaf = Program(name="deaf", command=["sh", "-c", script, tmp_path / "up"], stop_seconds=0.1)
     with Supervisor([deaf], pid_folder=tmp_path) as supervisor:
-        supervisor.tend()
+        supervisor.start_missing()
         eventually((tmp_path / "up").exists)
         child = psutil.Process(int((tmp_path / "deaf.pid").read_text()))
     assert not is_alive(child)
@@ -47,5 +47,5 @@ def test_a_child_that_ignores_the_request_to_stop_is_killed(tmp_path):
 
 def test_a_child_that_keeps_dying_is_restarted_and_counted(tmp_path, caplog):
     with Supervisor([Program(name="frail", command=["false"])], pid_folder=tmp_path) as supervisor:
-        eventually(lambda: supervisor.tend() or supervisor.early_deaths["frail"] == 3)
+        eventually(lambda: supervisor.start_missing() or supervisor.early_deaths["frail"] == 3)
     assert caplog.text.count("frail ended with status 1") == 3

@@ -32,7 +32,7 @@ PART = "Part of Auction Price"
 
 
 class RowFault(Exception):
-    """Takes the column, and the message."""
+    """A fault in one row. Its arguments are the column and the message."""
 
 
 class MeasureFile(Importer, Generic[SomeRow]):

@@ -35,7 +35,7 @@ GROUPS = {
 
 
 @dataclass(frozen=True)
-class Cast:
+class Tokens:
     """API tokens: of two operators, and of a person at each surviving Member."""
 
     proposer: str
@@ -45,7 +45,7 @@ class Cast:
 
 
 @transaction.atomic
-def build(*, members: int, seed: int) -> Cast:
+def build(*, members: int, seed: int) -> Tokens:
     """The drill brings its own defaulter, which is the last of the Members."""
     proposer, approver = (
         _person(name, staff_role=Person.StaffRole.OPERATOR) for name in ("olga", "otto")
@@ -72,7 +72,7 @@ def build(*, members: int, seed: int) -> Cast:
             load_agreement(firm=firm, group=group, by=proposer)
     people = {firm.id: _person(firm.id.lower(), firm=firm) for firm in firms}
     deputies = {firm.id: _person(f"{firm.id.lower()}-deputy", firm=firm) for firm in everywhere}
-    return Cast(
+    return Tokens(
         _token(proposer),
         _token(approver),
         {key: _token(each) for key, each in people.items()},

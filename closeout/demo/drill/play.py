@@ -12,7 +12,7 @@ import httpx
 from websockets.exceptions import WebSocketException
 
 from closeout.demo.drill.clients import PATIENCE_SECONDS, BidderClient, Client, checked
-from closeout.demo.drill.market import GROUPS, Cast
+from closeout.demo.drill.market import GROUPS, Tokens
 from closeout.demo.drill.porting import Replacements
 from closeout.progress import Steps
 from closeout.stack import StackError
@@ -32,11 +32,11 @@ class Result(NamedTuple):
     summary: str
 
 
-def default(address: str, cast: Cast, seed: int, steps: Steps) -> Result:
+def default(address: str, tokens: Tokens, seed: int, steps: Steps) -> Result:
     async def connected() -> Result:
         options: dict[str, Any] = {"timeout": PATIENCE_SECONDS, "trust_env": False}
         async with httpx.AsyncClient(base_url=address, **options) as http:
-            return await Play(http, cast, seed, steps).run()
+            return await Play(http, tokens, seed, steps).run()
 
     try:
         return asyncio.run(connected())
@@ -45,12 +45,12 @@ def default(address: str, cast: Cast, seed: int, steps: Steps) -> Result:
 
 
 class Play:
-    def __init__(self, http: httpx.AsyncClient, cast: Cast, seed: int, steps: Steps) -> None:
-        self.proposer, self.approver = Client(http, cast.proposer), Client(http, cast.approver)
-        self.members = {firm_id: Client(http, token) for firm_id, token in cast.members.items()}
+    def __init__(self, http: httpx.AsyncClient, tokens: Tokens, seed: int, steps: Steps) -> None:
+        self.proposer, self.approver = Client(http, tokens.proposer), Client(http, tokens.approver)
+        self.members = {firm_id: Client(http, token) for firm_id, token in tokens.members.items()}
         self.signatories = {
             firm_id: [self.members[firm_id], Client(http, token)]
-            for firm_id, token in cast.deputies.items()
+            for firm_id, token in tokens.deputies.items()
         }
         self.seed, self.steps = seed, steps
 
@@ -62,7 +62,7 @@ class Play:
         auctions = [(await self.proposer.get(f"auctions/{a}/")).json() for a in drill["auctions"]]
         clients = self._clients(auctions)
         await self._each("Bidding over sockets", BidderClient.join, clients, at_once=AT_ONCE)
-        await self._each("Bringing the end forward", self._hasten, auctions)
+        await self._each("Bringing the end forward", self._bring_expiry_forward, auctions)
         await self._each("Closing", BidderClient.leave, clients, at_once=len(clients))
         await self._each("Accepting", self._accept, auctions)
         self.steps.begin("Realising the fund")
@@ -107,7 +107,7 @@ class Play:
         bidding = (client for client in clients if client.when is not None)
         return sorted(bidding, key=lambda client: client.when or 0)
 
-    async def _hasten(self, auction: dict[str, Any]) -> None:
+    async def _bring_expiry_forward(self, auction: dict[str, Any]) -> None:
         """The new expiry must still lie ahead on approval, so a slow machine gets more time."""
         for seconds in (2, 8, 30):
             expires_at = datetime.now(UTC) + timedelta(seconds=seconds)
