@@ -35,6 +35,7 @@ SECRET_KEY_FALLBACKS = os.environ.get("CLOSEOUT_OLD_SECRET_KEYS", "").split()
 METRICS_TOKEN = os.environ.get("CLOSEOUT_METRICS_TOKEN", "")
 ALLOWED_HOSTS = [split_domain_port(urlsplit(PUBLIC_URL).netloc)[0], "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+SESSION_ENGINE = "participants.signin.sessions"
 SESSION_COOKIE_AGE = 12 * 60 * 60
 # allauth sees to this only after a password, and not after single sign-on.
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
@@ -133,7 +134,10 @@ TIME_ZONE = env.str("CLOSEOUT_TIME_ZONE", default="Europe/Berlin")
 # Sign-in
 
 AUTH_USER_MODEL = "participants.Person"
-AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTHENTICATION_BACKENDS = [
+    "participants.signin.backends.Backend",
+    "allauth.account.auth_backends.AuthenticationBackend",  # Earlier releases' sessions name it.
+]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "participants.signin.adapters.AccountAdapter"

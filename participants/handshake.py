@@ -5,7 +5,6 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.contrib import auth
-from django.contrib.sessions.backends.db import SessionStore
 from django.http import HttpRequest, parse_cookie
 from knox.auth import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
@@ -13,6 +12,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from participants.credentials import Credential, Rights, credential_of, current_rights
 from participants.models import Person
 from participants.signin.second_factor import is_complete
+from participants.signin.sessions import SessionStore
 
 
 class Caller(NamedTuple):

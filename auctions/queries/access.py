@@ -58,14 +58,15 @@ def auctions(viewer: Person) -> QuerySet[Auction]:
 
 
 def auction_for(viewer: Person, auction_id: UUID) -> Auction | None:
-    found = _auction_for(viewer.id, viewer.firm_id, viewer.staff_role, auction_id)
+    found = _auction_for(viewer.id, viewer.firm_id, viewer.is_staff, auction_id)
     return found[0] if found else None
 
 
 @Precompiled
 def _auction_for(
-    person_id: UUID, firm_id: str | None, staff_role: str, auction_id: UUID
+    person_id: UUID, firm_id: str | None, is_staff: bool, auction_id: UUID
 ) -> QuerySet[Auction]:
+    staff_role = Person.StaffRole.AUDITOR if is_staff else ""
     viewer = Person(id=person_id, firm_id=firm_id, staff_role=staff_role)
     return auctions(viewer).filter(id=auction_id).order_by()
 

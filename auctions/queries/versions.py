@@ -1,6 +1,5 @@
 """How the terms have changed, as far as each viewer may know."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
@@ -58,12 +57,16 @@ class SubstantiveChange(NamedTuple):
 
 def substantive_changes(auctions: Collection[Auction]) -> dict[UUID, list[SubstantiveChange]]:
     """By auction, oldest first. Every invitee may know of them."""
-    found = defaultdict(list)
-    for auction in auctions:
-        for before, after in pairwise(_versions(auction.id, auction.version)):
-            changes = _changes(auction, before, after, for_staff=False)
-            if terms := [label for label, _, _ in changes if label not in TIMES.values()]:
-                found[auction.id].append(SubstantiveChange(after.number, terms))
+    return {auction.id: _substantive_changes(auction, auction.version) for auction in auctions}
+
+
+@lru_cache(maxsize=1024)
+def _substantive_changes(auction: Auction, latest: int) -> list[SubstantiveChange]:
+    found = []
+    for before, after in pairwise(_versions(auction.id, latest)):
+        changes = _changes(auction, before, after, for_staff=False)
+        if terms := [label for label, _, _ in changes if label not in TIMES.values()]:
+            found.append(SubstantiveChange(after.number, terms))
     return found
 
 

@@ -6,12 +6,12 @@ One loop serves them all. A hint only wakes it early, so nothing is missed while
 import asyncio
 import logging
 import time
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
 
 import msgspec
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from auctions.models import Auction
@@ -19,6 +19,7 @@ from auctions.operations import presence
 from auctions.queries.access import invitee_ids
 from auctions.queries.snapshots import Snapshot, snapshots
 from core import live
+from core.db.precompiled import Precompiled
 from core.db.threads import query
 from participants.consumers import RIGHTS_CHANGED, UNAVAILABLE, SignedInConsumer, session_monitor
 from participants.models import Person
@@ -93,7 +94,7 @@ class Broadcaster:
         by_auction = {
             auction_id: list(subscribers) for auction_id, subscribers in self._subscribers.items()
         }
-        revisions = await query(_revisions, by_auction)
+        revisions = dict(await query(_revisions, set(by_auction)))
         for auction_id, subscribers in by_auction.items():
             if auction_id not in revisions:
                 for subscriber in subscribers:
@@ -137,8 +138,9 @@ class Broadcaster:
             await query(presence.report, present=come, gone=gone, has_changed=has_changed)
 
 
-def _revisions(auction_ids: Collection[UUID]) -> dict[UUID, int]:
-    return dict(Auction.objects.filter(id__in=auction_ids).order_by().values_list("id", "revision"))
+@Precompiled
+def _revisions(auction_ids: set[UUID]) -> QuerySet[Auction, tuple[UUID, int]]:
+    return Auction.objects.filter(id__in=auction_ids).order_by().values_list("id", "revision")
 
 
 def _read(auction_id: UUID, people: set[Person]) -> tuple[int | None, dict[Person, Snapshot]]:

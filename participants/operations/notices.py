@@ -99,11 +99,11 @@ def announce(*, subject: str, body: str, firms: Collection[str], by: Person) -> 
 
 def mark_read(person: Person, *about: str) -> None:
     """Whoever opens a thing's page has seen what the notices about it announce."""
-    _receipt(person, _unread_about(person.id, person.firm_id, about))
+    _receipt(person, _unread_about(person.id, person.firm_id, frozenset(about)))
 
 
 @Precompiled
-def _unread_about(person_id: UUID, firm_id: str | None, about: tuple[str, ...]) -> QuerySet[Notice]:
+def _unread_about(person_id: UUID, firm_id: str | None, about: frozenset[str]) -> QuerySet[Notice]:
     return unread(Person(id=person_id, firm_id=firm_id)).filter(about__in=about)
 
 

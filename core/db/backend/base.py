@@ -2,13 +2,15 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 import psycopg
 from django.db.backends.postgresql import base
 
-from core.db.backend.watchdog import WatchedConnection
+from core.db.backend.watchdog import PooledConnection
 
 # Half of the pool. The rest is left to the bid writer, the sockets and the deadline monitor.
 REQUEST_CONNECTIONS = 12
@@ -21,11 +23,12 @@ class DatabaseWrapper(base.DatabaseWrapper):
     _request_slots = threading.BoundedSemaphore(REQUEST_CONNECTIONS)
     _last_failure_at = 0.0
     _holds_slot = False
+    _is_preparing = False
 
     @property
     def pool(self) -> Any:
         if pool_options := self.settings_dict["OPTIONS"].get("pool"):
-            pool_options.setdefault("connection_class", WatchedConnection)
+            pool_options.setdefault("connection_class", PooledConnection)
         return super().pool  # type: ignore[misc]
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
@@ -37,6 +40,20 @@ class DatabaseWrapper(base.DatabaseWrapper):
             DatabaseWrapper._last_failure_at = time.monotonic()
             self._release_slot()
             raise
+
+    @contextmanager
+    def preparing(self) -> Iterator[None]:
+        """Run this block's queries as prepared statements, which the server plans only once."""
+        self._is_preparing = True
+        try:
+            yield
+        finally:
+            self._is_preparing = False
+
+    def create_cursor(self, name: str | None = None) -> Any:
+        if self._is_preparing and self.connection.prepare_threshold is not None:
+            return base.ServerBindingCursor(self.connection)
+        return super().create_cursor(name)
 
     def _close(self) -> None:
         try:

@@ -70,6 +70,18 @@ class WatchedConnection(psycopg.Connection[Any]):
             return any(words in str(error) for words in CROWDED)
 
 
+class PooledConnection(WatchedConnection):
+    """Allows prepared statements, unless a pooler such as PgBouncer may switch its session."""
+
+    @classmethod
+    def connect(cls, conninfo: str = "", **options: Any) -> Self:
+        connection = super().connect(conninfo, **options)
+        [(pid,)] = connection.execute("SELECT pg_backend_pid()")
+        connection.rollback()
+        connection.prepare_threshold = 0 if pid == connection.info.backend_pid else None
+        return connection
+
+
 class _Probe(WatchedConnection):
     """The second connection. Its query waits for no lock, so any silence is a failure."""
 
