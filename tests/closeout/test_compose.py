@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import psycopg
+import pytest
 import yaml
 
 from closeout.stack import postgres
@@ -46,6 +47,7 @@ def test_the_proxy_never_writes_a_server_off_for_a_dropped_request():
     assert [each.endswith(" max_fails=0;") for each in servers] == [True, True]
 
 
+@pytest.mark.exhaustive
 def test_the_databases_role_is_no_superuser_and_can_migrate(tmp_path):
     assert "POSTGRES_USER" not in SERVICES["postgres"]["environment"]
     # The embedded server's own superuser and database already have the name "closeout".

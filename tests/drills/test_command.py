@@ -7,7 +7,7 @@ from tests.support import drills
 from tests.support.server import closeout
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_small_drill_plays_every_kind_and_class_and_its_file_replays_to_its_outcome(tmp_path):
     out = tmp_path / "new" / "out"
     # Were this database used, the command would fail.
