@@ -26,6 +26,7 @@ IDLE_SECONDS = 10
 RUSH_SECONDS = 10
 QUIET_REVIEWS = 40
 OPENING_AT_ONCE = 4
+LONGEST_WAIT_SECONDS = 120
 
 
 class Cost(NamedTuple):
@@ -90,10 +91,11 @@ async def _extend(world: "Scene", auction: "Auction", bidders: list[Page], quiet
     expires_at = auction.expires_at + timedelta(minutes=5)
     world.approve(extension(auction, expires_at=expires_at, reason="More time was asked for."))
     start, reviews = time.perf_counter(), []
-    while not all("More time was asked for." in page.text for page in bidders):
-        await bidders[0].review(1000)
-        reviews.append(bidders[0].review_seconds[-1])
-        await asyncio.sleep(0.1)
+    async with asyncio.timeout(LONGEST_WAIT_SECONDS):
+        while not all("More time was asked for." in page.text for page in bidders):
+            await bidders[0].review(1000)
+            reviews.append(bidders[0].review_seconds[-1])
+            await asyncio.sleep(0.1)
     print(f"An extension is on all pages after {time.perf_counter() - start:.1f} s")
     print(f"  a review meanwhile takes {median(reviews) / quiet:.1f} times a quiet server's")
     await asyncio.sleep(2)
@@ -174,6 +176,6 @@ async def _requests_during(pages: list[Page], wait: Awaitable[None]) -> int:
 
 
 async def _until(condition: Callable[[], bool]) -> None:
-    async with asyncio.timeout(120):
+    async with asyncio.timeout(LONGEST_WAIT_SECONDS):
         while not condition():
             await asyncio.sleep(0.1)

@@ -10,8 +10,9 @@ from contextlib import AsyncExitStack
 from typing import Any, NamedTuple, Self
 from urllib.parse import urljoin
 
-import httpx
 from websockets.asyncio.client import ClientConnection, connect
+
+from benchmarks.http_client import HttpClient
 
 PAUSE_SECONDS = 0.5  # as in live.js
 
@@ -37,13 +38,7 @@ class Page:
         self.text = ""  # of the last update
         self._address, self._path, self.session_key = address, path, session_key
         self._cookie = {"Cookie": f"sessionid={session_key}"}
-        self._http = httpx.AsyncClient(
-            base_url=f"http://{address}",
-            cookies={"sessionid": session_key, "zone": "Europe/Berlin"},
-            trust_env=False,
-            verify=False,  # It speaks no TLS, and loading certificates is slow.
-            timeout=120,
-        )
+        self._http = HttpClient(address, {"sessionid": session_key, "zone": "Europe/Berlin"})
         self._stack = AsyncExitStack()
         self._answers: asyncio.Queue[dict[str, Any]] = asyncio.Queue()
         self._has_news = asyncio.Event()
@@ -51,7 +46,7 @@ class Page:
         self._tasks: list[asyncio.Task[None]] = []
 
     async def open(self) -> Self:
-        await self._stack.enter_async_context(self._http)
+        self._stack.callback(self._http.close)
         self._html = await self._request("GET", self._path)
         self._parts = _parts_in(self._html)
         self._queue = _attribute(self._html, "data-queue")
@@ -106,11 +101,12 @@ class Page:
         self, method: str, path: str, headers: dict[str, str] | None = None, form: Any = None
     ) -> str:
         start = time.perf_counter()
-        reply = await self._http.request(method, path, headers=headers, data=form)
+        async with asyncio.timeout(120):
+            status, text = await self._http.request(method, path, headers or {}, form)
         parts = (headers or {}).get("Live-Parts", "")
         seconds = time.perf_counter() - start
-        self.exchanges.append(Exchange(method, path, parts, reply.status_code, seconds))
-        return reply.text
+        self.exchanges.append(Exchange(method, path, parts, status, seconds))
+        return text
 
     async def _connect(self, path: str) -> ClientConnection:
         url = f"ws://{self._address}{path}"

@@ -39,6 +39,9 @@ BIDS_A_SECOND = 100
 # Anyone can send a bid whose sign-in is still to be checked, so those cannot fill the queues.
 MOST_HELD, MOST_HELD_UNCHECKED = 100_000, 20_000
 
+# A batch costs about the same for one bid as for ten. So while bids are coming from pages, whose
+# people will not notice it, the writer leaves this long between batches.
+GATHER_SECONDS = 0.25
 RETRY_SECONDS = 0.05
 UPKEEP_SECONDS = 0.25
 JOURNAL_AFTER = timedelta(seconds=1)
@@ -80,6 +83,7 @@ class Writer:
         self._due: SimpleQueue[UUID] = SimpleQueue()
         self._expected: dict[object, datetime] = {}
         self._recent: dict[object, deque[datetime]] = {}
+        self._is_needed = threading.Event()
         self._journal: Journal | None = None
         self._journal_guard = threading.Lock()
         self._is_started = self._database_is_away = False
@@ -158,7 +162,10 @@ class Writer:
         if entry.bid.auction_id not in self._queues:
             self._queues[entry.bid.auction_id] = []
             self._due.put(entry.bid.auction_id)
+            self._is_needed.set()
         self._queues[entry.bid.auction_id].append(entry)
+        if not entry.bid.sender.session_key:
+            self._is_needed.set()
 
     def _entries(self) -> Iterator[Entry]:
         return (entry for queue in self._queues.values() for entry in queue)
@@ -183,11 +190,21 @@ class Writer:
                 self._answer(queue, batch, answers)
             if all(answer is NOT_YET for answer in answers):
                 time.sleep(RETRY_SECONDS)
+            elif _are_from_pages(batch):
+                self._gather(queue)
             with self._guard:
                 if queue:
                     self._due.put(auction_id)
                 else:
                     del self._queues[auction_id]
+
+    def _gather(self, queue: list[Entry]) -> None:
+        """Let more bids join the next batch, unless a program or another auction is waiting."""
+        with self._guard:
+            if not (self._due.empty() and _are_from_pages(queue)):
+                return
+            self._is_needed.clear()
+        self._is_needed.wait(GATHER_SECONDS)
 
     def _answer(self, queue: list[Entry], batch: list[Entry], answers: list[Answer]) -> None:
         replies = []
@@ -238,6 +255,10 @@ class Writer:
             ]:
                 del self._recent[sender]
         _deliver(replies)
+
+
+def _are_from_pages(entries: list[Entry]) -> bool:
+    return all(entry.bid.sender.session_key for entry in entries)
 
 
 def _without_copies(queue: list[Entry]) -> list[Entry]:

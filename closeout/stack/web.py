@@ -4,6 +4,7 @@ python -m closeout.stack.web DESCRIPTOR [NAME]
 """
 
 import asyncio
+import gc
 import socket
 import sys
 from datetime import datetime
@@ -66,6 +67,8 @@ def serve(listener: socket.socket, name: str = "daphne-1") -> None:
         monitor.start(periods.keep_deadlines)
 
     sys.setswitchinterval(SWITCH_SECONDS)
+    # A full collection stops every thread. Modules and classes are never garbage.
+    gc.freeze()
     tcp.prepare(listener)
     StampingTransport.recorder = ArrivalRecorder() if tcp.IS_SUPPORTED else None
     http_protocol.WebRequest = PacedRequest  # Daphne has no setting for it.

@@ -7,7 +7,7 @@ cancels it because the client has left, it never returns the request's database 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from functools import partial
 from typing import IO, Any
 
 from django.contrib.staticfiles import finders
@@ -18,6 +18,7 @@ from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from servestatic import ServeStaticASGI
 
 from core.db.backend.base import in_request
+from core.web.scheduling import BackgroundQueue, Foreground
 
 Scope = dict[str, Any]
 Receive = Callable[[], Awaitable[Mapping[str, Any]]]
@@ -25,51 +26,39 @@ Send = Callable[[Mapping[str, Any]], Awaitable[None]]
 
 # Most of them only wait: for a database connection, an export or the bid writer.
 THREADS = 1000
-# Sent with a request that no person is waiting for. Only a few of those run at a time, and none
-# starts while a click is being answered. Staff's have a queue of their own.
+# Sent with a request that no person is waiting for. Its value names the queue.
 BACKGROUND_HEADER = b"background"
-BACKGROUND_SLOTS = {b"members": 2, b"staff": 1}
-# A request that takes longer than this is waiting for something, and holds up no other.
-TURN_SECONDS = 0.25
-LONGEST_WAIT_SECONDS = 1
+BACKGROUND_QUEUES = (b"members", b"staff")
 
 
 class Handler(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self._threads = ThreadPoolExecutor(THREADS, thread_name_prefix="request")
-        self._turns = {name: asyncio.Semaphore(size) for name, size in BACKGROUND_SLOTS.items()}
-        self._clicks: set[asyncio.Future[HttpResponseBase]] = set()
+        self._foreground = Foreground()
+        self._queues = {name: BackgroundQueue(self._foreground) for name in BACKGROUND_QUEUES}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             body = await self.read_body(receive)
         except RequestAborted:
             return
-        if turn := self._turns.get(dict(scope["headers"]).get(BACKGROUND_HEADER, b"")):
-            async with turn:
-                await self._wait_for_a_lull()
-                response = self._start(scope, body)
-                await asyncio.wait([response], timeout=TURN_SECONDS)
+        if queue := self._queues.get(dict(scope["headers"]).get(BACKGROUND_HEADER, b"")):
+            work = partial(self._foreground.yielding, partial(self._respond, scope, body))
+            response = await queue.run(lambda: self._start(work))
         else:
-            response = self.respond(scope, body)
-        await self.send_response(await response, send)
+            response = await self.respond(scope, body)
+        await self.send_response(response, send)
 
     def respond(self, scope: Scope, body: IO[bytes]) -> asyncio.Future[HttpResponseBase]:
         """For a request that somebody is waiting for."""
-        self._clicks.add(response := self._start(scope, body))
-        response.add_done_callback(self._clicks.discard)
-        asyncio.get_running_loop().call_later(TURN_SECONDS, self._clicks.discard, response)
+        headers, response = dict(scope["headers"]), self._start(partial(self._respond, scope, body))
+        sender = headers.get(b"authorization") or headers.get(b"cookie")
+        self._foreground.add(response, sender=hash(sender))
         return response
 
-    async def _wait_for_a_lull(self) -> None:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(LONGEST_WAIT_SECONDS):
-                while self._clicks:
-                    await asyncio.wait(self._clicks, timeout=TURN_SECONDS)
-
-    def _start(self, scope: Scope, body: IO[bytes]) -> asyncio.Future[HttpResponseBase]:
-        return asyncio.wrap_future(self._threads.submit(self._respond, scope, body))
+    def _start(self, work: Callable[[], HttpResponseBase]) -> asyncio.Future[HttpResponseBase]:
+        return asyncio.wrap_future(self._threads.submit(work))
 
     def _respond(self, scope: Scope, body: IO[bytes]) -> HttpResponseBase:
         in_request.set(True)

@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import Future, wait
 from datetime import timedelta
 from decimal import Decimal
 from uuid import uuid4
@@ -12,7 +13,9 @@ from auctions.models import Bid, BiddingRestriction, LateBid
 from auctions.operations import bidding
 from auctions.operations.amending import Cancel
 from auctions.orders import Order
+from auctions.realtime import bid_writer
 from auctions.realtime.bid_writer import Writer
+from auctions.realtime.journal import IncomingBid
 from auctions.signatures import is_genuine
 from participants.credentials import Credential
 from participants.models import Level
@@ -29,7 +32,7 @@ from tests.support.auctions import (
     send,
     url,
 )
-from tests.support.server import closeout
+from tests.support.server import closeout, eventually
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -156,6 +159,29 @@ def test_a_bid_that_the_database_rejects_does_not_fail_its_neighbours():
     answers = Writer().place([(auction.id, each) for each in batch])
     assert [getattr(each, "code", "taken") for each in answers] == ["taken", "unavailable", "taken"]
     assert Bid.objects.count() == 2
+
+
+def test_the_pause_that_gathers_bids_from_pages_holds_up_no_program_and_no_other_auction(
+    monkeypatch,
+):
+    monkeypatch.setattr(bid_writer, "GATHER_SECONDS", 600)
+    monkeypatch.setattr(bid_writer, "THREADS", 1)
+    first, second, writer = published(), published(), Writer()
+    session_key = make.pages(make.person("ALFA")).session.session_key
+
+    def submit(auction, **signed_in):
+        order, credential, now = stamped("ALFA", timezone.now())
+        reply = Future()
+        writer.submit(IncomingBid(auction.id, order, credential._replace(**signed_in), now), reply)
+        return reply
+
+    submit(first, session_key=session_key).result(30)
+    submit(second, session_key=session_key).result(30)
+    eventually(lambda: not writer._is_needed.is_set())
+    gathered = submit(second, session_key=session_key)
+    assert not wait([gathered], timeout=0.3).done
+    submit(second).result(30)
+    assert gathered.result(30).bid in Bid.objects.all()
 
 
 def test_the_database_refuses_to_change_or_lose_a_bid():
