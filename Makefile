@@ -33,7 +33,7 @@ test: setup
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/pytest -n 2 -m "not exhaustive" $(ARGS)
 
-# Without the tests that start a browser or a server, or sweep every route.
+# Without the tests that start a browser or a server, sweep every route, or play a whole default.
 test-quick: setup
 	$(BIN)/pytest -n 2 -m "not exhaustive and not slow" $(ARGS)
 

@@ -21,6 +21,19 @@ KEPT_TOGETHER = ("faults", "guards")
 FIRST = (*KEPT_TOGETHER, "closeout")
 # These start a browser or servers, or build the world in which every route is visited.
 SLOW_FOLDERS, SLOW_FIXTURES = {"faults", "closeout"}, {"browser", "daphne", "world"}
+# These play a whole default or drill in each test, or read the largest files.
+SLOW_MODULES = {
+    "auctions": "any_mix_of_events events settlement",
+    "committees": "advice meetings",
+    "defaultfund": "annulments assessments client_accounts corrections forms life played_twice "
+    "realisation routes ssitg two_defaults who_is_assessed",
+    "drills": "client_accounts isolation playing practice report",
+    "participants": "addstaff",
+    "rulebook": "casefile_limits",
+    "sheets": "limits",
+    "treasury": "instructions",
+    "unsold": "notices record reversals tear_up",
+}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -34,7 +47,8 @@ def pytest_collection_modifyitems(items):
         folder = item.path.parent.name
         group = folder if folder in KEPT_TOGETHER else f"{folder}.{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
-        if folder in SLOW_FOLDERS or SLOW_FIXTURES.intersection(item.fixturenames):
+        is_long = item.path.stem.removeprefix("test_") in SLOW_MODULES.get(folder, "").split()
+        if is_long or folder in SLOW_FOLDERS or SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
