@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
+from auctions.wording import class_name
 from core import house
 from core.render.formatting import day, format_amount, moment, money
 from core.render.pdf import Document
 from defaultfund.queries.statements import Statement
 from defaultfund.queries.waterfall import more_or_less
 from records.proposals import Exhibit
+from rulebook.conduct import BidClass
 from rulebook.explanation import Line
-from rulebook.tables import Table, cell_text
+from rulebook.tables import Cell, Table, cell_text
 
 
 def exhibit(table: Table) -> Exhibit:
@@ -18,9 +20,13 @@ def exhibit(table: Table) -> Exhibit:
     return Exhibit(
         title=table.title,
         columns=table.headers,
-        rows=[[cell_text(cell) for cell in row] for row in table.rows],
+        rows=[[_in_words(cell) for cell in row] for row in table.rows],
         figures=[n for n, cells in enumerate(columns) if not isinstance(cells[0], str)],
     )
+
+
+def _in_words(cell: Cell) -> str:
+    return class_name(cell).lower() if isinstance(cell, BidClass) else cell_text(cell)
 
 
 def statement_pdf(statement: Statement) -> bytes:

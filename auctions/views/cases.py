@@ -19,7 +19,7 @@ from records.pages import proposal_button, proposal_form
 from records.queries import history, pending
 from records.uploads import upload_page
 
-RECENT_EVENTS = 12
+RECENT_EVENTS = 8
 
 
 @staff_only

@@ -37,7 +37,12 @@ class AccountFiguresForm(forms.Form):
             for part, field in fields.items():
                 field.initial = getattr(figures.get(group.id), part, None)
                 self.fields[f"{part}_{index}"] = field
-        self.fields["reason"] = self.fields.pop("reason")
+
+    def rows(self) -> list[tuple[Group, list[forms.BoundField]]]:
+        return [
+            (group, [self[f"{part}_{index}"] for part in PARTS])
+            for index, group in enumerate(self.groups)
+        ]
 
     def clean(self) -> dict[str, Any]:
         data, figures = self.cleaned_data, {}

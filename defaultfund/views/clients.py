@@ -55,6 +55,7 @@ def correct(request: Request, case_id: UUID, account_id: UUID) -> HttpResponse:
         lambda data: SetAccountFigures(
             case_id=case.id, accounts={code: data["figures"]}, reason=data["reason"]
         ),
+        template="defaultfund/account_figures_form.html",
         done="The figures are saved.",
         title=f"The figures of account {code}",
         intro="A loss is before auction prices, and negative for a gain. The share is its "

@@ -14,9 +14,13 @@ for (const link of document.querySelectorAll(".top nav a, .tabs a")) {
 }
 
 // On a phone, these sections wait until they are asked for.
-if (matchMedia("(max-width: 40rem)").matches) {
-  for (const section of document.querySelectorAll("details[data-wide-only]")) section.open = !!section.querySelector(":target");
+function fold(part) {
+  if (!matchMedia("(max-width: 40rem)").matches) return;
+  for (const section of part.querySelectorAll("details[data-wide-only]")) section.open = !!section.querySelector(":target");
 }
+
+fold(document);
+document.addEventListener("htmx:afterSwap", ({ target }) => fold(target));
 
 if ("signedIn" in document.body.dataset) followChanges();
 showUploadProgress();

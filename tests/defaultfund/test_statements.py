@@ -7,6 +7,7 @@ from pypdf import PdfReader
 
 from auctions.models import BiddingRestriction
 from defaultfund.queries.statements import statement
+from defaultfund.queries.stored import last_realised
 from participants.models import Firm
 from tests.rulebook.builders import worked
 from tests.support import fund, make
@@ -38,6 +39,14 @@ def test_a_statement_explains_each_line_from_the_members_own_figures(case):
             assert part in text
     for text in (page, pdf, reply.text):
         assert not any(other in text for other in ("GOLF", "ALFA", "-20000000", "receives 20,"))
+
+
+def test_a_statement_words_a_class_and_does_not_show_its_code(case):
+    conduct = last_realised(case).outcome.conduct
+    member = next(each.member for each in conduct if each.bid_class == "no_bid")
+    page = fund.words(make.person(member), reverse("statement", args=[case.id, member]))
+    assert "no_bid" not in page
+    assert "no bid" in page
 
 
 def test_whoever_may_not_see_the_firms_bids_sees_neither_its_class_nor_its_standing(case):
