@@ -17,6 +17,7 @@ from channels.layers import get_channel_layer
 from django.db import connection, transaction
 from django.utils.crypto import salted_hmac
 
+from core.db.precompiled import array_literal
 from core.render.formatting import today
 
 logger = logging.getLogger(__name__)
@@ -62,7 +63,7 @@ def hint(*topics: str) -> None:
     if topics:
         with connection.cursor() as cursor:
             insert = "INSERT INTO core_change (topic, count) SELECT unnest(%s::text[]), 1"
-            cursor.execute(insert, [sorted(set(topics))])
+            cursor.execute(insert, [array_literal(set(topics))])
         transaction.on_commit(_publish_soon)
 
 

@@ -35,7 +35,9 @@ class Bid(RandomId):
     """An irrevocable offer, as it was quoted: a price or, if two-way, a bid and an ask."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="bids", db_index=False)
-    key = models.UUIDField(help_text="Made up by the bidder, so that it can safely send again.")
+    key = models.UUIDField(
+        db_index=True, help_text="Made up by the bidder, so that it can safely send again."
+    )
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
     capacity = models.TextField(choices=choices_of(Capacity))
     appointer = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+", db_index=False)

@@ -62,7 +62,7 @@ class Batch:
         firm_ids = {rights.firm_id for rights in self.rights.values() if rights.firm_id}
         self.checker = BidChecker(auction, firm_ids)
         keys = {submission.order.key for submission in submissions}
-        earlier = _bids_with_keys(auction.id, set(self.checker.counts), keys)
+        earlier = (bid for bid in _bids_with_keys(keys) if bid.auction_id == auction.id)
         self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
         self.holder = Holder(auction, firm_ids, keys)
         self.taken: list[tuple[Bid, str]] = []
@@ -166,8 +166,9 @@ class Batch:
 
 
 @Precompiled
-def _bids_with_keys(auction_id: UUID, firm_ids: set[str], keys: set[UUID]) -> QuerySet[Bid]:
-    return Bid.objects.filter(auction=auction_id, firm__in=firm_ids, key__in=keys).order_by()
+def _bids_with_keys(keys: set[UUID]) -> QuerySet[Bid]:
+    """By key alone. In a burst the statistics are stale, and the planner would read the auction."""
+    return Bid.objects.filter(key__in=keys).order_by()
 
 
 def signed_bid(auction: Auction, order: Order, signer: receipts.Signer, **facts: object) -> Receipt:

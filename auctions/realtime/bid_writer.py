@@ -10,7 +10,7 @@ import threading
 import time
 from collections import defaultdict, deque
 from collections.abc import Awaitable, Callable, Iterator, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -42,6 +42,10 @@ MOST_HELD, MOST_HELD_UNCHECKED = 100_000, 20_000
 # A batch costs about the same for one bid as for ten. So while bids are coming from pages, whose
 # people will not notice it, the writer leaves this long between batches.
 GATHER_SECONDS = 0.25
+# A program may send its next bid on each receipt. Those are awaited while they keep coming.
+NEXT_BID_SECONDS = 0.02
+ALL_NEXT_BIDS_SECONDS = 0.15
+POLL_SECONDS = 0.002
 RETRY_SECONDS = 0.05
 UPKEEP_SECONDS = 0.25
 JOURNAL_AFTER = timedelta(seconds=1)
@@ -216,7 +220,9 @@ class Writer:
                     queue.append(entry)
                 elif entry.reply:
                     replies.append((entry.reply, answer))
-        _deliver(replies)
+            expected = min(len(queue) + len(replies), BATCH_SIZE)
+        if sending := _deliver(replies):
+            _await_next_bids(queue, sending, expected=expected)
 
     def _keep_up(self) -> None:
         while True:
@@ -257,6 +263,16 @@ class Writer:
         _deliver(replies)
 
 
+def _await_next_bids(queue: list[Entry], sending: list[Future[None]], *, expected: int) -> None:
+    deadline = time.monotonic() + ALL_NEXT_BIDS_SECONDS
+    wait(sending, timeout=ALL_NEXT_BIDS_SECONDS)
+    size, grown_at = len(queue), time.monotonic()
+    while size < expected and time.monotonic() < min(deadline, grown_at + NEXT_BID_SECONDS):
+        time.sleep(POLL_SECONDS)
+        if len(queue) > size:
+            size, grown_at = len(queue), time.monotonic()
+
+
 def _are_from_pages(entries: list[Entry]) -> bool:
     return all(entry.bid.sender.session_key for entry in entries)
 
@@ -269,16 +285,18 @@ def _without_copies(queue: list[Entry]) -> list[Entry]:
     return list(kept.values())
 
 
-def _deliver(replies: Sequence[tuple[Reply, Answer]]) -> None:
+def _deliver(replies: Sequence[tuple[Reply, Answer]]) -> list[Future[None]]:
     by_loop = defaultdict(list)
     for reply, answer in replies:
         if isinstance(reply, OnLoop):
             by_loop[reply.loop].append((reply, answer))
         else:
             reply.set_result(answer)
-    for loop, waiting in by_loop.items():
-        if loop.is_running():
-            asyncio.run_coroutine_threadsafe(_send_all(waiting), loop)
+    return [
+        asyncio.run_coroutine_threadsafe(_send_all(waiting), loop)
+        for loop, waiting in by_loop.items()
+        if loop.is_running()
+    ]
 
 
 async def _send_all(replies: list[tuple[OnLoop, Answer]]) -> None:

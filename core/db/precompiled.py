@@ -4,7 +4,7 @@ Building a queryset, compiling it and planning it each take longer than running 
 are compiled once in each process, and prepared once on each connection.
 """
 
-from collections.abc import Callable, Hashable, Set
+from collections.abc import Callable, Collection, Hashable, Set
 from copy import copy
 from functools import lru_cache
 from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, cast
@@ -49,14 +49,14 @@ class Precompiled(Generic[P, Row]):
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> list[Row]:
         given: dict[int | str, Any] = {**dict(enumerate(args)), **kwargs}  # type: ignore[dict-item]
-        sets = {name: [*value] for name, value in given.items() if isinstance(value, Set)}
+        sets = {name: value for name, value in given.items() if isinstance(value, Set)}
         if not all(sets.values()):
             return []
         key = tuple((name, _parameter_or_value(name, value)) for name, value in given.items())
         if (compiled := self._compiled(key)) is None:
             return []
         template, compiler, sql, params = compiled
-        given |= sets
+        given |= {name: array_literal(value) for name, value in sets.items()}
         values = [given[each.name] if isinstance(each, _Parameter) else each for each in params]
         # Shallow copies, since other threads use the same compilation. `copy` would run a queryset.
         compiler = copy(compiler)
@@ -101,3 +101,9 @@ def _parameter_or_value(name: int | str, value: Any) -> Hashable:
     if value and type(value) in (str, UUID):
         return _Parameter(name, type(value))
     return cast(Hashable, value)
+
+
+def array_literal(values: Collection[str | UUID]) -> str:
+    """A PostgreSQL array as text. psycopg would adapt each element by itself, which is slow."""
+    escaped = (str(each).replace("\\", "\\\\").replace('"', '\\"') for each in values)
+    return '{"' + '","'.join(escaped) + '"}'

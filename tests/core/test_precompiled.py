@@ -32,6 +32,14 @@ def test_a_set_narrows_the_rows_and_an_empty_one_gives_none():
     assert (among({"ALFA"}), among({"BRAVO", "NOBODY"}), among(set())) == ([alfa], [bravo], [])
 
 
+def test_any_text_can_be_in_a_set():
+    odd = {'a","b', "back\\", "{NULL}", "NULL", " é ", "a"}
+    for firm_id in (*odd, "b"):
+        make.firm(firm_id)
+    among = Precompiled(lambda ids: Firm.objects.filter(id__in=ids).values_list("id", flat=True))
+    assert set(among(odd)) == odd
+
+
 def test_a_query_that_changes_its_argument_is_refused():
     starting = Precompiled(lambda text: Firm.objects.filter(id__startswith=text))
     with pytest.raises(TypeError, match="as they are"):
