@@ -52,7 +52,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def create_cursor(self, name: str | None = None) -> Any:
         if self._is_preparing and self.connection.prepare_threshold is not None:
-            return base.ServerBindingCursor(self.connection)
+            return psycopg.Cursor(self.connection)
         return super().create_cursor(name)
 
     def _close(self) -> None:
