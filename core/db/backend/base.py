@@ -8,7 +8,8 @@ from contextvars import ContextVar
 from typing import Any
 
 import psycopg
-from django.db.backends.postgresql import base
+from django.db.backends.postgresql import base, operations
+from django.db.backends.postgresql.psycopg_any import mogrify
 
 from core.db.backend.watchdog import PooledConnection
 
@@ -19,7 +20,16 @@ LONGEST_WAIT_SECONDS = 60
 in_request = ContextVar("in_request", default=False)
 
 
+class DatabaseOperations(operations.DatabaseOperations):
+    def last_executed_query(self, cursor: Any, sql: str, params: Any) -> Any:
+        """For Django's query log. psycopg keeps no text of a prepared statement."""
+        return super().last_executed_query(cursor, sql, params) or mogrify(
+            sql, params, self.connection
+        )
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
+    ops_class = DatabaseOperations
     _request_slots = threading.BoundedSemaphore(REQUEST_CONNECTIONS)
     _last_failure_at = 0.0
     _holds_slot = False
