@@ -27,6 +27,8 @@ class Action(msgspec.Struct, frozen=True, kw_only=True):
     """
 
     name: ClassVar[str]
+    # An earlier release's wording of the `effect`, with which a proposal may still be waiting.
+    released_effect: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
@@ -177,7 +179,10 @@ def _obstacle(approval: Approval, action: Action) -> str:
     if not approval.proposed_by.is_operator:
         return "Its proposer is no longer an operator."
     try:
-        if _plain(action.describe()) != approval.shown:
+        described = _plain(action.describe())
+        if action.released_effect and approval.shown["effect"] == action.released_effect:
+            described["effect"] = action.released_effect
+        if described != approval.shown:
             return "What it describes has changed since it was proposed. Propose it again."
     except Refused as refusal:
         return refusal.message

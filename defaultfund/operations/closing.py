@@ -33,6 +33,10 @@ RULE = "FCM Default Rules 3.3"
 
 class CloseProcess(Action, frozen=True, kw_only=True):
     name = "fund.close_process"
+    released_effect = (
+        "Approving closes the process for good, and tells the Members. "
+        "If the fund was not used, that also ends the Capped Period."
+    )
 
     case_id: UUID
     liquidated_on: date
@@ -57,7 +61,7 @@ class CloseProcess(Action, frozen=True, kw_only=True):
             chain=case.chain,
             title=f"Close the default management process for {case.defaulter}",
             effect=(
-                "Approving closes the process for good, and tells the Members. "
+                "Approving closes the process, and tells the Members. "
                 "If the fund was not used, that also ends the Capped Period."
             ),
             url=reverse("fund_aftermath", args=[case.id]),

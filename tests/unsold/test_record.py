@@ -81,3 +81,16 @@ def test_verify_finds_what_an_administrator_changed(desk, case, statement, fault
     tamper(statement)
     (found,) = faults()
     assert fault in found
+
+
+@pytest.mark.parametrize(
+    ("effect", "status"),
+    [("Approving gives each firm below its notice, and cannot be undone.", 200), ("Other.", 409)],
+)
+def test_a_measure_that_the_first_release_proposed_can_still_be_approved(
+    desk, case, effect, status
+):
+    approval = desk.propose(desk.draft(auction(case), "tear_up", unit=UNIT, positions=POSITIONS))
+    reword = "UPDATE records_approval SET shown = shown || jsonb_build_object('effect', %s)"
+    tamper(reword, [effect])
+    assert desk.second.post(approval).status_code == status

@@ -29,6 +29,8 @@ NOTICE_KIND = "measure.notice"
 
 class TakeMeasure(Action, frozen=True):
     name: ClassVar[str] = Measure.ACTION
+    released_effect = "Approving gives each firm below its notice, and cannot be undone."
+
     measure_id: UUID
 
     def describe(self) -> Proposal:
