@@ -3,6 +3,7 @@
 import json
 from decimal import Decimal
 
+import pytest
 from playwright.sync_api import expect
 
 from auctions.models import Auction, Award, Bid
@@ -32,6 +33,7 @@ def replayed(page, auction, folder):
     return outcome
 
 
+@pytest.mark.exhaustive
 def test_a_two_way_hedging_auction(enter, tmp_path):
     auction = Auction.objects.get(kind="hedging")
     alfa, olga, otto = enter("alfa", auction, **PHONE), enter("olga"), enter("otto")
@@ -94,6 +96,7 @@ def test_bonds_from_one_upload_to_one_screen_of_bids(enter, tmp_path):
     assert (classes["ALFA"], classes["BRAVO"]) == ("met", "short")
 
 
+@pytest.mark.exhaustive
 def test_an_amended_auction_with_a_revoked_bid_and_a_residual_settlement(enter, tmp_path):
     auction = Auction.objects.get(group="EQUITY")
     alfa, bravo, olga = (enter(name, auction) for name in ("alfa", "bravo", "olga"))

@@ -31,6 +31,7 @@ def approve(proposer, approver):
     proposer.goto(approver.url)
 
 
+@pytest.mark.exhaustive
 def test_from_an_uncovered_loss_through_assessments_to_a_recovery_and_the_statement(visit):
     unbid = builders.auction(
         builders.bid("ALFA", 0), id="EUR swaps", margin=10 * M, duties={"ALFA": 1, "BRAVO": 1}

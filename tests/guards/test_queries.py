@@ -174,7 +174,8 @@ def grow(world, numbers):
     add_client_accounts(world.things, Copier(numbers))
 
 
-@pytest.mark.parametrize("rows", [15, pytest.param(1000, marks=pytest.mark.exhaustive)])
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("rows", [15, 1000])
 def test_no_page_or_list_makes_more_queries_for_more_rows_than_for_10(world, rows):
     grow(world, range(10))
     few = queries(world)
