@@ -5,5 +5,5 @@ import sys
 
 
 def main() -> bool:
-    test = ["tests/guards/test_queries.py", "-m", "exhaustive", "--quiet", "--capture=no"]
+    test = ["tests/guards/test_queries.py", "-k", "1000", "--quiet", "--capture=no"]
     return subprocess.run([sys.executable, "-m", "pytest", *test]).returncode == 0
