@@ -17,6 +17,7 @@ from core.refusals import Refused
 from core.web.api import Endpoint, StaffEndpoint
 from core.web.downloads import download
 from core.web.pages import require_operator
+from core.web.schema import list_of
 from core.web.scopes import Scope
 from core.web.serializers import Proposed, StrictSerializer
 from records.api import proposal_reply
@@ -56,10 +57,10 @@ class Attachments(Endpoint):
     parser_classes = [MultiPartParser]
     write_scope = Scope.UPLOAD
 
-    @extend_schema(summary="List the attachments", responses=AttachmentRead(many=True))
+    @extend_schema(summary="List the attachments", responses=list_of(AttachmentRead))
     def get(self, request: Request, auction_id: UUID) -> Response:
         found = auction_for(self, auction_id).attachments.all()
-        return Response(AttachmentRead(found, many=True).data)
+        return self.page(found, AttachmentRead)
 
     @extend_schema(
         summary="Attach a report to a draft, or propose one for a published auction",

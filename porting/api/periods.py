@@ -76,7 +76,7 @@ class Transfers(StaffEndpoint):
 class BookingFile(StaffEndpoint):
     @extend_schema(
         summary="Download the transfers for booking, as csv or xlsx",
-        responses={(200, "application/octet-stream"): bytes},
+        responses={(200, "*/*"): bytes},
     )
     def get(self, request: Request, case_id: UUID, extension: str) -> HttpResponse:
         case = get_object_or_404(cases(self.person), id=case_id)

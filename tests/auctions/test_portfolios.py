@@ -93,7 +93,7 @@ def test_all_that_a_bidder_gets_of_a_mirror_image_is_what_that_real_portfolio_wo
     def received(auction):
         routes = ["", "?type=xlsx", "rows/?sort=-7", "summary/"]
         answers = [bidder.get(url(auction, f"portfolio/{route}")) for route in routes]
-        for each in bidder.get(url(auction, "attachments/")).json():
+        for each in bidder.get(url(auction, "attachments/")).json()["results"]:
             answers.append(bidder.get(url(auction, f"attachments/{each['id']}/")))
         assert [answer.status_code for answer in answers] == [200] * 6
         return [(answer.content, dict(answer.headers)) for answer in answers]
