@@ -33,8 +33,11 @@ def test_a_server_that_hangs_with_the_lock_loses_it_to_the_other(house, second):
             stuck.until(lambda: gates.halted(house, "auctions_bid"))
             with faults.frozen(second.pids["daphne-1"]):
                 open_gate()
-                answer = house.post_bid(auction, BY_HAND, frame(100)).json()
-        assert answer["type"] == "receipt"
+                bid = frame(100)
+                answer = house.post_bid(auction, BY_HAND, bid).json()
+                if answer.get("code") == "unavailable":  # The lock is freed just after this answer.
+                    answer = house.post_bid(auction, BY_HAND, bid).json()
+        assert answer["type"] == "receipt", answer
         stuck.wait_for_receipts(held)
         house.close_in_mid_burst(auction, stuck)
     assert answer["id"] in {row["id"] for row in promises.check(house, auction, stuck)}

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from uuid import uuid4
 
 import pytest
+from django.core.cache import caches
 from django.db import connection
 from django.db.transaction import atomic
 
@@ -151,6 +152,7 @@ def queries(world):
     """By address and viewer, how often each statement is run."""
     found = {}
     previews._without_bids.cache_clear()
+    caches["template_fragments"].clear()
     for route in ROUTES:
         if "GET" in route.methods(world) and not NO_LISTS.search(route.address):
             for viewer in route.read.admits & {"operator", "manager"}:

@@ -81,7 +81,7 @@ def test_no_request_crashes_the_api_and_each_reply_is_as_the_schema_says(world):
         for method in route.methods(world) if path != "/api/v1/schema/" else ():
             admitted = (route.read if method == "GET" else route.write).admits
             preferred = [each for each in ("manager", "operator") if each in admitted]
-            for viewer in preferred or [min(admitted)]:
+            for viewer in preferred or sorted(admitted)[:1]:
                 try:
                     fuzz(world, api[path][method], route, viewer)
                 except (Exception, BaseExceptionGroup) as error:
