@@ -9,7 +9,7 @@ from typing import Any
 
 import psycopg
 from django.db.backends.postgresql import base, operations
-from django.db.backends.postgresql.psycopg_any import mogrify
+from django.db.backends.postgresql.psycopg_any import mogrify  # type: ignore[import-untyped]
 
 from core.db.backend.watchdog import PooledConnection
 
