@@ -12,6 +12,7 @@ from django.db import connection
 from django.db.transaction import atomic
 
 from auctions import models as auctions
+from auctions.queries import versions
 from committees import models as committees
 from defaultfund import models as fund
 from defaultfund.queries import previews
@@ -151,7 +152,8 @@ def one(model, **which):
 def queries(world):
     """By address and viewer, how often each statement is run."""
     found = {}
-    previews._without_bids.cache_clear()
+    for cached in (previews._without_bids, versions._versions, versions._substantive_changes):
+        cached.cache_clear()
     caches["template_fragments"].clear()
     for route in ROUTES:
         if "GET" in route.methods(world) and not NO_LISTS.search(route.address):
