@@ -20,8 +20,8 @@ from auctions.operations.bid_checks import BIDS_FOR_A_FIRM
 from auctions.operations.locking import lock_row
 from auctions.orders import BidRefused, Code, Order
 from auctions.queries import access
+from auctions.queries.held_bids import rules_of
 from core import live
-from core.db.precompiled import Precompiled
 from core.refusals import Refused
 from participants.credentials import Credential
 from participants.models import Person
@@ -49,7 +49,7 @@ class Holder:
 
     def __init__(self, auction: Auction, firm_ids: Collection[str], keys: Collection[UUID]) -> None:
         self.auction = auction
-        self.rules = {rule.firm_id: rule for rule in _rules_of(set(firm_ids))}
+        self.rules = {rule.firm_id: rule for rule in rules_of(set(firm_ids))}
         self.known: dict[tuple[str, UUID], HeldBid] = {}
         if self.rules:
             earlier = self._stored().filter(key__in=keys).select_related("decision", "person")
@@ -140,8 +140,3 @@ def discard(*, auction_id: UUID, held_bid_id: UUID, by: Person) -> None:
         raise Refused("Bidding has ended. A bid that was not released by then is no bid.")
     HeldBidDecision.objects.create(held_bid=held, is_release=False, person=by)
     live.hint_activity(*live.firm_topics([firm_id]))
-
-
-@Precompiled
-def _rules_of(firm_ids: set[str]) -> QuerySet[ReleaseRule]:
-    return ReleaseRule.objects.filter(firm__in=firm_ids)

@@ -12,12 +12,12 @@ from participants.models import Person
 
 
 def rule_of(firm_id: str | None) -> ReleaseRule | None:
-    return next(iter(_rules(firm_id)), None)
+    return next(iter(rules_of({firm_id})), None) if firm_id else None
 
 
 @Precompiled
-def _rules(firm_id: str | None) -> QuerySet[ReleaseRule]:
-    return ReleaseRule.objects.filter(firm=firm_id)
+def rules_of(firm_ids: set[str]) -> QuerySet[ReleaseRule]:
+    return ReleaseRule.objects.filter(firm__in=firm_ids)
 
 
 def held_bids(viewer: Person, auction: Auction) -> list[HeldBid]:
