@@ -4,6 +4,7 @@ Each firm has the bidding page open twice. Five of staff watch the auction, and 
 """
 
 import asyncio
+import gc
 import random
 import time
 from collections.abc import Awaitable, Callable, Sequence
@@ -65,6 +66,8 @@ async def _measure(
     await _open([*bidders[:tenth], staff[0]])
     few = await _idle(server)
     await _open([*bidders[tenth:], *staff[1:]])
+    # All the browsers are one process here, and its pauses would be counted against the server.
+    gc.freeze()
     many, pages = await _idle(server), [*bidders, *staff]
     idle_requests = await _requests_during(pages, asyncio.sleep(5.5))
     print(f"{len(bidders)} bidding pages and {len(staff)} of staff, idle")

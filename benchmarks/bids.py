@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 SOCKETS = 200
 BIDS_EACH = 10
 ROUNDS = 3
+ROUNDS_IN_TURN = 15  # Each lasts under a second, so the machine's changes of speed show in it.
 
 
 def main() -> bool:
@@ -30,17 +31,18 @@ async def _measure(
 ) -> bool:
     ours, few = f"ws://{product.address}/ws/v1/auctions/{{}}/", tokens[:SOCKETS]
     idle_kilobytes = await _idle_kilobytes(world, ours, tokens, product)
+    pairs = []
+    for _ in range(ROUNDS_IN_TURN):
+        async with connected(f"ws://{stock.address}/echo/", few) as sockets:
+            echo = await burst(sockets, bids_each=BIDS_EACH, at_once=1)
+        pairs.append((await _bid(world, ours, few, at_once=1), echo))
+    in_turn, echo_in_turn = map(_median, zip(*pairs, strict=True))
     rounds = []
     for _ in range(ROUNDS):  # They take turns, so that other load falls on all alike.
         async with connected(f"ws://{stock.address}/echo/", few) as sockets:
-            echoed = [await burst(sockets, bids_each=BIDS_EACH, at_once=n) for n in (BIDS_EACH, 1)]
-        in_turn = await _bid(world, ours, few, at_once=1)
-        rounds.append(
-            (await _bid(world, ours, few), await _bid(world, ours, tokens), in_turn, *echoed)
-        )
-    small, large, in_turn, echo, echo_in_turn = (
-        _median(each) for each in zip(*rounds, strict=True)
-    )
+            echo = await burst(sockets, bids_each=BIDS_EACH, at_once=BIDS_EACH)
+        rounds.append((await _bid(world, ours, few), await _bid(world, ours, tokens), echo))
+    small, large, echo = map(_median, zip(*rounds, strict=True))
     plain = await _bid(world, f"ws://{stock.address}/plain/{{}}/", few)
     print(f"{SOCKETS} sockets, {BIDS_EACH} bids each")
     print(f"  Closeout                    {small}")

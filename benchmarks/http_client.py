@@ -5,6 +5,7 @@ httpx takes about as much processor time for a request as the server does for th
 
 import asyncio
 from collections.abc import Mapping
+from contextlib import suppress
 from http.cookies import SimpleCookie
 from typing import NamedTuple
 from urllib.parse import urlencode
@@ -32,11 +33,31 @@ class HttpClient:
         if form is not None:
             sent["Content-Type"] = "application/x-www-form-urlencoded"
             sent["Content-Length"] = str(len(body))
-        reader, writer, state = connection = await self._connection()
         start = h11.Request(method=method, target=path, headers=list(sent.items()))
-        writer.write(
-            state.send(start) + state.send(h11.Data(body)) + state.send(h11.EndOfMessage())
-        )
+        while self._idle:
+            # Like a browser, it sends again if the server was just closing an idle connection.
+            with suppress(ConnectionError):
+                return await self._exchange(self._idle.pop(), start, body)
+        host, _, port = self._address.rpartition(":")
+        streams = await asyncio.open_connection(host, port)
+        return await self._exchange(Connection(*streams, h11.Connection(h11.CLIENT)), start, body)
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().writer.close()
+
+    async def _exchange(
+        self, connection: Connection, start: h11.Request, body: bytes
+    ) -> tuple[int, str]:
+        reader, writer, state = connection
+        if not reader.at_eof():
+            writer.write(
+                state.send(start) + state.send(h11.Data(body)) + state.send(h11.EndOfMessage())
+            )
+        if not (first := await reader.read(2**16)):
+            writer.close()
+            raise ConnectionResetError("The server closed the connection without an answer.")
+        state.receive_data(first)
         status, chunks = 0, []
         while not isinstance(event := state.next_event(), h11.EndOfMessage):
             if isinstance(event, h11.Response):
@@ -49,18 +70,6 @@ class HttpClient:
         state.start_next_cycle()
         self._idle.append(connection)
         return status, b"".join(chunks).decode()
-
-    def close(self) -> None:
-        while self._idle:
-            self._idle.pop().writer.close()
-
-    async def _connection(self) -> Connection:
-        while self._idle:
-            if not (connection := self._idle.pop()).reader.at_eof():
-                return connection
-            connection.writer.close()
-        host, _, port = self._address.rpartition(":")
-        return Connection(*await asyncio.open_connection(host, port), h11.Connection(h11.CLIENT))
 
     def _keep_cookies(self, response: h11.Response) -> None:
         for name, value in response.headers:
