@@ -80,14 +80,22 @@ class Order(NamedTuple):
     def new(cls, *content: Any) -> "Order":
         return cls(uuid4(), *content)
 
+    def parties(self, firm_id: str) -> set[str]:
+        """The firms that may know of it while it has not won (DM Auction Rules 6.5)."""
+        if self.appointer and self.capacity != Capacity.SELECTED:
+            return {firm_id, self.appointer}
+        return {firm_id}
+
+    def offer_as_json(self) -> dict[str, Any]:
+        """The key and the content, which is what a receipt repeats."""
+        role = {"key": str(self.key), "capacity": self.capacity.value, "for": self.appointer}
+        if self.price is None:
+            return {**role, "units": self.units, "bid": f"{self.bid:.2f}", "ask": f"{self.ask:.2f}"}
+        return {**role, "units": self.units, "price": f"{self.price:.2f}"}
+
     def as_json(self) -> dict[str, Any]:
-        prices = {"price": self.price, "bid": self.bid, "ask": self.ask}
         return {
-            "key": str(self.key),
-            "capacity": self.capacity.value,
-            "for": self.appointer,
-            "units": self.units,
-            **{name: f"{value:.2f}" for name, value in prices.items() if value is not None},
+            **self.offer_as_json(),
             **{name: value for name in CONDITIONS if (value := getattr(self, name)) is not None},
             **({"release": True} if self.is_release else {}),
         }

@@ -2,9 +2,10 @@
 
 import base64
 import hashlib
-from datetime import UTC
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
+from uuid import UUID
 
 import msgspec
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -12,26 +13,50 @@ from django.conf import settings
 from django.utils.crypto import salted_hmac
 
 from auctions.models import Auction, Bid
+from auctions.orders import Order
+
+
+class NewBid(NamedTuple):
+    """A bid that is yet to be stored. A `Bid` would take as long to make as its signature."""
+
+    id: UUID
+    order: Order
+    firm_id: str
+    person_id: UUID
+    received_at: datetime
+    version: int
+    message_id: UUID | None = None
 
 
 class Receipt(NamedTuple):
-    bid: Bid
+    bid: Bid | NewBid
     signed: str
+    signature: str
+    signing_key: str
     is_repeat: bool = False
 
     def as_json(self, key: str | None = None) -> dict[str, Any]:
         return {
             "type": "receipt",
-            "key": key or str(self.bid.key),
+            "key": key or str(self.bid.order.key),
             "id": str(self.bid.id),
             "received_at": _stamp(self.bid),
             "signed": self.signed,
-            "signature": self.bid.signature,
-            "signing_key": self.bid.signed_with_id,
+            "signature": self.signature,
+            "signing_key": self.signing_key,
         }
 
 
-def statement(bid: Bid, auction: Auction) -> str:
+def sign(bid: NewBid, auction: Auction, signer: "Signer") -> Receipt:
+    text = statement(bid, auction)
+    return Receipt(bid, text, signer.sign(text), signer.key_id)
+
+
+def receipt_for(bid: Bid, auction: Auction) -> Receipt:
+    return Receipt(bid, statement(bid, auction), bid.signature, bid.signed_with_id, is_repeat=True)
+
+
+def statement(bid: Bid | NewBid, auction: Auction) -> str:
     """The text that is signed. Stored signatures cover it, so its form can never change."""
     return msgspec.json.encode(
         {
@@ -42,13 +67,9 @@ def statement(bid: Bid, auction: Auction) -> str:
             "id": bid.id,
             "received_at": _stamp(bid),
             "firm": bid.firm_id,
-            **bid.order.as_json(),
+            **bid.order.offer_as_json(),
         }
     ).decode()
-
-
-def receipt_for(bid: Bid, auction: Auction) -> Receipt:
-    return Receipt(bid, statement(bid, auction), is_repeat=True)
 
 
 def seal(signature: str) -> str:
@@ -56,7 +77,7 @@ def seal(signature: str) -> str:
     return hashlib.sha256(signature.encode()).hexdigest()
 
 
-def _stamp(bid: Bid) -> str:
+def _stamp(bid: Bid | NewBid) -> str:
     return bid.received_at.astimezone(UTC).isoformat(timespec="microseconds")
 
 

@@ -1,6 +1,5 @@
 """A socket outlives its sign-in, and a bid waits in a queue, so both carry proof to check again."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -15,6 +14,8 @@ from core.db.precompiled import Precompiled
 from core.web.scopes import ALL_SCOPES, Scope
 from participants.models import Person, Token
 from participants.models.people import BIDDING_LEVELS
+
+Roles = frozenset[tuple[str | None, str]]  # each a group, or None for all, and a level
 
 
 class Credential(NamedTuple):
@@ -32,7 +33,7 @@ class Rights(NamedTuple):
     firm_id: str | None
     staff_role: str
     password_hash: str
-    roles: frozenset[tuple[str | None, str]]
+    roles: Roles
     scopes: frozenset[str] = ALL_SCOPES
 
     @property
@@ -70,13 +71,13 @@ def current_rights(credentials: Collection[Credential]) -> dict[Credential, Righ
             scopes[digest] = _or_all(stored)
     sessions = _sessions({each.session_key for each in credentials if each.session_key})
     session_keys = {None, *(key for key, expiry in sessions if expiry > now)}
-    rights = _rights_of({credential.person_id for credential in credentials})
+    people = _people({credential.person_id for credential in credentials})
     return {
-        credential: rights[credential.person_id]._replace(scopes=scopes[credential.token_digest])
-        for credential in credentials
-        if credential.person_id in rights
-        and credential.token_digest in scopes
-        and credential.session_key in session_keys
+        each: Rights(*person, scopes[each.token_digest])
+        for each in credentials
+        if (person := people.get(each.person_id))
+        and each.token_digest in scopes
+        and each.session_key in session_keys
     }
 
 
@@ -104,14 +105,12 @@ def _people_and_roles(ids: set[UUID]) -> QuerySet[Person, Any]:
     )
 
 
-def _rights_of(person_ids: set[UUID]) -> dict[UUID, Rights]:
-    rows = _people_and_roles(person_ids)
-    people, roles = {}, defaultdict(set)
-    for person_id, username, firm_id, staff_role, password_hash, group_id, level in rows:
-        people[person_id] = (username, firm_id, staff_role, password_hash)
-        if level:
-            roles[person_id].add((group_id, level))
-    return {
-        person_id: Rights(*person, frozenset(roles[person_id]))
-        for person_id, person in people.items()
-    }
+def _people(ids: set[UUID]) -> dict[UUID, tuple[str, str | None, str, str, Roles]]:
+    """Each active person's rights, but for the scopes."""
+    people: dict[UUID, tuple[str, str | None, str, str, Roles]] = {}
+    for id_, username, firm_id, staff_role, password_hash, group, level in _people_and_roles(ids):
+        roles = frozenset([(group, level)] if level else [])
+        if earlier := people.get(id_):
+            roles |= earlier[-1]
+        people[id_] = username, firm_id, staff_role, password_hash, roles
+    return people

@@ -16,11 +16,23 @@ import msgspec
 from django.db import connection
 from django.db.models import QuerySet
 from django.utils import timezone
+from psycopg.types.json import Jsonb
 
 from core import live
+from core.db.copy import copy_rows
 from core.db.precompiled import Precompiled
 from core.users import User
 from records.models import AuditRow
+
+COLUMNS = {
+    "chain": "text",
+    "position": "integer",
+    "at": "timestamptz",
+    "actor": "text",
+    "action": "text",
+    "data": "jsonb",
+    "hash": "varchar",
+}
 
 
 class Chained(Protocol):
@@ -67,23 +79,18 @@ def record_all(subject: Chained, events: Iterable[Event]) -> None:
     if not connection.in_atomic_block:
         raise RuntimeError("An audit row belongs in the transaction of the change that it records.")
     chain = subject.chain
-    # Django does not translate the errors of a COPY by itself.
-    with connection.cursor() as cursor, connection.wrap_database_errors:
+    with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [chain])
-        position, previous = next(iter(_last_row(chain)), (0, ""))
-        at = timezone.now()
-        approver, proposer = _approval.get() or (None, None)
-        # COPY, because the closing second brings hundreds of rows at a time.
-        with cursor.copy(
-            "COPY records_auditrow (chain, position, at, actor, action, data, hash) FROM STDIN"
-        ) as copy:
-            for action, actor, data in events:
-                if actor == approver:
-                    data = data | {"proposed_by": proposer}
-                position += 1
-                previous = link(previous, chain, position, at, actor, action, data)
-                row = (chain, position, at, actor, action, canonical(data).decode(), previous)
-                copy.write_row(row)
+    position, previous = next(iter(_last_row(chain)), (0, ""))
+    at, rows = timezone.now(), []
+    approver, proposer = _approval.get() or (None, None)
+    for action, actor, data in events:
+        if actor == approver:
+            data = data | {"proposed_by": proposer}
+        position += 1
+        previous = link(previous, chain, position, at, actor, action, data)
+        rows.append((chain, position, at, actor, action, Jsonb(data, canonical), previous))
+    copy_rows(AuditRow._meta.db_table, COLUMNS, rows)
 
 
 @Precompiled

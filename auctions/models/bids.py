@@ -83,9 +83,7 @@ class Bid(RandomId):
 
     @property
     def parties(self) -> set[str]:
-        """The firms that may know of this bid while it has not won (DM Auction Rules 6.5)."""
-        is_shared = self.appointer_id and self.capacity != Capacity.SELECTED
-        return {self.firm_id, str(self.appointer_id)} if is_shared else {self.firm_id}
+        return self.order.parties(self.firm_id)
 
     @property
     def bound_id(self) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
-from uuid import UUID
+from uuid import UUID, uuid4
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 
 from auctions import receipts
@@ -18,14 +18,32 @@ from auctions.operations.locking import lock_row, open_if_due, secure_transactio
 from auctions.orders import BidRefused, Code, Order
 from auctions.queries.access import restriction_reasons
 from auctions.queries.servers import awaits_servers
-from auctions.receipts import Receipt
+from auctions.receipts import NewBid, Receipt
 from core import live
+from core.db.copy import copy_rows
 from core.db.precompiled import Precompiled
 from core.web.scopes import Scope
 from participants.credentials import Credential, Rights, current_rights
 from records import audit
 
-COLUMNS = [field.attname for field in Bid._meta.concrete_fields]
+COLUMNS = {
+    "auction_id": "uuid",
+    "key": "uuid",
+    "capacity": "text",
+    "appointer_id": "text",
+    "units": "integer",
+    "price": "numeric",
+    "bid": "numeric",
+    "ask": "numeric",
+    "id": "uuid",
+    "firm_id": "text",
+    "person_id": "uuid",
+    "received_at": "timestamptz",
+    "version": "integer",
+    "message_id": "uuid",
+    "signature": "text",
+    "signed_with_id": "varchar",
+}
 
 Answer = Receipt | Held | BidRefused
 
@@ -63,9 +81,9 @@ class Batch:
         self.checker = BidChecker(auction, firm_ids)
         keys = {submission.order.key for submission in submissions}
         earlier = (bid for bid in _bids_with_keys(keys) if bid.auction_id == auction.id)
-        self.known = {(bid.firm_id, bid.key): bid for bid in earlier}
+        self.known = {(bid.firm_id, bid.key): receipts.receipt_for(bid, auction) for bid in earlier}
         self.holder = Holder(auction, firm_ids, keys)
-        self.taken: list[tuple[Bid, str]] = []
+        self.taken: list[tuple[Receipt, str]] = []
         self.late: dict[tuple[str, UUID], LateBid] = {}
 
     def answer(self, submission: Submission) -> Answer:
@@ -78,9 +96,9 @@ class Batch:
         order, credential, received_at = submission
         firm_id, rights = self._bidder(credential)
         if earlier := self.known.get((firm_id, order.key)):
-            if earlier.order.content != order.content:
+            if earlier.bid.order.content != order.content:
                 raise BidRefused(Code.KEY_REUSED, "This key belongs to a different bid of yours.")
-            return receipts.receipt_for(earlier, self.auction)
+            return earlier._replace(is_repeat=True)
         if received_at > self.auction.expires_at and self._is_closing:
             return NOT_YET
         held = self.holder.find(firm_id, order)
@@ -100,21 +118,15 @@ class Batch:
                 "This bid came in time, but the auction had closed before it could be stored. "
                 "The clearing house has been told, and can re-open the auction.",
             )
-        receipt = signed_bid(
-            self.auction,
-            order,
-            self.signer,
-            firm_id=firm_id,
-            person_id=held.person_id if held else credential.person_id,
-            received_at=received_at,
-            version=self.checker.version_at(received_at),
-        )
-        self.known[firm_id, order.key] = receipt.bid
+        person_id = held.person_id if held else credential.person_id
+        version = self.checker.version_at(received_at)
+        bid = NewBid(uuid4(), order, firm_id, person_id, received_at, version)
+        receipt = self.known[firm_id, order.key] = receipts.sign(bid, self.auction, self.signer)
         self.checker.counts[firm_id] += 1
         if held:
             self.holder.release(held, credential.person_id, received_at)
         # The audit row does not show a release, which would tell staff that the bid is a large one.
-        self.taken.append((receipt.bid, held.person.username if held else rights.username))
+        self.taken.append((receipt, held.person.username if held else rights.username))
         return receipt
 
     def _hold(self, firm_id: str, submission: Submission, held: HeldBid | None) -> Held:
@@ -171,41 +183,23 @@ def _bids_with_keys(keys: set[UUID]) -> QuerySet[Bid]:
     return Bid.objects.filter(key__in=keys).order_by()
 
 
-def signed_bid(auction: Auction, order: Order, signer: receipts.Signer, **facts: object) -> Receipt:
-    bid = Bid(
-        auction_id=auction.id,
-        key=order.key,
-        capacity=order.capacity.value,
-        appointer_id=order.appointer,
-        units=order.units,
-        price=order.price,
-        bid=order.bid,
-        ask=order.ask,
-        signed_with_id=signer.key_id,
-        **facts,
-    )
-    statement = receipts.statement(bid, auction)
-    bid.signature = signer.sign(statement)
-    return Receipt(bid, statement)
-
-
-def insert_bids(auction: Auction, bids: Sequence[tuple[Bid, str]]) -> None:
-    """Store bids, each with the username for its audit row."""
-    with (
-        connection.cursor() as cursor,
-        connection.wrap_database_errors,
-        cursor.copy(f"COPY auctions_bid ({', '.join(COLUMNS)}) FROM STDIN") as copy,
-    ):
-        for bid, _ in bids:
-            copy.write_row([getattr(bid, column) for column in COLUMNS])
-    audit.record_all(
-        auction,
-        (
-            audit.Event(
-                "bid.received", actor, {"bid": bid.id, "seal": receipts.seal(bid.signature)}
-            )
-            for bid, actor in bids
-        ),
-    )
-    firm_ids = {firm_id for bid, _ in bids for firm_id in bid.parties}
+def insert_bids(auction: Auction, signed: Sequence[tuple[Receipt, str]]) -> None:
+    """Store signed bids, each with the username for its audit row."""
+    copy_rows(Bid._meta.db_table, COLUMNS, (_row(auction, receipt) for receipt, _ in signed))
+    audit.record_all(auction, (_audit_event(receipt, actor) for receipt, actor in signed))
+    firm_ids = {each for (bid, *_), _ in signed for each in bid.order.parties(bid.firm_id)}
     live.hint_activity(live.STAFF, *live.firm_topics(firm_ids))
+
+
+def _row(auction: Auction, receipt: Receipt) -> tuple[object, ...]:
+    bid = receipt.bid
+    return (
+        *(auction.id, bid.order.key, *bid.order.content),
+        *(bid.id, bid.firm_id, bid.person_id, bid.received_at, bid.version, bid.message_id),
+        *(receipt.signature, receipt.signing_key),
+    )
+
+
+def _audit_event(receipt: Receipt, actor: str) -> audit.Event:
+    data = {"bid": receipt.bid.id, "seal": receipts.seal(receipt.signature)}
+    return audit.Event("bid.received", actor, data)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from uuid import UUID
+from uuid import UUID, uuid4
 
 import msgspec
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from auctions import wording
+from auctions import receipts, wording
 from auctions.models import Auction, Bid, Event, StoredFile, Voiding
 from auctions.operations import bidding, describing
 from auctions.operations.bid_checks import BidChecker
@@ -152,19 +152,19 @@ class EnterBid(Action, frozen=True, kw_only=True):
 
     def run(self, *, by: Person) -> None:
         auction = lock(self.auction_id)
-        bid = bidding.signed_bid(
-            auction,
-            self.order,
-            current_signer(),
+        bid = receipts.NewBid(
+            id=uuid4(),
+            order=self.order,
             firm_id=self.firm_id,
             person_id=by.id,
             received_at=self.received_at,
             version=BidChecker(auction, set()).version_at(self.received_at),
             message_id=self.message_id,
-        ).bid
-        bidding.insert_bids(auction, [(bid, by.username)])
+        )
+        bidding.insert_bids(auction, [(receipts.sign(bid, auction, current_signer()), by.username)])
+        parties = self.order.parties(self.firm_id)
         body = "The bid that came by e-mail is in the auction. Its page has the receipt."
-        notify_invitees(auction, "bid.entered", "An e-mailed bid was entered", body, to=bid.parties)
+        notify_invitees(auction, "bid.entered", "An e-mailed bid was entered", body, to=parties)
 
 
 @transaction.atomic

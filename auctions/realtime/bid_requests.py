@@ -18,7 +18,8 @@ from rest_framework.authentication import CSRFCheck
 from auctions.api.bids import status_of
 from auctions.operations.bidding import Answer
 from auctions.orders import BidRefused, Code, read_order
-from auctions.realtime.bid_writer import OnLoop, count, writer
+from auctions.realtime.bid_queue import OnLoop
+from auctions.realtime.bid_writer import count, writer
 from auctions.realtime.journal import IncomingBid
 from core import metrics
 from core.web.arrival import ARRIVED_AT, IS_REPEATED, arrival_of

@@ -4,19 +4,16 @@ Each auction has one queue, which one thread at a time stores in batches. So an 
 is held keeps no other waiting, and the busier an auction is, the larger its batches become.
 """
 
-import asyncio
 import logging
 import threading
 import time
 from collections import defaultdict, deque
-from collections.abc import Awaitable, Callable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 from queue import SimpleQueue
-from typing import NamedTuple
 from uuid import UUID
 
 from django.db import connection
@@ -25,6 +22,7 @@ from django.utils import timezone
 from auctions.operations.bidding import NOT_YET, Answer, Submission
 from auctions.operations.holding import Held
 from auctions.orders import BidRefused, Code
+from auctions.realtime.bid_queue import BidQueue, Entry, Replies, Reply, deliver
 from auctions.realtime.journal import IncomingBid, Journal
 from auctions.realtime.storing import UNAVAILABLE, DatabaseAway, store
 from core import metrics
@@ -34,18 +32,10 @@ from participants.presented import Presented
 logger = logging.getLogger(__name__)
 
 THREADS = 4
-BATCH_SIZE = 1000
 BIDS_A_SECOND = 100
 # Anyone can send a bid whose sign-in is still to be checked, so those cannot fill the queues.
 MOST_HELD, MOST_HELD_UNCHECKED = 100_000, 20_000
 
-# A batch costs about the same for one bid as for ten. So while bids are coming from pages, whose
-# people will not notice it, the writer leaves this long between batches.
-GATHER_SECONDS = 0.25
-# A program may send its next bid on each receipt. Those are awaited while they keep coming.
-NEXT_BID_SECONDS = 0.02
-ALL_NEXT_BIDS_SECONDS = 0.15
-POLL_SECONDS = 0.002
 RETRY_SECONDS = 0.05
 UPKEEP_SECONDS = 0.25
 JOURNAL_AFTER = timedelta(seconds=1)
@@ -61,33 +51,16 @@ TOO_FAST = BidRefused(
 )
 
 
-class OnLoop(NamedTuple):
-    """A reply that must be sent from an event loop."""
-
-    loop: asyncio.AbstractEventLoop
-    send: Callable[[Answer], Awaitable[None]]
-
-
-Reply = OnLoop | Future[Answer]
-
-
-@dataclass(eq=False, slots=True)
-class Entry:
-    bid: IncomingBid
-    reply: Reply | None  # None once its sender has been told that it is still held
-    is_stalled: bool = False  # an attempt has ended with no answer for it
-    is_journaled: bool = False
-
-
 class Writer:
     def __init__(self) -> None:
         self.overflowed_at: datetime | None = None
         self._guard = threading.Lock()
-        self._queues: dict[UUID, list[Entry]] = {}
+        self._queues: dict[UUID, BidQueue] = {}
         self._due: SimpleQueue[UUID] = SimpleQueue()
         self._expected: dict[object, datetime] = {}
-        self._recent: dict[object, deque[datetime]] = {}
-        self._is_needed = threading.Event()
+        self._recent: dict[object, deque[datetime]] = defaultdict(
+            lambda: deque(maxlen=BIDS_A_SECOND)
+        )
         self._journal: Journal | None = None
         self._journal_guard = threading.Lock()
         self._is_started = self._database_is_away = False
@@ -109,7 +82,7 @@ class Writer:
             if not (refusal := self._refusal(bid)):
                 self._enqueue(Entry(bid, reply))
                 return
-        _deliver([(reply, refusal)])
+        deliver([(reply, refusal)])
 
     @contextmanager
     def expecting(self, received_at: datetime) -> Iterator[None]:
@@ -147,13 +120,12 @@ class Writer:
     def _refusal(self, bid: IncomingBid) -> BidRefused | None:
         is_checked = not isinstance(bid.sender, Presented)
         person = bid.sender[0] if is_checked else bid.sender
-        recent = self._recent.setdefault(person, deque(maxlen=BIDS_A_SECOND))
+        recent = self._recent[person]
         if len(recent) == BIDS_A_SECOND and abs(bid.received_at - recent[0]).total_seconds() < 1:
             return TOO_FAST
         recent.append(bid.received_at)
-        if sum(map(len, self._queues.values())) >= (
-            MOST_HELD if is_checked else MOST_HELD_UNCHECKED
-        ):
+        held = sum(len(queue.entries) for queue in self._queues.values())
+        if held >= (MOST_HELD if is_checked else MOST_HELD_UNCHECKED):
             self.overflowed_at = bid.received_at
             return UNAVAILABLE
         return None
@@ -163,66 +135,48 @@ class Writer:
             self._is_started = True
             for job in [self._store_batches] * THREADS + [self._keep_up]:
                 threading.Thread(target=job, name="bids", daemon=True).start()
-        if entry.bid.auction_id not in self._queues:
-            self._queues[entry.bid.auction_id] = []
+        if (queue := self._queues.get(entry.bid.auction_id)) is None:
+            for other in self._queues.values():
+                other.stop_gathering()  # This auction may need its thread.
+            queue = self._queues[entry.bid.auction_id] = BidQueue()
             self._due.put(entry.bid.auction_id)
-            self._is_needed.set()
-        self._queues[entry.bid.auction_id].append(entry)
-        if not entry.bid.sender.session_key:
-            self._is_needed.set()
+        queue.add(entry)
 
     def _entries(self) -> Iterator[Entry]:
-        return (entry for queue in self._queues.values() for entry in queue)
+        return (entry for queue in self._queues.values() for entry in queue.entries)
 
     def _store_batches(self) -> None:
         # The thread keeps its connection, so that it need not ask the pool for each batch.
         while auction_id := self._due.get():
             with self._guard:
                 queue = self._queues[auction_id]
-                if queue[0].reply is None:
-                    queue[:] = _without_copies(queue)
-                batch = queue[:BATCH_SIZE]
-            try:
-                answers = store(auction_id, [entry.bid for entry in batch])
-            except DatabaseAway as error:
-                if not self._database_is_away:
-                    logger.warning("Bids are being held until the database is back: %s", str(error))
-                self._database_is_away, answers = True, []
-                connection.close()
-            else:
-                self._database_is_away = False
-                self._answer(queue, batch, answers)
+                batch = queue.next_batch()
+            answers = self._store(auction_id, batch)
+            with self._guard:
+                replies = queue.remove(batch, answers) if answers else []
+            sending = deliver(replies)
             if all(answer is NOT_YET for answer in answers):
                 time.sleep(RETRY_SECONDS)
-            elif _are_from_pages(batch):
-                self._gather(queue)
+            elif self._due.empty():
+                queue.gather(sending)
             with self._guard:
-                if queue:
+                if queue.entries:
                     self._due.put(auction_id)
                 else:
                     del self._queues[auction_id]
 
-    def _gather(self, queue: list[Entry]) -> None:
-        """Let more bids join the next batch, unless a program or another auction is waiting."""
-        with self._guard:
-            if not (self._due.empty() and _are_from_pages(queue)):
-                return
-            self._is_needed.clear()
-        self._is_needed.wait(GATHER_SECONDS)
-
-    def _answer(self, queue: list[Entry], batch: list[Entry], answers: list[Answer]) -> None:
-        replies = []
-        with self._guard:
-            del queue[: len(batch)]
-            for entry, answer in zip(batch, answers, strict=True):
-                if answer is NOT_YET:
-                    entry.is_stalled = True
-                    queue.append(entry)
-                elif entry.reply:
-                    replies.append((entry.reply, answer))
-            expected = min(len(queue) + len(replies), BATCH_SIZE)
-        if sending := _deliver(replies):
-            _await_next_bids(queue, sending, expected=expected)
+    def _store(self, auction_id: UUID, batch: list[Entry]) -> list[Answer]:
+        """An answer for each, or none at all while the database is away."""
+        try:
+            answers = store(auction_id, [entry.bid for entry in batch])
+        except DatabaseAway as error:
+            if not self._database_is_away:
+                logger.warning("Bids are being held until the database is back: %s", str(error))
+            self._database_is_away = True
+            connection.close()
+            return []
+        self._database_is_away = False
+        return answers
 
     def _keep_up(self) -> None:
         while True:
@@ -249,7 +203,7 @@ class Writer:
 
     def _stop_waiting(self, *, arrived_before: datetime) -> None:
         """Tell those who have waited long that their bids are held. A busy server just works on."""
-        replies: list[tuple[Reply, Answer]] = []
+        replies: Replies = []
         with self._guard:
             for entry in self._entries():
                 is_stuck = entry.is_stalled or self._database_is_away
@@ -260,48 +214,7 @@ class Writer:
                 key for key, times in self._recent.items() if times[-1] < arrived_before
             ]:
                 del self._recent[sender]
-        _deliver(replies)
-
-
-def _await_next_bids(queue: list[Entry], sending: list[Future[None]], *, expected: int) -> None:
-    deadline = time.monotonic() + ALL_NEXT_BIDS_SECONDS
-    wait(sending, timeout=ALL_NEXT_BIDS_SECONDS)
-    size, grown_at = len(queue), time.monotonic()
-    while size < expected and time.monotonic() < min(deadline, grown_at + NEXT_BID_SECONDS):
-        time.sleep(POLL_SECONDS)
-        if len(queue) > size:
-            size, grown_at = len(queue), time.monotonic()
-
-
-def _are_from_pages(entries: list[Entry]) -> bool:
-    return all(entry.bid.sender.session_key for entry in entries)
-
-
-def _without_copies(queue: list[Entry]) -> list[Entry]:
-    """Of a bid that was sent again and again with nobody waiting any more, the first is enough."""
-    kept: dict[object, Entry] = {}
-    for entry in queue:
-        kept.setdefault(entry if entry.reply else (entry.bid.sender, entry.bid.order), entry)
-    return list(kept.values())
-
-
-def _deliver(replies: Sequence[tuple[Reply, Answer]]) -> list[Future[None]]:
-    by_loop = defaultdict(list)
-    for reply, answer in replies:
-        if isinstance(reply, OnLoop):
-            by_loop[reply.loop].append((reply, answer))
-        else:
-            reply.set_result(answer)
-    return [
-        asyncio.run_coroutine_threadsafe(_send_all(waiting), loop)
-        for loop, waiting in by_loop.items()
-        if loop.is_running()
-    ]
-
-
-async def _send_all(replies: list[tuple[OnLoop, Answer]]) -> None:
-    for reply, answer in replies:
-        await reply.send(answer)
+        deliver(replies)
 
 
 def count(answer: Answer, received_at: datetime | None = None) -> None:

@@ -11,7 +11,8 @@ import msgspec
 from auctions.operations.bidding import Answer
 from auctions.orders import BidRefused, Code, key_of, read_order
 from auctions.queries import access
-from auctions.realtime.bid_writer import OnLoop, count, writer
+from auctions.realtime.bid_queue import OnLoop
+from auctions.realtime.bid_writer import count, writer
 from auctions.realtime.broadcast import Subscriber, broadcaster
 from auctions.realtime.journal import IncomingBid
 from core.web.arrival import arrival_of

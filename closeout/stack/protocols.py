@@ -78,7 +78,7 @@ class PacedSocket(WebSocketProtocol):  # type: ignore[misc]
         self.application_queue.put_nowait(message)
 
     def dataReceived(self, data: bytes) -> None:
-        super().dataReceived(data)
+        self._dataReceived(data)  # The parent would first colour a debug message that nobody reads.
         if self._is_behind():
             self.transport.pauseProducing()
             self._resume_when_caught_up()

@@ -21,7 +21,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from auctions.models import State
+from auctions.models import Bid, State
 from auctions.operations import amending, corrections, deadlines, release, suspension
 from auctions.operations.acceptance import Accept
 from auctions.operations.bidding import Submission, place
@@ -93,7 +93,9 @@ class RunningAuction(RuleBasedStateMachine):
         self.waiting.append(Submission(order, Credential(person.id), timezone.now()))
         if not is_held_up:
             answers = place(self.auction.id, self.waiting)
-            self.bids += [each.bid for each in answers if isinstance(each, Receipt)]
+            self.bids += [
+                Bid.objects.get(id=each.bid.id) for each in answers if isinstance(each, Receipt)
+            ]
             self.waiting = []
 
     @rule(spread=spreads, minutes=st.sampled_from([5, 40, 90]))

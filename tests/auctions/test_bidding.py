@@ -1,5 +1,7 @@
+import asyncio
 import json
-from concurrent.futures import Future, wait
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from datetime import timedelta
 from decimal import Decimal
 from uuid import uuid4
@@ -13,7 +15,7 @@ from auctions.models import Bid, BiddingRestriction, LateBid
 from auctions.operations import bidding
 from auctions.operations.amending import Cancel
 from auctions.orders import Order
-from auctions.realtime import bid_writer
+from auctions.realtime import bid_queue, bid_writer
 from auctions.realtime.bid_writer import Writer
 from auctions.realtime.journal import IncomingBid
 from auctions.signatures import is_genuine
@@ -32,7 +34,7 @@ from tests.support.auctions import (
     send,
     url,
 )
-from tests.support.server import closeout, eventually
+from tests.support.server import closeout
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -164,7 +166,7 @@ def test_a_bid_that_the_database_rejects_does_not_fail_its_neighbours():
 def test_the_pause_that_gathers_bids_from_pages_holds_up_no_program_and_no_other_auction(
     monkeypatch,
 ):
-    monkeypatch.setattr(bid_writer, "GATHER_SECONDS", 600)
+    monkeypatch.setattr(bid_queue, "GATHER_SECONDS", 600)
     monkeypatch.setattr(bid_writer, "THREADS", 1)
     first, second, writer = published(), published(), Writer()
     session_key = make.pages(make.person("ALFA")).session.session_key
@@ -177,11 +179,46 @@ def test_the_pause_that_gathers_bids_from_pages_holds_up_no_program_and_no_other
 
     submit(first, session_key=session_key).result(30)
     submit(second, session_key=session_key).result(30)
-    eventually(lambda: not writer._is_needed.is_set())
     gathered = submit(second, session_key=session_key)
     assert not wait([gathered], timeout=0.3).done
     submit(second).result(30)
-    assert gathered.result(30).bid in Bid.objects.all()
+    assert Bid.objects.filter(id=gathered.result(30).bid.id).exists()
+
+
+def test_programs_next_bids_are_awaited_until_all_have_come_or_another_auction_is_waiting(
+    monkeypatch,
+):
+    monkeypatch.setattr(bid_queue, "NEXT_BID_SECONDS", 600)
+    monkeypatch.setattr(bid_queue, "ALL_NEXT_BIDS_SECONDS", 600)
+    monkeypatch.setattr(bid_writer, "THREADS", 1)
+    first, second, writer = published(), published(), Writer()
+    writer._guard = threading.RLock()
+    bids = [stamped("ALFA", timezone.now()) for _ in range(5)]
+
+    async def play():
+        answers = asyncio.Queue()
+
+        def submit(auction):
+            reply = bid_queue.OnLoop(asyncio.get_running_loop(), answers.put)
+            writer.submit(IncomingBid(auction.id, *bids.pop()), reply)
+
+        async def answered(seconds=30):
+            return await asyncio.wait_for(answers.get(), seconds)
+
+        with writer._guard:  # So that these two make one batch.
+            submit(first), submit(first)
+        await answered(), await answered()
+        submit(first)
+        with pytest.raises(TimeoutError):
+            await answered(seconds=0.3)
+        submit(first)
+        await answered(), await answered()
+        submit(second)
+        await answered()
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(asyncio.run, play()).result()
+    assert (first.bids.count(), second.bids.count()) == (4, 1)
 
 
 def test_the_database_refuses_to_change_or_lose_a_bid():

@@ -100,7 +100,7 @@ def test_suspending_an_agent_leaves_standing_the_bids_that_bind_its_member():
     order, person = read_order(frame("2", **AS_AGENT)), make.person("AGENT")
     waiting = Submission(order, Credential(person.id), timezone.now())
     approve(firm_route("AGENT", "suspend", lifts_duties=False))
-    assert place(auction.id, [waiting])[0].bid.price == 2
+    assert place(auction.id, [waiting])[0].bid.order.price == 2
     assert send(auction, "AGENT", frame("3", **AS_AGENT)).status_code == 403
     assert classes(accepted(auction))["ALFA"] == "sufficient"
 

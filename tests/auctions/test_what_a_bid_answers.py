@@ -162,7 +162,7 @@ def test_a_bid_can_ask_to_be_refused_if_a_colleague_has_made_the_same():
     same = [stamped("ALFA", frame("5", units=3, max_duplicates=0)) for _ in range(2)]
     receipt, refusal = place(auction.id, same)
     assert refusal.code == "duplicate"
-    assert place(auction.id, same[:1])[0].bid == receipt.bid
+    assert place(auction.id, same[:1])[0].as_json() == receipt.as_json()
     assert send(auction, "ALFA", frame("5", units=3, max_duplicates=0)).status_code == 409
     bid(auction, "BRAVO", "5", units=3, max_duplicates=0)
     bid(auction, "ALFA", "5", units=3, max_duplicates=1)
