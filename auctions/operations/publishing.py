@@ -12,6 +12,7 @@ from auctions.operations import describing, drafting
 from auctions.operations.attachments import check_attachments
 from auctions.operations.cases import require_open
 from auctions.operations.inviting import check_invitees
+from auctions.operations.keys import current_signer
 from auctions.operations.locking import lock, open_if_due, save_auction
 from auctions.operations.notifications import notify_invitees
 from auctions.queries.duties import duties_in, invited_to
@@ -68,6 +69,7 @@ class Publish(Action, frozen=True):
 
     def run(self, *, by: Person) -> None:
         auction = lock(self.auction_id)
+        current_signer()  # A new key updates all of staff's pages. That is better done before bids.
         auction.state = State.PUBLISHED
         record_version(auction, "auction.published", by=by)
         opens, ends = formatting.moment(auction.commences_at), formatting.moment(auction.expires_at)
