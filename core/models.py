@@ -43,11 +43,15 @@ class Change(models.Model):
     Writers only insert, so they never wait for one another, and the order of commits is no matter.
     """
 
-    topic = models.TextField(db_index=True)
+    topic = models.TextField()
     count = models.BigIntegerField(default=1)
 
     class Meta:
         db_table = "core_change"
+        # Serves equality and prefixes. `db_index` would make an index for each.
+        indexes = [
+            models.Index(name="change_topic", fields=["topic"], opclasses=["text_pattern_ops"])
+        ]
 
     def __str__(self) -> str:
         return self.topic

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.contrib.sessions.models import Session
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Now
 from django.http import HttpRequest
-from django.utils import timezone
 from knox.models import AuthToken
 
 from core.db.precompiled import Precompiled
@@ -63,14 +63,12 @@ def scopes_of(token: Any) -> frozenset[str]:
 
 def current_rights(credentials: Collection[Credential]) -> dict[Credential, Rights]:
     """The rights behind each credential that is still good, in at most three queries."""
-    now = timezone.now()
-    digests = {each.token_digest for each in credentials if each.token_digest}
-    scopes: dict[str | None, frozenset[str]] = {None: ALL_SCOPES}
-    for digest, expiry, stored in _tokens(digests):
-        if expiry is None or expiry > now:
-            scopes[digest] = _or_all(stored)
-    sessions = _sessions({each.session_key for each in credentials if each.session_key})
-    session_keys = {None, *(key for key, expiry in sessions if expiry > now)}
+    tokens = _live_tokens({each.token_digest for each in credentials if each.token_digest})
+    scopes = {None: ALL_SCOPES} | {digest: _or_all(stored) for digest, stored in tokens}
+    session_keys = {
+        None,
+        *_live_sessions({each.session_key for each in credentials if each.session_key}),
+    }
     people = _people({credential.person_id for credential in credentials})
     return {
         each: Rights(*person, scopes[each.token_digest])
@@ -86,15 +84,15 @@ def _or_all(scopes: list[str] | None) -> frozenset[str]:
 
 
 @Precompiled
-def _tokens(digests: set[str]) -> QuerySet[Any, Any]:
+def _live_tokens(digests: set[str]) -> QuerySet[Any, Any]:
     scopes = Subquery(Token.objects.filter(digest=OuterRef("pk")).values("scopes"))
     found: QuerySet[Any] = AuthToken.objects.filter(pk__in=digests)
-    return found.values_list("pk", "expiry", scopes)
+    return found.filter(Q(expiry=None) | Q(expiry__gt=Now())).values_list("pk", scopes)
 
 
 @Precompiled
-def _sessions(keys: set[str]) -> QuerySet[Session, Any]:
-    return Session.objects.filter(pk__in=keys).values_list("pk", "expire_date")
+def _live_sessions(keys: set[str]) -> QuerySet[Session, str]:
+    return Session.objects.filter(pk__in=keys, expire_date__gt=Now()).values_list("pk", flat=True)
 
 
 @Precompiled

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+from functools import cache
 from pathlib import Path
 from queue import SimpleQueue
 from uuid import UUID
@@ -217,10 +218,13 @@ class Writer:
         deliver(replies)
 
 
+_counter = cache(metrics.bids_answered.labels)
+
+
 def count(answer: Answer, received_at: datetime | None = None) -> None:
     if isinstance(answer, Held):
         return  # It is no bid yet, and the clearing house reads these figures.
-    metrics.bids_answered.labels(answer.code if isinstance(answer, BidRefused) else "receipt").inc()
+    _counter(answer.code if isinstance(answer, BidRefused) else "receipt").inc()
     if received_at:
         metrics.bid_seconds.observe((timezone.now() - received_at).total_seconds())
 

@@ -58,7 +58,25 @@ class PacedRequest(WebRequest):  # type: ignore[misc]
     stopProducing = resumeProducing
 
 
-class PacedSocket(WebSocketProtocol):  # type: ignore[misc]
+class LeanSocket(WebSocketProtocol):  # type: ignore[misc]
+    """Daphne's websocket, without Autobahn's debug messages and event for each frame.
+
+    Nothing reads them, yet the messages are formatted and coloured at any log level.
+    """
+
+    def dataReceived(self, data: bytes) -> None:
+        self._dataReceived(data)
+
+    def onMessageEnd(self) -> None:
+        if not self.failedByMe:
+            self.onMessage(b"".join(self.message_data), self.message_is_binary)
+        self.message_data.clear()
+
+    def sendData(self, data: bytes, sync: bool = False, chopsize: int | None = None) -> None:
+        self.transport.write(data)
+
+
+class PacedSocket(LeanSocket):
     """Reads no faster than frames are handled and answers are taken.
 
     A client that stays unread misses Daphne's next ping, and is then dropped.
@@ -78,7 +96,7 @@ class PacedSocket(WebSocketProtocol):  # type: ignore[misc]
         self.application_queue.put_nowait(message)
 
     def dataReceived(self, data: bytes) -> None:
-        self._dataReceived(data)  # The parent would first colour a debug message that nobody reads.
+        super().dataReceived(data)
         if self._is_behind():
             self.transport.pauseProducing()
             self._resume_when_caught_up()

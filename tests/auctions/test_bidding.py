@@ -7,7 +7,7 @@ from decimal import Decimal
 from uuid import uuid4
 
 import pytest
-from django.db import DatabaseError, transaction
+from django.db import DatabaseError, connection, transaction
 from django.utils import timezone
 from rest_framework.test import APIClient
 
@@ -19,8 +19,10 @@ from auctions.realtime import bid_queue, bid_writer
 from auctions.realtime.bid_writer import Writer
 from auctions.realtime.journal import IncomingBid
 from auctions.signatures import is_genuine
+from core import live
 from participants.credentials import Credential
 from participants.models import Level
+from records import audit
 from records.models import AuditRow
 from rulebook.case import Capacity
 from tests.support import make
@@ -219,6 +221,25 @@ def test_programs_next_bids_are_awaited_until_all_have_come_or_another_auction_i
     with ThreadPoolExecutor(1) as thread:
         thread.submit(asyncio.run, play()).result()
     assert (first.bids.count(), second.bids.count()) == (4, 1)
+
+
+def test_the_first_bid_finds_a_signing_key_and_so_updates_only_the_activity_on_staffs_pages():
+    auction = published()
+    submission = stamped("ALFA", timezone.now())
+    before = live.revisions([live.STAFF])[live.STAFF].split(".")
+    bidding.place(auction.id, [submission])
+    main, activity = live.revisions([live.STAFF])[live.STAFF].split(".")
+    assert (main == before[0], activity == before[1]) == (True, False)
+
+
+@pytest.mark.parametrize(("model", "columns"), [(Bid, bidding.COLUMNS), (AuditRow, audit.COLUMNS)])
+def test_copy_names_every_column_with_its_type(model, columns):
+    types = {each.column: each.db_type(connection) for each in model._meta.concrete_fields}
+    short = {name: kind.partition("(")[0] for name, kind in types.items() if name}
+    assert short == {
+        name: kind.replace("timestamptz", "timestamp with time zone")
+        for name, kind in columns.items()
+    }
 
 
 def test_the_database_refuses_to_change_or_lose_a_bid():

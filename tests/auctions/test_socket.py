@@ -60,6 +60,15 @@ def test_bad_frames_are_refused_and_the_socket_stays_open(join):
     assert hear(socket)["type"] == "receipt"
 
 
+def test_a_bid_may_come_in_fragments(join):
+    socket = join(published(), make.person())
+    hear(socket)
+    for price in ("5", "6"):
+        text = json.dumps(frame(price))
+        socket.send([text[:10], text[10:40], text[40:]])
+        assert json.loads(hear(socket)["signed"])["price"] == f"{price}.00"
+
+
 def test_an_uninvited_firm_gets_no_socket_and_a_draft_has_none_for_invitees(join):
     for auction, firm_id in [(published(), "ZULU"), (drafted(), "ALFA")]:
         with pytest.raises(InvalidStatus):

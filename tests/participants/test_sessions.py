@@ -5,7 +5,9 @@ from django.contrib.auth import authenticate
 from django.contrib.sessions.backends.db import SessionStore
 from django.contrib.sessions.models import Session
 from django.utils import timezone
+from knox.models import AuthToken
 
+from participants.credentials import Credential, current_rights
 from participants.models import Person
 from tests.support import make
 
@@ -40,3 +42,14 @@ def test_a_wrong_password_is_checked_only_once(monkeypatch):
     monkeypatch.setattr(Person, "check_password", lambda _, password: checks.append(password))
     assert authenticate(username=person.username, password="wrong") is None
     assert checks == ["wrong"]
+
+
+def test_a_token_or_session_that_has_expired_gives_a_waiting_bid_no_rights():
+    person = make.person()
+    token, _ = AuthToken.objects.create(person, expiry=None)
+    session_key = make.pages(person).session.session_key
+    credentials = {Credential(person.id, token.digest), Credential(person.id, None, session_key)}
+    assert current_rights(credentials).keys() == credentials
+    AuthToken.objects.update(expiry=timezone.now())
+    Session.objects.update(expire_date=timezone.now())
+    assert current_rights(credentials) == {}
