@@ -50,12 +50,11 @@ class Handler(ASGIHandler):
             response = await self.respond(scope, body)
         await self.send_response(response, send)
 
-    def respond(self, scope: Scope, body: IO[bytes]) -> asyncio.Future[HttpResponseBase]:
+    async def respond(self, scope: Scope, body: IO[bytes]) -> HttpResponseBase:
         """For a request that somebody is waiting for."""
-        headers, response = dict(scope["headers"]), self._start(partial(self._respond, scope, body))
+        headers, work = dict(scope["headers"]), partial(self._respond, scope, body)
         sender = headers.get(b"authorization") or headers.get(b"cookie")
-        self._foreground.add(response, sender=hash(sender))
-        return response
+        return await self._foreground.run(lambda: self._start(work), sender=hash(sender))
 
     def _start(self, work: Callable[[], HttpResponseBase]) -> asyncio.Future[HttpResponseBase]:
         return asyncio.wrap_future(self._threads.submit(work))

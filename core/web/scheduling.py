@@ -1,4 +1,4 @@
-"""Lets the requests that people are waiting for go ahead of pages that update themselves."""
+"""The order of requests: those that people are waiting for, then pages that update themselves."""
 
 import asyncio
 import threading
@@ -16,25 +16,32 @@ T = TypeVar("T")
 TURN_SECONDS = 0.25
 LONGEST_WAIT_SECONDS = 1
 ACTIVE_SECONDS = 1
+# Enough for a review of a bid. Whatever takes longer shares the interpreter with the next request.
+HEAD_START_SECONDS = 0.04
 
 
 class Foreground:
-    """The requests that people are waiting for."""
+    """The requests that people are waiting for. Each has a head start on the one that came next.
+
+    Threads share one interpreter, so requests that start together would all end late.
+    """
 
     def __init__(self) -> None:
         self._running: set[asyncio.Future[Any]] = set()
+        self._turn = asyncio.Lock()
         self._last_seen: OrderedDict[Hashable, float] = OrderedDict()
         self._is_idle = threading.Event()
         self._is_idle.set()
 
-    def add(self, response: asyncio.Future[Any], *, sender: Hashable) -> None:
-        self._running.add(response)
-        self._is_idle.clear()
-        response.add_done_callback(self._discard)
-        asyncio.get_running_loop().call_later(TURN_SECONDS, self._discard, response)
-        self._last_seen[sender] = time.monotonic()
-        self._last_seen.move_to_end(sender)
-        self._forget_inactive()
+    async def run(self, start: Callable[[], asyncio.Future[T]], *, sender: Hashable) -> T:
+        # A request that has itself waited long holds up no other, so the queue cannot grow.
+        latest = time.monotonic() + TURN_SECONDS
+        async with self._turn:
+            self._add(response := start(), sender)
+            head_start = min(HEAD_START_SECONDS, latest - time.monotonic())
+            if head_start > 0:
+                await asyncio.wait([response], timeout=head_start)
+        return await response
 
     def active_people(self) -> int:
         self._forget_inactive()
@@ -61,6 +68,15 @@ class Foreground:
 
         with connection.execute_wrapper(pause_first):
             return work()
+
+    def _add(self, response: asyncio.Future[Any], sender: Hashable) -> None:
+        self._running.add(response)
+        self._is_idle.clear()
+        response.add_done_callback(self._discard)
+        asyncio.get_running_loop().call_later(TURN_SECONDS, self._discard, response)
+        self._last_seen[sender] = time.monotonic()
+        self._last_seen.move_to_end(sender)
+        self._forget_inactive()
 
     def _discard(self, response: asyncio.Future[Any]) -> None:
         self._running.discard(response)
