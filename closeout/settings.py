@@ -88,11 +88,10 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "participants.signin.second_factor.SecondFactorMiddleware",
+    "participants.signin.second_factor.SignInRequiredMiddleware",
     "auctions.middleware.HoldRightsWhileClosing",
     "core.web.middleware.PageMiddleware",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -28,6 +28,7 @@ from core.web.pages import Request
 from participants.models import Person
 from participants.number_formats import number_format_of
 from participants.operations.notices import mark_read
+from participants.signin.second_factor import without_session
 from records import audit
 from rulebook.case import Kind
 
@@ -46,8 +47,9 @@ def ladder_context(
     }
 
 
-def read(request: Request) -> HttpResponse:
-    """How the amounts typed so far are read. Only the sign-in takes the database."""
+@without_session
+def read(request: HttpRequest) -> HttpResponse:
+    """How the amounts typed so far are read. It tells nothing but what the signed ticket held."""
     posted: dict[str, Any] = request.POST.dict()
     context = {"reading": read_ticket(posted)}
     return HttpResponse(render_to_string("auctions/bidding/reading.html", context))

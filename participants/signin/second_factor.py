@@ -1,20 +1,23 @@
 """Outside the demo, a session is worth nothing until it has passed a second factor."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from allauth.mfa.models import Authenticator
 from allauth.mfa.totp.views import ActivateTOTPView
 from allauth.mfa.webauthn.views import AddWebAuthnView
 from django.conf import settings
 from django.contrib import auth
+from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.contrib.auth.views import redirect_to_login
 from django.contrib.sessions.backends.base import SessionBase
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.deprecation import MiddlewareMixin
 
 from participants.models import Person
+
+View = TypeVar("View", bound=Callable[..., HttpResponse])
 
 PASSED = "passed_second_factor"
 ENROLMENT_PAGES = {
@@ -35,8 +38,21 @@ def factors_of(person: Person) -> QuerySet[Any]:
     return found.exclude(type=Authenticator.Type.RECOVERY_CODES)
 
 
-class SecondFactorMiddleware(MiddlewareMixin):
-    def process_view(self, request: HttpRequest, *_: object) -> HttpResponse | None:
+def without_session(view: View) -> View:
+    """Marks a public view that never asks who is signed in, so that no query finds that out."""
+    view.uses_session = False  # type: ignore[attr-defined]
+    return view
+
+
+class SignInRequiredMiddleware(LoginRequiredMiddleware):
+    """Django's, and then the same for the second factor."""
+
+    def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> Any:
+        if not getattr(view, "uses_session", True):
+            return None
+        return super().process_view(request, view, *arguments) or self._require_factor(request)
+
+    def _require_factor(self, request: HttpRequest) -> HttpResponse | None:
         if not isinstance(request.user, Person) or is_complete(request.session):
             return None
         if factors_of(request.user).exists():

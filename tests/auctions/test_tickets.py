@@ -198,12 +198,12 @@ def test_a_firm_with_several_roles_picks_one_and_reads_whom_it_binds():
     assert stored("capacity", "appointer") == [("selected", "BRAVO")]
 
 
-def test_an_amount_is_read_back_in_figures_and_words_with_no_query_but_the_sign_ins(
+def test_an_amount_is_read_back_in_figures_and_words_with_no_query(
     django_assert_max_num_queries,
 ):
     form = Form(published(units=9, duties={"ALFA": 4}))
     hidden = dict(HIDDEN.findall(form.client.get(form.url).text))
-    with django_assert_max_num_queries(2):
+    with django_assert_max_num_queries(0):
         reply = form.client.post(
             "/ticket/read/", hidden | row(0, "receive", "4.5m", 3), headers={"HX-Request": "true"}
         )
@@ -212,6 +212,14 @@ def test_an_amount_is_read_back_in_figures_and_words_with_no_query_but_the_sign_
     assert "leaves the duty 1 unit short" in reply.text
     assert "meets the duty" in form.read(row(0, "receive", "4.5m", 4))
     assert "Choose who pays" in form.read(row(0, "", "4.5m"))
+
+
+def test_nothing_is_read_back_without_a_ticket_that_the_server_signed(client):
+    form = Form(published())
+    hidden = dict(HIDDEN.findall(form.client.get(form.url).text)) | row(0, "receive", "4.5m")
+    assert "4,500,000" in client.post("/ticket/read/", hidden).text
+    for pricing in ("", hidden["pricing"][:-1]):
+        assert "4,500,000" not in client.post("/ticket/read/", hidden | {"pricing": pricing}).text
 
 
 @pytest.mark.parametrize(

@@ -290,7 +290,8 @@ TABLE["/auctions/{open}/bid/ ."] = rule(Access(BIDDERS | RIVAL, among=STAFF | IN
 TABLE["""
     /api/v1/auctions/ {open}/bids/ {cancelled}/bids/ {settled}/bids/
 """] = rule(STAFF | INVITED, Access(BIDDERS | RIVAL, among=STAFF | INVITED))
-TABLE["/ ticket/read/ account/number-format/"] = rule(SIGNED_IN)
+TABLE["/ticket/read/ ."] = rule(ANYONE)
+TABLE["/account/number-format/ ."] = rule(SIGNED_IN)
 TABLE["/auctions/{open}/held-bids/ ."] = rule(Access(BIDDERS | RIVAL, among=INVITED))
 TABLE["/api/v1/auctions/{two_way}/held-bids/ ."] = rule(INVITED)
 TABLE["""
