@@ -49,6 +49,10 @@ class FirmToCall:
         return self.auctions[0].expires_at
 
     @property
+    def auction_names(self) -> list[str]:
+        return [auction.name for auction in self.auctions]
+
+    @property
     def contact(self) -> str:
         if self.is_connected:
             return "Connected"

@@ -49,12 +49,14 @@ class Cell:
         return _text_of(self.markup)
 
     @property
-    def choice(self) -> str:
-        """What a filter offers for it: its value, its badge, or its text before any small print."""
+    def choices(self) -> list[str]:
+        """What a filter offers for it: its values, its badge, or its text before small print."""
+        if isinstance(self.value, list):
+            return [str(each) for each in self.value]
         if self.value:
-            return str(self.value)
+            return [str(self.value)]
         badge = _BADGE.search(self.markup)
-        return _text_of(badge[1] if badge else self.markup.partition("<small")[0])
+        return [_text_of(badge[1] if badge else self.markup.partition("<small")[0])]
 
     @property
     def sort_key(self) -> tuple[int, Any]:
@@ -66,7 +68,7 @@ class Cell:
             return 3, value
         if isinstance(value, date):
             return 2, value
-        text = str(value) if value else self.text
+        text = str(value) if value and not isinstance(value, list) else self.text
         if figure := _FIGURE.fullmatch(text):
             return 1, Decimal(figure[1].replace(",", ""))
         parts = _DIGITS.split(text.casefold())
@@ -79,7 +81,7 @@ class Cell:
             return timezone.localtime(self.value).isoformat()
         if isinstance(self.value, int | Decimal | date):
             return self.value
-        return self.text
+        return "; ".join(self.choices) if isinstance(self.value, list) else self.text
 
 
 # Evaluates one row, in the columns at these positions.

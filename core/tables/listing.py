@@ -90,14 +90,14 @@ class Listing:
         return [index for index, column in enumerate(self.columns) if not column.is_control]
 
     @cached_property
-    def _filter_texts(self) -> dict[int, list[str]]:
-        """For each column with a filter, its text in every row."""
+    def _filter_texts(self) -> dict[int, list[list[str]]]:
+        """For each column with a filter, the choices that match each row."""
         positions = [index for index in self.content if self.columns[index].has_filter]
         if self.is_whole or not self.is_readable or not positions:
             return {}
         rows = [self.read(row, positions) for row in self.source]
         return {
-            position: [cells[index].choice for cells in rows]
+            position: [cells[index].choices for cells in rows]
             for index, position in enumerate(positions)
         }
 
@@ -107,8 +107,8 @@ class Listing:
         for position, texts in self._filter_texts.items():
             chosen = self.parameter(f"filter{position}")
             # A choice stays on offer when the last row that had it has changed.
-            choices = sorted({*texts, chosen} - {""})
-            if chosen or len(set(texts)) > 1:
+            choices = sorted({chosen}.union(*texts) - {""})
+            if chosen or any(each != texts[0] for each in texts):
                 name = f"{self.key}-filter{position}"
                 found.append(Filter(name, self.columns[position].title, choices, chosen))
         return found
@@ -137,7 +137,7 @@ class Listing:
             rows = [
                 row
                 for index, row in enumerate(rows)
-                if all(self._filter_texts[each][index] == text for each, text in chosen.items())
+                if all(text in self._filter_texts[each][index] for each, text in chosen.items())
             ]
         if words := self.search.casefold().split():
             rows = [row for row in rows if self._has_words(row, words)]
