@@ -1,6 +1,6 @@
 """What the approver of a realisation, a demand or a corrected payment should know."""
 
-from auctions.models import Case
+from auctions.models import Auction, Case
 from core import house
 from core.refusals import Refused
 from core.render.formatting import moment
@@ -12,8 +12,21 @@ from defaultfund.queries.agents import awaiting_transfer
 from defaultfund.queries.case_file import standing_outcome
 from defaultfund.queries.input_changes import input_changes
 from defaultfund.queries.stored import cases_to_realise_again, pending_corrections, realisations
+from porting.wording import counted
 from records.briefings import Briefing, briefs_on
 from records.proposals import Exhibit
+
+
+@briefs_on(Realise)
+def on_realising_early(action: Realise) -> Briefing:
+    undecided = Auction.objects.filter(case=action.case_id, state__in=Auction.UNDECIDED)
+    if not (count := undecided.count()):
+        return Briefing()
+    warning = (
+        f"This leaves out {counted(count, 'auction')} not yet accepted. "
+        "Realising again later posts only the difference."
+    )
+    return Briefing(warnings=[warning])
 
 
 @briefs_on(Realise, Assess)
