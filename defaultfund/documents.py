@@ -58,6 +58,8 @@ def statement_pdf(statement: Statement) -> bytes:
             ],
             figures=[1, 2, 3],
         )
+    if statement.agency_note:
+        document.paragraph(statement.agency_note, muted=True)
     _summary(document, "What your firm paid", explanation.charges)
     _summary(document, "What your firm got back", explanation.repayments)
     for table in map(exhibit, statement.conduct):

@@ -35,7 +35,7 @@ class Line(overview.Line):
 
 @dataclass(frozen=True)
 class Agenda:
-    """What ends first comes first. Several bonds share one line among the duties."""
+    """What ends first comes first. Among the duties, the first of `bonds` stands for them all."""
 
     duties: list[Line]
     bonds: list[Line]
@@ -61,7 +61,7 @@ def agenda(viewer: Person) -> Agenda:
     bonds = [line for line in duties if line.is_open_bond and not line.held_bids]
     if len(bonds) < 2:
         return Agenda(duties, [], others)
-    return Agenda([line for line in duties if line not in bonds], bonds, others)
+    return Agenda([line for line in duties if line not in bonds[1:]], bonds, others)
 
 
 @Precompiled

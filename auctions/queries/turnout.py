@@ -63,8 +63,9 @@ class Line:
         return sum(each.auction.units for each in self.turnouts)
 
     @property
-    def is_undersubscribed(self) -> bool:
-        return any(each.units_bid < each.auction.units for each in self.turnouts)
+    def undersubscribed(self) -> int:
+        """How many of its auctions have fewer units bid than on sale."""
+        return sum(each.units_bid < each.auction.units for each in self.turnouts)
 
 
 def turnouts(auctions: Collection[Auction]) -> list[Turnout]:

@@ -49,6 +49,22 @@ class Statement:
         return self.charged - self.repaid
 
     @property
+    def agency_note(self) -> str:
+        """Why lines name a contribution that is not the firm's own, if any does."""
+        named = {
+            each.contribution for each in (*self.explanation.charges, *self.explanation.repayments)
+        }
+        provided = [
+            each.id for each in self.file.contributions if each.isa_direct and each.id in named
+        ]
+        if not provided:
+            return ""
+        return (
+            "As a Clearing Agent, your firm provides the contributions of its ISA Direct members. "
+            f"So these are on its statement too: {', '.join(provided)}."
+        )
+
+    @property
     def group_names(self) -> dict[str, str]:
         return {g.id: f"{g.name} ({g.id})" if g.name else g.id for g in self.file.groups}
 

@@ -107,6 +107,7 @@ def side_by_side(before: Waterfall, after: Waterfall) -> Iterator[Change]:
 class Payer:
     id: str
     member: str = ""
+    name: str | None = None
     charged: Decimal = ZERO
     repaid: Decimal = ZERO
 
@@ -117,7 +118,9 @@ class Payer:
 
 def payers(decided: Decided) -> list[Payer]:
     """Those who pay anything, the largest first."""
-    found = {CCP: Payer(CCP)} | {c.id: Payer(c.id, c.member) for c in decided.file.contributions}
+    found = {CCP: Payer(CCP)} | {
+        c.id: Payer(c.id, c.member, c.name) for c in decided.file.contributions
+    }
     for entry in decided.outcome.entries:
         found[entry.payer].charged += entry.amount
     for back in decided.outcome.repayments:

@@ -1,5 +1,6 @@
 """Staff's first page, during a default and with none."""
 
+import csv
 import re
 from datetime import timedelta
 
@@ -14,6 +15,8 @@ from closeout import demo
 from core import live
 from core.render.formatting import today
 from defaultfund.models import Contribution, RequirementSet
+from defaultfund.operations.realisation import Realise
+from records import approvals
 from tests.support import fund, make
 from tests.support.auctions import bid, closed, published
 from tests.support.browsing import inspect
@@ -95,6 +98,36 @@ def test_a_firm_that_was_reached_moves_down_the_list():
     assert "&lt;b&gt;By 3" in olga.get(f"/cases/{case.id}/calls/").content.decode()
     refused = olga.post(f"/cases/{case.id}/calls/ALFA/", {"outcome": "maybe"})
     assert "outcome" in refused.context["form"].errors
+
+
+def test_filtering_by_an_auction_finds_every_firm_below_its_minimum_there():
+    early = published(units=9, duties={"ALFA": 1, "BRAVO": 1}, name="Early")
+    later = early.expires_at + timedelta(hours=1)
+    published(units=9, duties={"ALFA": 1, "CHARLIE": 1}, name="Late", expires_at=later)
+    olga = make.pages(make.staff())
+    for query in ("due-filter1=Late", "due-search=late"):
+        text = olga.get(f"/cases/{early.case_id}/calls/?{query}&due-export=csv").text
+        rows = list(csv.reader(text.splitlines()))[1:]
+        found = [(member.split()[0], auctions) for member, auctions, *_ in rows]
+        assert found == [("ALFA", "Early; Late"), ("CHARLIE", "Late")]
+
+
+def test_the_approver_of_a_realisation_is_told_of_auctions_that_it_leaves_out():
+    demo.prepare(None)
+    approval = approvals.propose(Realise.of(Case.objects.get()), by=make.staff())
+    page = fund.words(make.staff("otto"), approval.get_absolute_url())
+    assert "This leaves out 6 auctions not yet accepted." in page
+
+
+def test_an_agents_statement_says_why_it_has_another_firms_contribution():
+    demo.prepare(None)
+    fund.realise(case := Case.objects.get())
+    alfa, echo = (
+        fund.words(make.staff(), f"/cases/{case.id}/statements/{each}/")
+        for each in ("ALFA", "ECHO")
+    )
+    assert "So these are on its statement too: FOXTROT." in alfa
+    assert "As a Clearing Agent" not in echo
 
 
 def test_calls_are_noted_and_listed_through_the_api_too():

@@ -1,6 +1,10 @@
+import re
+
 import pytest
 
+from closeout import demo
 from core.render import formatting
+from participants.models import Person
 from records.models import Mail
 from tests.rulebook.builders import worked
 from tests.support import fund, make
@@ -19,6 +23,16 @@ def test_an_open_duty_leads_with_its_countdown_until_it_is_covered():
     bid(auction, "ALFA", "6", units=3)
     page = client.get("/").text
     assert ("Open duties" in page, "Duty covered" in page) == (False, True)
+
+
+def test_the_one_line_for_bonds_stands_among_the_duties_by_its_deadline():
+    demo.prepare(None)
+    page = make.pages(Person.objects.get(username="alfa")).get("/").text
+    duties = page.partition("Open duties")[2].partition("</ul>")[0]
+    deadlines = re.findall(r'data-countdown="([^"]+)"', duties)
+    assert duties.count("bonds auctions wait") == 1
+    assert deadlines == sorted(deadlines)
+    assert "bonds auctions wait" not in duties.rpartition("<li>")[2]
 
 
 def test_a_charge_is_shown_as_the_statement_gives_it():

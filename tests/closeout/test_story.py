@@ -98,7 +98,7 @@ def play_a_default(server, new_page, tmp_path):
     expect(bravo.locator("main")).not_to_contain_text("30,000,000")
     inspect(bravo, "story-result")
 
-    olga.goto(case_url)
+    olga.goto("/")
     follow(olga, "Waterfall")
     press(olga, "Propose to realise")
     room.approve(olga, otto)
