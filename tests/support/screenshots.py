@@ -30,7 +30,7 @@ def take_both(browser, server):
     """The bidder's follows the first step of the README's story."""
     expect.set_options(timeout=PATIENCE_MS)
     olga = signed_in(browser, server, server.logins["staff"][0])
-    olga.wait_for_load_state("networkidle")
+    olga.reload(wait_until="networkidle")  # Without the message about signing in.
     olga.screenshot(path=DOCS / "control-room.png")
 
     alfa = signed_in(browser, server, server.logins["firms"]["ALFA"])
