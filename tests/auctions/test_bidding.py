@@ -1,5 +1,6 @@
 import asyncio
 import json
+import random
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from datetime import timedelta
@@ -240,6 +241,18 @@ def test_copy_names_every_column_with_its_type(model, columns):
         name: kind.replace("timestamptz", "timestamp with time zone")
         for name, kind in columns.items()
     }
+
+
+def test_a_price_is_stored_exactly_whatever_its_size_and_exponent():
+    auction, draw, now = published(), random.Random(1), timezone.now()
+    prices = [
+        Decimal(draw.randint(-(10**digits), 10**digits)).scaleb(exponent)
+        for digits in range(1, 10)
+        for exponent in range(-2, 8)
+    ]
+    answers = bidding.place(auction.id, [stamped("ALFA", now, price=each) for each in prices])
+    stored = dict(Bid.objects.values_list("id", "price"))
+    assert [stored[each.bid.id] for each in answers] == prices
 
 
 def test_the_database_refuses_to_change_or_lose_a_bid():

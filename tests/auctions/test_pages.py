@@ -177,7 +177,7 @@ def test_only_the_bonds_that_one_screen_can_take_share_a_line_on_the_first_page(
         published(kind="bonds", name=name, **terms)
     found = agenda(make.person())
     assert sorted(line.auction.name for line in found.bonds) == ["A", "B"]
-    assert [line.auction.name for line in found.duties] == ["Two-way"]
+    assert [line.auction.name for line in found.duties] == ["A", "Two-way"]
 
 
 def test_the_portfolio_template_can_be_uploaded_as_it_is():
