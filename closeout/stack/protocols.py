@@ -58,25 +58,7 @@ class PacedRequest(WebRequest):  # type: ignore[misc]
     stopProducing = resumeProducing
 
 
-class LeanSocket(WebSocketProtocol):  # type: ignore[misc]
-    """Daphne's websocket, without Autobahn's debug messages and event for each frame.
-
-    Nothing reads them, yet the messages are formatted and coloured at any log level.
-    """
-
-    def dataReceived(self, data: bytes) -> None:
-        self._dataReceived(data)
-
-    def onMessageEnd(self) -> None:
-        if not self.failedByMe:
-            self.onMessage(b"".join(self.message_data), self.message_is_binary)
-        self.message_data.clear()
-
-    def sendData(self, data: bytes, sync: bool = False, chopsize: int | None = None) -> None:
-        self.transport.write(data)
-
-
-class PacedSocket(LeanSocket):
+class PacedSocket(WebSocketProtocol):  # type: ignore[misc]
     """Reads no faster than frames are handled and answers are taken.
 
     A client that stays unread misses Daphne's next ping, and is then dropped.
@@ -95,8 +77,19 @@ class PacedSocket(LeanSocket):
         message = {"type": "websocket.receive", ARRIVED_AT: self.transport.arrived_at, **content}
         self.application_queue.put_nowait(message)
 
+    # For each frame Autobahn formats debug messages, at any log level, and fires an event.
+    # Nothing reads either, so these three leave them out.
+
+    def onMessageEnd(self) -> None:
+        if not self.failedByMe:
+            self.onMessage(b"".join(self.message_data), self.message_is_binary)
+        self.message_data.clear()
+
+    def sendData(self, data: bytes, sync: bool = False, chopsize: int | None = None) -> None:
+        self.transport.write(data)
+
     def dataReceived(self, data: bytes) -> None:
-        super().dataReceived(data)
+        self._dataReceived(data)
         if self._is_behind():
             self.transport.pauseProducing()
             self._resume_when_caught_up()
